@@ -1,0 +1,3 @@
+"""Taiwan's mortality statistics: methods, readers, reference tables and the warehouse."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,57 @@
+"""Age grids. A grid lists its groups' lower bounds; the last group is open."""
+
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.arrays import Floats, Ints
+
+
+def age_grid(ages: ArrayLike, groups: int | None = None) -> Ints:
+    """Check that lower bounds rise and, if `groups` is given, that there are that many."""
+    grid = np.asarray(ages, dtype=np.int64)
+    if grid.ndim != 1 or grid.size == 0 or (np.diff(grid) <= 0).any():
+        raise ValueError("ages must be the groups' lower bounds, in rising order")
+    if groups is not None and grid.size != groups:
+        raise ValueError(f"{grid.size} ages were given for {groups} age groups")
+    return grid
+
+
+def abridged_ages(open_age: int = 85) -> Ints:
+    """The grid 0, 1-4, 5-9, ... up to `open_age` and over."""
+    return np.array([0, 1, *range(5, open_age + 1, 5)], dtype=np.int64)
+
+
+def common_ages(*grids: ArrayLike) -> Ints:
+    """The finest grid into which all the grids can be merged."""
+    return reduce(np.intersect1d, [age_grid(grid) for grid in grids])
+
+
+def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
+    """Sum counts or weights into a coarser grid, matching by age."""
+    array = np.asarray(values, dtype=np.float64)
+    old, new = age_grid(ages, array.shape[-1]), age_grid(new_ages)
+    if not np.isin(new, old).all() or new[0] != old[0]:
+        raise ValueError(f"ages {old.tolist()} cannot be merged into {new.tolist()}")
+    return np.add.reduceat(array, np.searchsorted(old, new), axis=-1)
+
+
+def populated_neighbour(exposure: Floats) -> Ints:
+    """For each group, its own index if anybody lives in it, else the nearest younger such group.
+
+    Empty groups at the start take the first populated one.
+    """
+    populated = exposure > 0
+    younger = np.maximum.accumulate(np.where(populated, np.arange(exposure.shape[-1]), -1), axis=-1)
+    return np.where(younger < 0, populated.argmax(axis=-1)[..., None], younger)
+
+
+def move_to(values: Floats, target: Ints) -> Floats:
+    """Add each group's value to the group that `target` names."""
+    groups = values.shape[-1]
+    if (target == np.arange(groups)).all():
+        return values
+    flat = target.reshape(-1, groups) + groups * np.arange(values.size // groups)[:, None]
+    moved = np.bincount(flat.ravel(), values.ravel(), minlength=values.size)
+    return np.asarray(moved, dtype=np.float64).reshape(values.shape)

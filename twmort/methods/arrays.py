@@ -1,0 +1,29 @@
+"""Array types and the input check that every method shares."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def counts(**named: ArrayLike) -> list[Floats]:
+    """Return the arguments as float arrays of one shape. NaN passes: it means missing."""
+    arrays = [np.asarray(value, dtype=np.float64) for value in named.values()]
+    for name, array in zip(named, arrays, strict=True):
+        if (array < 0).any():
+            raise ValueError(f"{name} must not be negative")
+    return list(np.broadcast_arrays(*arrays))
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Floats:
+    """Divide, giving `empty` where the denominator is zero."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    result = np.full(top.shape, empty)
+    return np.divide(top, bottom, out=result, where=bottom != 0)
+
+
+def sum_from(values: Floats) -> Floats:
+    """Sum over each age and all later ones."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]

@@ -1,0 +1,91 @@
+"""The columns of a period life table, and the identities between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.ages import age_grid
+from twmort.methods.arrays import Floats, Ints, ratio, sum_from
+
+RADIX = 100_000.0
+
+# Andreev and Kingkade (2015): a0 is linear in m0 up to each of two knots, and flat beyond.
+_INFANT_LINES = {
+    "male": ((0.02300, 0.14929, -1.99545), (0.08307, 0.02832, 3.26021), 0.29915),
+    "female": ((0.01724, 0.14903, -2.05527), (0.06891, 0.04667, 3.88089), 0.31411),
+}
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Life table columns q, l, d, L, T and e, with age on the last axis and an open last group."""
+
+    ages: Ints
+    death_probability: Floats
+    survivors: Floats
+    deaths: Floats
+    person_years: Floats
+    person_years_remaining: Floats
+    life_expectancy: Floats
+
+
+def infant_years_lived(infant_rate: ArrayLike, sex: ArrayLike = "both") -> Floats:
+    """a0, the mean age of those who die under one, from m0 (Andreev and Kingkade, 2015).
+
+    `sex` is `male`, `female` or `both` (the mean of the two), or an array of those.
+    """
+    rate, sexes = np.asarray(infant_rate, dtype=np.float64), np.asarray(sex)
+    if not np.isin(sexes, ["male", "female", "both"]).all():
+        raise ValueError("sex must be 'male', 'female' or 'both'")
+    male, female = (
+        np.select(
+            [rate < low[0], rate < mid[0]], [low[1] + low[2] * rate, mid[1] + mid[2] * rate], top
+        )
+        for low, mid, top in _INFANT_LINES.values()
+    )
+    return np.where(sexes == "male", male, np.where(sexes == "female", female, (male + female) / 2))
+
+
+def death_probability(rate: ArrayLike, width: ArrayLike, years_lived: ArrayLike) -> Floats:
+    """q = n m / (1 + (n - a) m), at most 1, for groups n years wide where the dead lived a years."""
+    m, n, a = np.asarray(rate, float), np.asarray(width, float), np.asarray(years_lived, float)
+    return np.minimum(n * m / (1 + (n - a) * m), 1.0)
+
+
+def life_table(
+    probabilities: ArrayLike,
+    ages: ArrayLike,
+    years_lived: ArrayLike,
+    open_expectancy: ArrayLike,
+    radix: float = RADIX,
+) -> LifeTable:
+    """Build a table from q and a of the closed groups and life expectancy in the open one.
+
+    l[x+n] = l[x](1 - q), d = l q, L = n l[x+n] + a d, and L = l e in the open group; T sums L from
+    the top. e follows e[x] = a q + (1 - q)(n + e[x+n]), which equals T/l and stays defined at ages
+    that nobody in the table reaches.
+    """
+    q = np.asarray(probabilities, dtype=np.float64)
+    grid = age_grid(ages, q.shape[-1] + 1)
+    if ((q < 0) | (q > 1)).any():
+        raise ValueError("probabilities must lie between 0 and 1")
+    ones = np.ones((*q.shape[:-1], 1))
+    last = np.asarray(open_expectancy, dtype=np.float64)[..., None] * ones
+    lived = np.concatenate([np.diff(grid) * (1 - q) + np.asarray(years_lived) * q, last], axis=-1)
+    survivors = radix * np.concatenate([ones, np.cumprod(1 - q, axis=-1)], axis=-1)
+    q = np.concatenate([q, ones], axis=-1)
+    person_years = survivors * lived
+    remaining = sum_from(person_years)
+    expectancy = ratio(remaining, survivors)
+    if (survivors == 0).any():
+        expectancy = backward_sum(lived, 1 - q)
+    return LifeTable(grid, q, survivors, survivors * q, person_years, remaining, expectancy)
+
+
+def backward_sum(terms: Floats, carry: Floats) -> Floats:
+    """Solve s[x] = terms[x] + carry[x] s[x+1] from the oldest age down."""
+    total = np.array(terms)
+    for age in range(terms.shape[-1] - 2, -1, -1):
+        total[..., age] += carry[..., age] * total[..., age + 1]
+    return total

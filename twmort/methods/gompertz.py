@@ -1,0 +1,49 @@
+"""Gompertz's law of mortality: the hazard rises exponentially with age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.arrays import Flags, Floats, counts, ratio
+
+_TOLERANCE = 1e-12
+_MAX_ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Gompertz:
+    """ln(hazard) = intercept + slope age. Both are NaN where the fit did not converge."""
+
+    intercept: Floats
+    slope: Floats
+    converged: Flags
+
+    def hazard(self, ages: ArrayLike) -> Floats:
+        """The hazard per year at each age, on a new last axis."""
+        return np.exp(self.intercept[..., None] + self.slope[..., None] * np.asarray(ages, float))
+
+
+def gompertz_poisson(deaths: ArrayLike, exposure: ArrayLike, ages: ArrayLike) -> Gompertz:
+    """Fit by maximum likelihood, with deaths Poisson around exposure times the hazard at `ages`.
+
+    At the maximum, fitted and observed deaths have the same total and the same mean age. Newton's
+    method finds the slope that equates the mean ages, and the total then gives the intercept.
+    """
+    d, n = counts(deaths=deaths, exposure=exposure)
+    centre = float(np.mean(np.asarray(ages, float)))
+    x = np.asarray(ages, float) - centre
+    observed_age = ratio(d @ x, d.sum(axis=-1))
+    slope, step = np.zeros(d.shape[:-1]), np.full(d.shape[:-1], np.inf)
+    for _ in range(_MAX_ITERATIONS):
+        fitted = n * np.exp(slope[..., None] * x)
+        share = ratio(fitted, fitted.sum(axis=-1, keepdims=True))
+        mean = share @ x
+        step = ratio(observed_age - mean, share @ x**2 - mean**2)
+        slope = np.clip(slope + np.clip(step, -0.05, 0.05), -2.0, 2.0)
+        if not (np.abs(step) > _TOLERANCE).any():
+            break
+    converged = np.abs(step) <= _TOLERANCE
+    slope = np.where(converged, slope, np.nan)
+    level = ratio(d.sum(axis=-1), (n * np.exp(slope[..., None] * x)).sum(axis=-1))
+    return Gompertz(np.log(level) - slope * centre, slope, converged)

@@ -1,0 +1,70 @@
+"""Directly and indirectly standardised death rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.ages import move_to, populated_neighbour
+from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.intervals import Estimate, poisson_limits
+
+PER = 100_000
+
+
+@dataclass(frozen=True)
+class MortalityRatio(Estimate):
+    """A standardised mortality ratio, with the deaths expected at the reference's rates."""
+
+    expected: Floats
+
+
+def standardised_rate(
+    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike, confidence: float = 0.95
+) -> Estimate:
+    """The directly standardised rate per 100,000: sum(w d/n) / sum(w), with Dobson's limits.
+
+    The limits are SDR + sqrt(var/O) (limit of O - O), where O is all deaths and
+    var = sum(w^2 d/n^2) / sum(w)^2 (Dobson and others, 1991). The lower one stops at zero. With no
+    deaths, sqrt(var/O) is replaced by the weighted mean of what one death would add.
+
+    An age group without exposure is merged with the nearest younger one, weight and deaths alike.
+    A population with no exposure at all gives NaN.
+    """
+    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
+    target = populated_neighbour(n)
+    d, w = move_to(d, target), move_to(w / w.sum(axis=-1, keepdims=True), target)
+    one_death = PER * ratio(w, n, empty=0.0)
+    total = poisson_limits(d.sum(axis=-1), confidence)
+    rate = np.where(n.sum(axis=-1) > 0, (one_death * d).sum(axis=-1), np.nan)
+    scale = np.where(
+        total.value > 0,
+        np.sqrt(ratio((one_death**2 * d).sum(axis=-1), total.value)),
+        (one_death * w).sum(axis=-1),
+    )
+    lower = np.maximum(rate + scale * (total.lower - total.value), 0.0)
+    return Estimate(rate, lower, rate + scale * (total.upper - total.value))
+
+
+def standardised_ratio(
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    reference_deaths: ArrayLike,
+    reference_exposure: ArrayLike,
+    confidence: float = 0.95,
+) -> MortalityRatio:
+    """The SMR: sum(d) / sum(n u), where u is the reference's rate. Limits are Poisson's on sum(d).
+
+    NaN where no deaths are expected. Times the reference's crude rate, it is the indirectly
+    standardised rate.
+    """
+    d, n = counts(deaths=deaths, exposure=exposure)
+    reference = counts(reference_deaths=reference_deaths, reference_exposure=reference_exposure)
+    expected = (n * ratio(reference[0], reference[1], empty=0.0)).sum(axis=-1)
+    total = poisson_limits(d.sum(axis=-1), confidence)
+    return MortalityRatio(
+        ratio(total.value, expected),
+        ratio(total.lower, expected),
+        ratio(total.upper, expected),
+        expected,
+    )
