@@ -1,0 +1,37 @@
+"""The errors that users see as a message, each with its exit status."""
+
+
+class TwmortError(Exception):
+    """A failure that is neither the data's fault nor the caller's."""
+
+    exit_status = 3
+
+
+class UsageError(TwmortError):
+    """Wrong usage or settings."""
+
+    exit_status = 2
+
+
+class DataError(TwmortError):
+    """Data was refused, or a check failed."""
+
+    exit_status = 1
+
+
+class ReadError(DataError):
+    """A file of a known layout cannot be read. The caller knows its name and adds it."""
+
+    def __init__(self, reason: str, line: int | None = None, sheet: str | None = None) -> None:
+        super().__init__(reason, line, sheet)
+        self.reason, self.line, self.sheet = reason, line, sheet
+
+    def __str__(self) -> str:
+        where = place(None, self.sheet, self.line)
+        return f"{where}: {self.reason}" if where else self.reason
+
+
+def place(file: str | None, sheet: str | None, line: int | None) -> str:
+    """Name a spot in a file: `deaths.xls, sheet 112, line 7`."""
+    parts = [file, sheet and f"sheet {sheet}", line and f"line {line}"]
+    return ", ".join(str(part) for part in parts if part)

@@ -1,0 +1,32 @@
+"""What every reader is, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from twmort.sources.datasets import Dataset
+from twmort.sources.sheets import Sheet
+from twmort.sources.totals import Total
+
+
+@dataclass(frozen=True)
+class Extract:
+    """Rows of one dataset from one sheet, and the totals that the sheet states for them.
+
+    An area, sex or cause that is not known stays as the file wrote it, for the suites to report.
+    """
+
+    dataset: Dataset
+    rows: pl.DataFrame
+    totals: list[Total] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of sheet. `file_name` matches names that promise this layout."""
+
+    name: str
+    recognises: Callable[[Sheet], bool]
+    read: Callable[[Sheet], list[Extract]]
+    file_name: str | None = None

@@ -1,0 +1,73 @@
+"""The counties' population and deaths by sex and age, with one sheet per period."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from twmort.errors import ReadError
+from twmort.reference.areas import NATION, merged_part
+from twmort.reference.text import normalise
+from twmort.sources import values
+from twmort.sources.age_tables import read_age_table
+from twmort.sources.datasets import DEATHS, POPULATION, Dataset
+from twmort.sources.layout import Extract, Layout
+from twmort.sources.register_tables import SUBTOTAL_LABELS, TOTAL_LABELS, period
+from twmort.sources.sheets import Sheet, cell_text
+from twmort.sources.totals import worst_total
+
+
+def _recognises(title: str, sheet: Sheet) -> bool:
+    return (
+        title in sheet.title
+        and "年齡" in sheet.title
+        and None not in map(sheet.find, ("區域別", "性別"))
+    )
+
+
+def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
+    year, month = period(sheet)
+    if dataset is DEATHS and month is not None:
+        raise ReadError(
+            "the title names a month, but deaths by age are read for whole years only", 1
+        )
+    table = read_age_table(sheet)
+    labelled = [(normalise("".join(map(cell_text, b.labels))), b) for b in table.blocks]
+    national = next((block for label, block in labelled if label in TOTAL_LABELS), None)
+    counties = [pair for pair in labelled if pair[0] not in TOTAL_LABELS + SUBTOTAL_LABELS]
+    if national is None or not counties:
+        raise ReadError("the table has no 總計 rows, or no counties", table.blocks[0].line)
+    labels, blocks = zip(*counties, strict=True)
+    codes = [values.area(label) for label in labels]
+
+    totals = [
+        t for b, code in zip(blocks, codes, strict=True) for t in table.own_totals(b, year, code)
+    ]
+    what = [f"the counties at age {age}" for age, _ in table.ages]
+    for sex in (1, 2):
+        parts = np.stack([block.counts[sex] for block in blocks])
+        totals.append(
+            worst_total(national.line + sex, year, NATION, what, national.counts[sex], parts)
+        )
+
+    rows = table.rows(blocks, dataset.values[0])
+    rows = rows.with_columns(
+        year=year,
+        month=month or 12,
+        area_code=pl.Series(codes).gather(rows["block"]),
+        part=pl.Series([merged_part(label) for label in labels]).gather(rows["block"]),
+        source=pl.lit(f"moi_county_{dataset.name}{'_single' if table.single_ages else ''}"),
+        basis=pl.lit("registration" if "按登記" in sheet.title else "occurrence"),
+    )
+    return [Extract(dataset, rows, totals)]
+
+
+LAYOUTS = [
+    Layout(
+        "moi_county_population",
+        partial(_recognises, "各縣市人口數按性別"),
+        partial(_read, POPULATION),
+        r"m0s7-[0-9]+\.",
+    ),
+    Layout("moi_county_deaths", partial(_recognises, "各縣市人口死亡數"), partial(_read, DEATHS)),
+]
