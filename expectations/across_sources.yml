@@ -1,0 +1,37 @@
+# Datasets against each other. The views are in sql/checks/.
+checks:
+  - rule: mohw_against_moi
+    view: agencies
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: national_gap, max_value: {$PARAMETER: agency_gap_error}}
+    acceptable: true
+    problem: "the health ministry counts {mohw_deaths:,.0f} deaths in {year} and the register {moi_deaths:,.0f} ({gap:+.1%})"
+    advice: They are normally within 2%. One of the files is incomplete or is another dataset.
+  - rule: mohw_against_moi_locally
+    view: agencies
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: local_gap, max_value: {$PARAMETER: agency_gap_warning}}
+    severity: warning
+    problem: "for {area_code} in {year} the health ministry counts {mohw_deaths:,.0f} deaths and the register {moi_deaths:,.0f} ({gap:+.1%})"
+    advice: Life tables follow the register; standardised rates by cause follow the health ministry.
+  - rule: townships_against_counties
+    view: overlaps
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: township_gap, max_value: {$PARAMETER: township_gap_error}}
+    acceptable: true
+    problem: "the {dataset} of {area_code} in {year} is {total:,.0f} in {source} and {chosen_total:,.0f} in {chosen_source}: its townships do not add up to it"
+    advice: Check that both files are whole and for the same date.
+  - rule: sources_disagree
+    view: overlaps
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: largest_gap, max_value: 0.5}
+    severity: warning
+    problem: "for the {dataset} of {area_code} in {year}, {source} differs from {chosen_source} by up to {largest_gap:,.0f}"
+    advice: The second of these takes precedence.
+  - rule: township_without_deaths
+    view: townships
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: unseen_deaths, max_value: 20}
+    acceptable: true
+    problem: "township {area_code} has {population:,.0f} residents and no deaths in {year}"
+    advice: Its rows are probably missing. Get the file again.

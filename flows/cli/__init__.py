@@ -1,0 +1,56 @@
+"""The `twmort` command. Each command imports what it needs when it runs, to keep the quick ones quick."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+import click
+
+from flows.cli import console, files, look, running
+from twmort import __version__
+from twmort.errors import TwmortError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="twmort")
+@console.home_option
+@console.verbose_option
+def twmort() -> None:
+    """Taiwan's mortality statistics as one pipeline.
+
+    Exit status: 0 done, warnings included; 1 data refused or a check failed; 2 wrong usage or
+    settings; 3 any other failure.
+    """
+
+
+for _command in (running.run, running.demo, files.read, files.check, look.query, look.status):
+    twmort.add_command(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    options = console.start()
+    try:
+        return int(twmort.main(arguments, "twmort", standalone_mode=False, obj=options) or 0)
+    except click.ClickException as error:
+        error.show(console.messages())
+        return 2
+    except TwmortError as error:
+        console.say(f"twmort: {error}")
+        return error.exit_status
+    except (click.Abort, KeyboardInterrupt):
+        console.say("twmort: interrupted")
+        return 3
+    except SystemExit as error:
+        # Click's answer to a closed pipe, as after `| head`. The reader has all that it wants.
+        if not isinstance(error.__context__, BrokenPipeError):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if options.verbose:
+            console.say(traceback.format_exc())
+        hint = "" if options.verbose or isinstance(error, OSError) else " (--verbose shows where)"
+        console.say(f"twmort: {type(error).__name__}: {error}{hint}")
+        return 3

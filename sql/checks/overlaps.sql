@@ -1,0 +1,66 @@
+-- Each figure that precedence passed over, against the one that it chose.
+with pairs as (
+    select
+        other.candidate_id as other_id,
+        chosen.candidate_id as chosen_id,
+        if(chosen.delivery > other.delivery, chosen.file_id, other.file_id) as file_id,
+        dataset,
+        year,
+        month,
+        area_code,
+        other.source,
+        chosen.source as chosen_source,
+        other.total::double as total,
+        chosen.total::double as chosen_total,
+        (other.built_from = 'townships') != (chosen.built_from = 'townships') as townships_and_county,
+        other.partial = chosen.partial and other.basis is not distinct from chosen.basis as comparable
+    from staging.candidates as other
+    inner join staging.candidates as chosen using (dataset, series, year, month, area_code)
+    where chosen.rank = 1 and other.rank > 1 and other.total is not null and chosen.total is not null
+),
+
+-- Counts from each age upwards can be compared at any age where both grids have a bound.
+from_age as (
+    select
+        candidate_id,
+        sex,
+        age,
+        sum(value) over (partition by candidate_id, sex order by age desc) as value
+    from staging.counts
+    where
+        coalesce(cause, 'all') = 'all'
+        and candidate_id in (select other_id from pairs union select chosen_id from pairs)
+),
+
+bands as (
+    select
+        pairs.other_id,
+        other.value - chosen.value - lead(other.value - chosen.value, 1, 0) over (
+            partition by pairs.other_id, other.sex order by other.age
+        ) as gap
+    from pairs
+    inner join from_age as other on pairs.other_id = other.candidate_id
+    inner join from_age as chosen
+        on pairs.chosen_id = chosen.candidate_id and other.sex = chosen.sex and other.age = chosen.age
+),
+
+widest as (
+    select other_id, max(abs(gap))::double as gap from bands group by other_id
+)
+
+select
+    file_id,
+    dataset,
+    year,
+    month,
+    area_code,
+    source,
+    chosen_source,
+    total,
+    chosen_total,
+    -- Sources that count different things are known to differ.
+    if(comparable, greatest(coalesce(widest.gap, 0), abs(total - chosen_total)), 0) as largest_gap,
+    if(townships_and_county and comparable, abs(total / greatest(chosen_total, 1) - 1), 0) as township_gap
+from pairs
+left join widest using (other_id)
+order by dataset, year, month, area_code, source;

@@ -1,0 +1,12 @@
+-- The ledger: every file delivered up to this release, in order.
+-- grain: delivery, sha256
+create table ops.files (
+    delivery integer not null,  -- Files that one run took in share a number
+    sha256 varchar not null,
+    name varchar not null,  -- Path within the inbox
+    bytes bigint not null,  -- Size
+    layout varchar not null,  -- What the file was recognised as
+    delivered_at timestamp not null,  -- UTC
+    synthetic boolean not null,  -- True for the demo's files
+    status varchar not null  -- in_use, or replaced once other files cover all that it holds
+);

@@ -1,0 +1,16 @@
+"""A product's partitions that are out of date."""
+
+from tasks.step import step
+from twmort.pipeline.plan import Plan, compute
+from twmort.pipeline.run import Run
+from twmort.progress import spans, track
+
+
+@step
+def compute_product(run: Run, plan: Plan, product: str) -> None:
+    """Each partition is stored as soon as it is done, so an interrupted run loses one at most."""
+    jobs = plan.to_compute(product)
+    with run.step(product, f"Computing {product} for {spans([job.year for job in jobs])}"):
+        for job in track(jobs, "years"):
+            plan.save(job, compute(product, plan.inputs(job)))
+            run.record.partitions_computed += 1

@@ -1,0 +1,28 @@
+"""Seeded synthetic files of realistic shape, in the agencies' own layouts."""
+
+from pathlib import Path
+
+from twmort.demo import mohw_files, moi_files, tidy_files
+from twmort.demo.country import Country, simulate
+from twmort.warehouse.disk import remove
+from twmort.warehouse.inbox import SYNTHETIC_MARKER
+
+_NOTICE = """\
+Everything in this folder is SYNTHETIC. twmort demo made it up from a model with seed {seed}.
+The places are real and the numbers are not. This file makes twmort label all results from here.
+"""
+
+
+def write_demo(folder: Path, seed: int = 2000, years: range = range(2006, 2012)) -> Country:
+    """Replace the folder with a synthetic inbox. The same seed gives the same bytes.
+
+    The default years span the change of cause list in 2008 and the county mergers of 2010.
+    """
+    remove(folder)
+    folder.mkdir(parents=True)
+    (folder / SYNTHETIC_MARKER).write_text(_NOTICE.format(seed=seed), encoding="utf-8")
+    country = simulate(seed, years)
+    for name, writer in (("mohw", mohw_files), ("moi", moi_files), ("tidy", tidy_files)):
+        (folder / name).mkdir()
+        writer.write(folder / name, country)
+    return country

@@ -1,0 +1,1 @@
+"""The steps of a run, without Prefect. The tasks are thin wrappers around them."""

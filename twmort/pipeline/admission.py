@@ -1,0 +1,71 @@
+"""Deciding which of a delivery's files enter the ledger."""
+
+from twmort.pipeline.intake import Delivery
+from twmort.pipeline.run import Run, refusal
+from twmort.progress import log
+from twmort.validation.sources import check_sources
+from twmort.warehouse import raw
+from twmort.warehouse.deliveries import Sources
+from twmort.warehouse.journal import Check
+from twmort.warehouse.ledger import Entry, files_in_force
+from twmort.warehouse.staging import Staging
+
+NOTHING_PUBLISHED = "Nothing was published, and the last release stays."
+_WAYS_ON = (
+    f"{NOTHING_PUBLISHED} Fix or remove the files, or pass --allow-partial to go on without them."
+)
+
+
+class Admitted:
+    """The ledger that passed the checks, and its data."""
+
+    def __init__(
+        self,
+        old: list[Entry],
+        new: list[Entry],
+        sources: Sources,
+        staging: Staging,
+        checks: list[Check],
+    ) -> None:
+        self.ledger, self.new_files, self.staging = [*old, *new], new, staging
+        self.in_use = [sources.files[i].sha256 for i in sorted(sources.in_use)]
+        self.periods = sources.periods()
+        self.warnings = [check.brief() for check in checks if not check.passed]
+
+
+def stop_if_unreadable(run: Run, allow_partial: bool) -> None:
+    if not allow_partial and any(check.stops for check in run.checks):
+        raise refusal(run.checks, _WAYS_ON)
+
+
+def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
+    """Check the ledger with the new files added. With `allow_partial`, drop refused ones and go again."""
+    old = run.previous.ledger if run.previous else []
+    readings = {entry.sha256: raw.read_cached(run.home, entry) for entry in old} | delivery.readings
+    new = delivery.files
+    while True:
+        files = files_in_force([*old, *new])
+        sources = Sources(files, [readings[entry.sha256] for entry in files])
+        checks, staging = check_sources(sources, run.settings)
+        if staging:
+            break
+        errors = [check for check in checks if check.stops]
+        # A faulty file also disagrees with its sound copy, and with the years around it.
+        errors = [c for c in errors if c.rule not in ("copies_disagree", "total_jumps")] or errors
+        refused = {check.sha256 for check in errors} & {entry.sha256 for entry in new}
+        if not allow_partial or not refused:
+            run.checks += [check for check in checks if not check.stops] + errors
+            raise refusal(run.checks, _WAYS_ON if refused else NOTHING_PUBLISHED)
+        run.checks += [check for check in errors if check.sha256 in refused]
+        new = [entry for entry in new if entry.sha256 not in refused]
+        log.info("  checking again without the refused files")
+
+    run.checks += checks
+    stop_if_unreadable(run, allow_partial)
+    run.record.files_new = len(new)
+    raw.drop_old_caches(run.home)
+    for entry in new:
+        raw.cache(run.home, entry.sha256, readings[entry.sha256])
+    # Prefect keeps a task's arguments alive, and these are most of the run's memory.
+    delivery.readings.clear()
+    return Admitted(old, new, sources, staging, checks)

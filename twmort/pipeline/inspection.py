@@ -1,0 +1,84 @@
+"""Checking files without a home: nothing is written."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from twmort.pipeline.intake import members, read_member
+from twmort.progress import track
+from twmort.settings import Settings
+from twmort.sources import Reading
+from twmort.sources.datasets import DATASETS
+from twmort.sources.tidy_output import tidy_rows
+from twmort.validation.sources import check_sources
+from twmort.warehouse.deliveries import Sources
+from twmort.warehouse.inbox import list_files
+from twmort.warehouse.journal import Check
+from twmort.warehouse.ledger import Entry
+from twmort.warehouse.raw import checksum
+
+
+@dataclass(frozen=True)
+class Description:
+    """One dataset in a file. `total` is its deaths or births, or its latest population."""
+
+    file: str
+    layout: str
+    dataset: str
+    period: str
+    rows: int
+    total: float | None
+    synthetic: bool
+
+
+def inspect(paths: list[Path], settings: Settings) -> tuple[list[Description], list[Check]]:
+    """Describe the files, and check them as if they were a first delivery."""
+    files, readings, checks = [], [], []
+    listed = [
+        (path if len(paths) > 1 and path.is_dir() else Path(), f)
+        for path in paths
+        for f in list_files(path)
+    ]
+    for folder, file in track(listed, "files"):
+        for member in members(file):
+            sha256 = checksum(member.data or b"")
+            result = read_member(member, sha256)
+            if isinstance(result, Check):
+                checks.append(result)
+            else:
+                name = (folder / member.name).as_posix()
+                files.append(Entry(1, sha256, name, 0, result.layout, "", member.synthetic))
+                readings.append(result)
+    if files:
+        checks += check_sources(Sources(files, readings), settings)[0]
+    return [d for pair in zip(files, readings, strict=True) for d in _describe(*pair)], checks
+
+
+def _describe(file: Entry, reading: Reading) -> list[Description]:
+    described = []
+    for name, rows in reading.rows.items():
+        dataset, period, total = DATASETS[name], "", None
+        if dataset.by_area and rows.height:
+            periods = rows.select(dataset.period_text()).to_series()
+            period = " to ".join(dict.fromkeys([str(periods.min()), str(periods.max())]))
+            counted = tidy_rows(
+                dataset, rows.filter(periods == periods.max()) if "population" in name else rows
+            )
+            # Where levels are mixed, the largest areas already hold the smaller ones.
+            level = pl.col("area_code").str.len_bytes()
+            keys = [key for key in dataset.scope if key in counted.columns]
+            by_area = (
+                counted.filter(level == level.min().over("year"))
+                .group_by(keys)
+                .agg(total=dataset.total())
+            )
+            if "basis" in keys:
+                by_area = by_area.sort("basis").unique(
+                    [key for key in keys if key != "basis"], keep="first"
+                )
+            total = float(by_area["total"].sum())
+        described.append(
+            Description(file.name, file.layout, name, period, rows.height, total, file.synthetic)
+        )
+    return described

@@ -1,0 +1,148 @@
+"""Core rows as arrays, for areas whose age grids differ."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from twmort.methods.ages import regroup
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
+
+SEXES = np.array(["male", "female", "both"])
+PARTIAL = "partial"
+Notes = frozenset[str]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`values` by area, [cause,] sex (male, female) and age.
+
+    All areas share the axis `ages`. A count sits at its group's lower bound, and `bounds` marks, for
+    each area, the ages at which its counts can be cut. `notes` has each area's stand-ins, and
+    PARTIAL if it lacks Kinmen and Lienchiang.
+    """
+
+    areas: list[str]
+    ages: Ints
+    values: Floats
+    bounds: Flags
+    notes: list[Notes]
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {area: position for position, area in enumerate(self.areas)}
+
+    def __contains__(self, area: str) -> bool:
+        return area in self.index
+
+    def take(self, areas: Sequence[str]) -> "Counts":
+        rows = [self.index[area] for area in areas]
+        return Counts(
+            list(areas),
+            self.ages,
+            self.values[rows],
+            self.bounds[rows],
+            [self.notes[r] for r in rows],
+        )
+
+    def join(self, other: "Counts") -> "Counts":
+        """These areas, then the other's."""
+        values, bounds = (
+            np.concatenate([self.values, other.values]),
+            np.concatenate([self.bounds, other.bounds]),
+        )
+        return Counts(self.areas + other.areas, self.ages, values, bounds, self.notes + other.notes)
+
+    def summed(self, name: str) -> "Counts":
+        """All the areas as one."""
+        values, bounds = (
+            self.values.sum(axis=0, keepdims=True),
+            np.all(self.bounds, axis=0)[None],
+        )
+        return Counts([name], self.ages, values, bounds, [Notes().union(*self.notes)])
+
+    def with_groups(self, groups: Mapping[str, Sequence[str]]) -> "Counts":
+        """Add each group that has all its members. One with a member missing is missing."""
+        result = self
+        for name, members in groups.items():
+            if all(member in self for member in members):
+                result = result.join(self.take(members).summed(name))
+        return result
+
+    def on_grid(self, grid: Ints, rows: Ints | int) -> Floats:
+        """The values of some areas, merged into a grid that they have."""
+        return regroup(self.values[rows], self.ages, grid)
+
+
+def from_rows(
+    rows: pl.DataFrame, value: str, ages: Ints, causes: Sequence[str] | None = None
+) -> Counts:
+    """One year's rows. Counts of unknown age or sex are spread in proportion to the known ones."""
+    areas = sorted(rows["area_code"].unique())
+    area, age = _positions(rows["area_code"], areas), rows["age"].fill_null(-1).to_numpy()
+    # Unknown sex and unknown age each have a last place of their own.
+    place = [
+        area,
+        *([] if causes is None else [_positions(rows["cause"], causes)]),
+        _positions(rows["sex"], ["male", "female", "unknown"]),
+        np.where(age < 0, len(ages), np.searchsorted(ages, age, side="right") - 1),
+    ]
+    shape = (len(areas), *([] if causes is None else [len(causes)]), 3, len(ages) + 1)
+    flat = np.ravel_multi_index(place, shape) if areas else np.zeros(0, int)
+    values = (
+        np.bincount(flat, rows[value].to_numpy(), int(np.prod(shape))).reshape(shape).astype(float)
+    )
+
+    groups = rows.select(
+        "area_code", "age", end=(pl.col("age") + pl.col("age_width")).fill_null(999)
+    )
+    groups = groups.drop_nulls().unique()
+    inside = (groups["age"].to_numpy()[:, None] < ages) & (ages < groups["end"].to_numpy()[:, None])
+    bounds = np.ones((len(areas), len(ages)), bool)
+    np.logical_and.at(bounds, _positions(groups["area_code"], areas), ~inside)
+
+    marks = {
+        PARTIAL: pl.col("coverage") == "partial",
+        "unknown_age_or_sex_spread": pl.col("age").is_null() | (pl.col("sex") == "unknown"),
+        f"fractional_{value}": pl.col(value) % 1 != 0 if value == "deaths" else pl.lit(False),
+        "registered_deaths": pl.col("basis") == "registration"
+        if "basis" in rows.columns
+        else pl.lit(False),
+    }
+    marked = {note: set(rows.filter(mark)["area_code"].unique()) for note, mark in marks.items()}
+    notes = [Notes(note for note in marks if code in marked[note]) for code in areas]
+    return Counts(areas, ages, _spread(values), bounds, notes)
+
+
+def _positions(column: pl.Series, labels: Sequence[str]) -> Ints:
+    return column.cast(pl.Enum(labels)).to_physical().to_numpy().astype(np.int64)
+
+
+def _spread(values: Floats) -> Floats:
+    """Follow the cell's own known counts; if it has none, its area's, and then all areas'."""
+    known = values[..., :2, :-1]
+    no_age, no_sex, neither = values[..., :2, -1:], values[..., 2:, :-1], values[..., 2:, -1:]
+    result = known.copy()
+    for unknown, axes in ((no_age, (-1,)), (no_sex, (-2,)), (neither, (-2, -1))):
+        if not unknown.any():
+            continue
+        pattern = np.ones(known.shape)
+        for pooled in (range(known.ndim - 2), range(1, known.ndim - 2), range(0)):
+            guide = known.sum(axis=tuple(pooled), keepdims=True)
+            pattern = np.where(guide.sum(axis=axes, keepdims=True) > 0, guide, pattern)
+        result += unknown * ratio(pattern, pattern.sum(axis=axes, keepdims=True))
+    return result
+
+
+def by_grid(ages: Ints, bounds: Flags) -> Iterator[tuple[Ints, Ints]]:
+    """(grid, positions) for each set of areas that share a grid."""
+    patterns, which = np.unique(bounds, axis=0, return_inverse=True)
+    for number, pattern in enumerate(patterns):
+        yield ages[pattern], np.flatnonzero(which.ravel() == number)
+
+
+def with_both_sexes(values: Floats) -> Floats:
+    """Extend the sex axis to SEXES."""
+    return np.concatenate([values, values.sum(axis=-2, keepdims=True)], axis=-2)

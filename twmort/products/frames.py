@@ -1,0 +1,47 @@
+"""Arrays as table rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from twmort.products.counts import PARTIAL, Notes
+
+
+def long_frame(
+    axes: Sequence[pl.DataFrame | Mapping[str, Any]], **values: ArrayLike
+) -> pl.DataFrame:
+    """A row for each cell of the arrays. Each axis brings the columns that describe it."""
+    frames = [axis if isinstance(axis, pl.DataFrame) else pl.DataFrame(axis) for axis in axes]
+    shape = tuple(frame.height for frame in frames)
+    positions = np.indices(shape).reshape(len(shape), -1)
+    columns = [
+        column.gather(rows)
+        for frame, rows in zip(frames, positions, strict=True)
+        for column in frame
+    ]
+    columns += [
+        pl.Series(name, np.broadcast_to(array, shape).ravel()) for name, array in values.items()
+    ]
+    return pl.DataFrame(columns)
+
+
+def area_axis(areas: Sequence[str], notes: Sequence[Notes]) -> pl.DataFrame:
+    """`area_code`, `coverage` and `estimated_inputs`."""
+    return pl.DataFrame(
+        {
+            "area_code": areas,
+            "coverage": ["partial" if PARTIAL in each else "complete" for each in notes],
+            "estimated_inputs": [",".join(sorted(each - {PARTIAL})) or None for each in notes],
+        },
+        {"area_code": pl.String, "coverage": pl.String, "estimated_inputs": pl.String},
+    )
+
+
+def age_axis(ages: ArrayLike) -> pl.DataFrame:
+    """`age` and `age_width`."""
+    return pl.DataFrame({"age": np.asarray(ages)}).with_columns(
+        age_width=pl.col("age").diff().shift(-1)
+    )

@@ -1,0 +1,128 @@
+"""Annual life tables and life expectancy for the nation, the counties and the groups."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from twmort.methods import (
+    ObservedTable,
+    abridged_ages,
+    annual_table,
+    chiang_table,
+    common_ages,
+    regroup,
+)
+from twmort.methods.annual import OPEN_AGE
+from twmort.methods.arrays import Floats, Ints
+from twmort.products.counts import SEXES, by_grid, with_both_sexes
+from twmort.products.frames import age_axis, long_frame
+from twmort.products.pooling import pool
+from twmort.products.product import Inputs, Need, Product, Result
+from twmort.reference.areas import COUNTIES, NATION
+
+POOLED_YEARS = 3
+REPORTED_AGES = (0, 25, 65, 75, 85)
+# Where the usual advice is not to rely on a life expectancy (Eayres and Williams, 2004).
+SMALL_POPULATION = 5000
+WIDE_INTERVAL = 20
+
+_AGES = np.arange(OPEN_AGE + 1)
+_COLUMNS = (
+    "death_probability",
+    "survivors",
+    "deaths",
+    "person_years",
+    "person_years_remaining",
+    "life_expectancy",
+)
+
+
+def compute(inputs: Inputs) -> Result:
+    result = Result()
+    areas = [NATION, *COUNTIES, *inputs.settings.all_groups]
+    pooled = pool(inputs, _AGES, areas, lambda area: 1 if area == NATION else POOLED_YEARS)
+    if pooled is None:
+        return Result(
+            skipped=[(None, "no county or group, nor the nation, has both deaths and exposure")]
+        )
+    if len(pooled.about) > 1:
+        absent = [area for area in areas if area not in pooled.deaths]
+        result.skipped += [
+            (area, "deaths or exposure are missing for all or part of it") for area in absent
+        ]
+
+    for grid, rows in by_grid(_AGES, pooled.deaths.bounds & pooled.exposure.bounds):
+        about = pooled.about[rows]
+        if OPEN_AGE not in grid:
+            reason = f"its oldest age group starts below {OPEN_AGE}"
+            result.skipped += [(area, reason) for area in about["area_code"]]
+            continue
+        if 1 not in grid:
+            labels = pl.concat_str(
+                pl.lit("infants_split"), "estimated_inputs", separator=",", ignore_nulls=True
+            )
+            about = about.with_columns(estimated_inputs=labels)
+        deaths, exposure = (
+            with_both_sexes(c.on_grid(grid, rows)) for c in (pooled.deaths, pooled.exposure)
+        )
+        _add_tables(result, about, deaths, exposure, grid)
+    return result
+
+
+def _add_tables(
+    result: Result, about: pl.DataFrame, deaths: Floats, exposure: Floats, grid: Ints
+) -> None:
+    usable = (deaths.sum(axis=-1) > 0) & (exposure.sum(axis=-1) > 0)
+    for area, sex in np.argwhere(~usable).tolist():
+        result.skipped.append(
+            (about["area_code"][area], f"sex {SEXES[sex]} has no deaths or no population")
+        )
+    if not usable.any():
+        return
+    tables = long_frame([about, {"sex": SEXES}]).filter(usable.ravel())
+    deaths, exposure, sexes = deaths[usable], exposure[usable], tables["sex"].to_numpy()
+
+    annual = annual_table(deaths, exposure, grid, sexes)
+    columns = {name: getattr(annual, name) for name in _COLUMNS}
+    rows = long_frame(
+        [tables, age_axis(annual.ages)], **columns, reliability=reliability(annual, exposure)[:, :1]
+    )
+    result.add("mart.life_table", rows.with_columns(method=pl.lit("annual")))
+
+    groups = common_ages(grid, abridged_ages())
+    plain = chiang_table(
+        regroup(deaths, grid, groups), regroup(exposure, grid, groups), groups, sexes
+    )
+    for method, table in (("annual", annual), ("chiang", plain)):
+        limits = table.interval()
+        rows = long_frame(
+            [tables, {"age": table.ages}],
+            life_expectancy=limits.value,
+            lower=limits.lower,
+            upper=limits.upper,
+            reliability=reliability(table, exposure),
+        )
+        rows = rows.filter(pl.col("age").is_in(REPORTED_AGES))
+        result.add(
+            "mart.life_expectancy",
+            rows.with_columns(method=pl.lit(method), is_default=table is annual),
+        )
+
+
+def reliability(table: ObservedTable, exposure: Floats) -> NDArray[np.str_]:
+    """By table and age, the first reason for caution, or `reliable`."""
+    limits = table.interval()
+    reasons = {
+        "small_population": exposure.sum(axis=-1, keepdims=True) <= SMALL_POPULATION,
+        "borrowed_rate": table.borrowed[..., None],
+        "wide_interval": limits.upper - limits.lower > WIDE_INTERVAL,
+    }
+    return np.select(list(reasons.values()), list(reasons), "reliable")
+
+
+PRODUCT = Product(
+    name="life_table",
+    tables=("mart.life_table", "mart.life_expectancy"),
+    needs=(Need("core.deaths", POOLED_YEARS - 1), Need("core.exposure", POOLED_YEARS - 1)),
+    compute=compute,
+)

@@ -1,0 +1,64 @@
+"""Deaths and exposure for life tables, pooled over years as the interior ministry pools them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+
+import polars as pl
+
+from twmort.methods.arrays import Ints
+from twmort.products.counts import Counts, Notes, from_rows
+from twmort.products.frames import area_axis
+from twmort.products.product import Inputs
+from twmort.products.register_deaths import SCALED, UNSCALED, register_deaths
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """Deaths and exposure for the same areas. `about` describes each area in a life table's columns."""
+
+    deaths: Counts
+    exposure: Counts
+    about: pl.DataFrame
+
+
+def pool(
+    inputs: Inputs, ages: Ints, areas: Iterable[str], years: Callable[[str], int]
+) -> Pooled | None:
+    """Sum each area's last `years(area)` years, or as many of them as run unbroken up to this one."""
+    groups, areas = inputs.settings.all_groups, list(areas)
+    yearly = [
+        (
+            register_deaths(inputs.rows("core.deaths", year), ages).with_groups(groups),
+            from_rows(inputs.rows("core.exposure", year), "exposure", ages).with_groups(groups),
+        )
+        for year in range(inputs.year, inputs.year - max(map(years, areas)), -1)
+    ]
+    deaths, exposure, sources, first_years = [], [], [], []
+    for area in areas:
+        held = [area in d and area in n for d, n in yearly[: years(area)]]
+        span = yearly[: [*held, False].index(False)]
+        if not span:
+            continue
+        each_year, lived = (
+            reduce(Counts.join, (pair[i].take([area]) for pair in span)) for i in (0, 1)
+        )
+        deaths.append(each_year.summed(area))
+        exposure.append(lived.summed(area))
+        sources.append("+".join(sorted(set(map(_source, each_year.notes)))))
+        first_years.append(inputs.year - len(span) + 1)
+    if not deaths:
+        return None
+    d, n = reduce(Counts.join, deaths), reduce(Counts.join, exposure)
+    notes = [(a | b) - {UNSCALED} for a, b in zip(d.notes, n.notes, strict=True)]
+    about = area_axis(d.areas, notes).with_columns(
+        source=pl.Series(sources),
+        first_year=pl.Series(first_years),
+        last_year=inputs.year,
+        year=inputs.year,
+    )
+    return Pooled(d, n, about)
+
+
+def _source(notes: Notes) -> str:
+    return "mohw" if UNSCALED in notes else "mohw_scaled" if SCALED in notes else "moi"

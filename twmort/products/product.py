@@ -1,0 +1,59 @@
+"""What a product declares, is given, and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from twmort.settings import Settings
+
+
+@dataclass(frozen=True)
+class Need:
+    """A table's rows for the partition's year and `years_before` it. Never a later year's.
+
+    A year is skipped if a `required` table has no rows for it, unless its `alternative` has.
+    """
+
+    table: str
+    years_before: int = 0
+    required: bool = True
+    alternative: str | None = None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that a partition can see, which is exactly what its fingerprint covers."""
+
+    year: int
+    tables: dict[str, pl.DataFrame]
+    settings: Settings
+
+    def rows(self, table: str, year: int | None = None) -> pl.DataFrame:
+        """One year of a table; by default the partition's."""
+        return self.tables[table].filter(pl.col("year") == (year or self.year))
+
+
+@dataclass
+class Result:
+    """Rows by table, and (area code, reason) for each area that could not be computed."""
+
+    tables: dict[str, list[pl.DataFrame]] = field(default_factory=dict)
+    skipped: list[tuple[str | None, str]] = field(default_factory=list)
+
+    def add(self, table: str, rows: pl.DataFrame) -> None:
+        self.tables.setdefault(table, []).append(rows)
+
+
+@dataclass(frozen=True)
+class Product:
+    """`settings` names the sections that `compute` reads; it gets the defaults for all others."""
+
+    name: str
+    tables: tuple[str, ...]
+    needs: tuple[Need, ...]
+    compute: Callable[[Inputs], Result]
+    settings: tuple[str, ...] = ("groups",)
+
+    def reads_from(self, other: "Product") -> bool:
+        return other is not self and any(need.table in other.tables for need in self.needs)

@@ -1,0 +1,1 @@
+"""Great Expectations suites on delivered data and on the tables about to be published."""

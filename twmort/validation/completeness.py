@@ -1,0 +1,160 @@
+"""Views of what a file should have and lacks: counties, townships, sexes and ages."""
+
+import polars as pl
+
+from twmort.reference.areas import AREAS, COUNTIES, NATION, OFFSHORE_COUNTIES, TOWNSHIPS
+from twmort.reference.corrections import CORRECTIONS
+from twmort.sources import mohw_causes
+from twmort.sources.datasets import DEATHS_BY_CAUSE
+from twmort.warehouse.deliveries import Delivered
+
+_OPEN = 999
+# Cause files omit empty cells. With this many deaths, chance leaves no sex or age empty.
+_ENOUGH_FOR_BOTH_SEXES = 100
+_ENOUGH_FOR_ALL_AGES = 50_000
+_OFFSHORE_COVERED_FROM = 1994
+
+_EXPECTED = pl.DataFrame(
+    [(AREAS[code].level, code, code[:5], AREAS[code].name) for code in (*COUNTIES, *TOWNSHIPS)],
+    ["level", "member", "area_code", "member_name"],
+    orient="row",
+)
+
+
+def counties(delivered: Delivered) -> pl.DataFrame:
+    """Each county in each period of a file, with how many of its rows or townships are absent.
+
+    A file is meant to cover the country if one of its periods has more than half of the counties or
+    townships. Any other file may hold what areas it likes.
+    """
+    dataset = delivered.dataset
+    file, period = ["file_id", "source", "level"], ["file_id", "source", "level", *dataset.period]
+    present = (
+        delivered.rows.select("file_id", "source", *dataset.period, member="area_code")
+        .unique()
+        .join(_EXPECTED.select("member", "level"), "member")
+    )
+    absent, offshore = pl.col("absent"), pl.col("area_code").is_in(OFFSHORE_COUNTIES)
+    from_mohw = pl.col("source") == mohw_causes.SOURCE
+    share_present = (pl.col("members") - absent).sum().over(period) / pl.col("members").sum().over(
+        period
+    )
+    by_county = (
+        present.select(period)
+        .unique()
+        .join(_EXPECTED, "level")
+        .join(present.with_columns(found=True), [*period, "member"], "left")
+        .group_by(*period, "area_code")
+        .agg(
+            members=pl.len(),
+            absent=pl.col("found").null_count(),
+            example=pl.col("member_name").filter(pl.col("found").is_null()).min(),
+        )
+        .with_columns(share_present=share_present, none=absent == pl.col("members"))
+        .with_columns(nationwide=from_mohw | (pl.col("share_present").max().over(file) > 0.5))
+        .filter(~_not_yet_counties())
+    )
+    nationwide, none = pl.col("nationwide"), pl.col("none")
+    # Many series never have the offshore counties, or gain them in 1994.
+    has_offshore = (~none).any().over(*file, "area_code") & (
+        pl.col("year") >= _OFFSHORE_COVERED_FROM
+    )
+    some = (absent > 0) & ~none
+    if dataset is DEATHS_BY_CAUSE:
+        whole = _lists_all_deaths(delivered)
+        short = (
+            whole & nationwide & some & ~offshore & (absent > 1) & (absent > pl.col("members") / 10)
+        )
+        doubtful = nationwide & (none | (whole & some & ~offshore))
+    else:
+        short = (nationwide | ~pl.col("source").str.starts_with("tidy")) & some & ~offshore
+        doubtful = (nationwide & none) | (some & (absent < pl.col("members") / 2))
+    missing = nationwide & none & (~offshore | from_mohw | has_offshore)
+    return by_county.select(
+        *period,
+        "area_code",
+        "absent",
+        "example",
+        area_name=pl.col("area_code").replace_strict({code: AREAS[code].name for code in COUNTIES}),
+        period=dataset.period_text(),
+        missing=missing,
+        short_of_townships=short,
+        incomplete=doubtful & ~missing & ~short,
+    ).sort(*period, "area_code")
+
+
+def _lists_all_deaths(delivered: Delivered) -> pl.Expr:
+    files = delivered.rows.filter(pl.col("cause").is_in(["all", "other"]))["file_id"].unique()
+    return pl.col("file_id").is_in(files.implode())
+
+
+def _not_yet_counties() -> pl.Expr:
+    """Counties that no source can give on today's boundaries."""
+    return pl.any_horizontal(
+        pl.col("year").le(c.years[1]) & pl.col("area_code").is_in(c.areas or [])
+        for c in CORRECTIONS
+        if c.action == "drop"
+    )
+
+
+def cells(delivered: Delivered) -> pl.DataFrame:
+    """The first missing sex, missing age and overlapping age of each area in each period."""
+    dataset, rows = delivered.dataset, delivered.rows
+    if dataset is not DEATHS_BY_CAUSE:
+        area = ["file_id", "source", *dataset.scope, "part"]
+        return _stack(_sexes(rows, area), _ages(rows, [*area, "sex"]))
+    file_year, deaths = ["file_id", "source", "year"], pl.col("deaths")
+    # A county's townships are too small to judge one by one.
+    by_county = rows.filter(_lists_all_deaths(delivered)).with_columns(
+        pl.col("area_code").str.head(5)
+    )
+    area = [*file_year, "area_code"]
+    everyone = by_county.with_columns(area_code=pl.lit(NATION), sex=pl.lit("male or female"))
+    tidy = rows.filter(pl.col("source") != mohw_causes.SOURCE)
+    return _stack(
+        _sexes(by_county.filter(deaths.sum().over(area) >= _ENOUGH_FOR_BOTH_SEXES), area),
+        _ages(
+            everyone.filter(deaths.sum().over(file_year) >= _ENOUGH_FOR_ALL_AGES), [*area, "sex"]
+        ).drop("overlapping_age", "line"),
+        _ages(tidy, [*area, "sex", "cause"]).drop("missing_age"),
+    )
+
+
+def _stack(*parts: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat(parts, how="diagonal_relaxed").sort(
+        "file_id", "year", "area_code", "line", "sex"
+    )
+
+
+def _sexes(rows: pl.DataFrame, area: list[str]) -> pl.DataFrame:
+    lacks = {sex: ~(pl.col("sex") == sex).any() for sex in ("male", "female")}
+    return rows.group_by(area).agg(
+        pl.col("sheet", "line").first(),
+        missing_sex=pl.when(lacks["male"])
+        .then(pl.lit("male"))
+        .when(lacks["female"])
+        .then(pl.lit("female")),
+    )
+
+
+def _ages(rows: pl.DataFrame, cell: list[str]) -> pl.DataFrame:
+    age, reach = pl.col("age"), pl.col("reach")
+    end = (age + pl.col("age_width")).fill_null(_OPEN)
+    overlaps = (age < reach) | (end == age)
+    return (
+        rows.filter(age.is_not_null(), pl.col("sex") != "unknown")
+        .unique([*cell, "age", "age_width"], keep="first")
+        .sort("age", "age_width", nulls_last=True)
+        .with_columns(reach=end.cum_max().shift(fill_value=0).over(cell))
+        .group_by(cell)
+        .agg(
+            pl.col("sheet").first(),
+            line=pl.coalesce(
+                pl.col("line").filter(overlaps | (age > reach)).first(), pl.col("line").last()
+            ),
+            missing_age=pl.coalesce(
+                reach.filter(age > reach).first(), pl.when(end.max() < _OPEN).then(end.max())
+            ),
+            overlapping_age=age.filter(overlaps).first(),
+        )
+    )

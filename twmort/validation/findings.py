@@ -1,0 +1,110 @@
+"""Running a suite, and putting what it finds into words."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from twmort.errors import ReadError, place
+from twmort.reference.corrections import Correction
+from twmort.validation.engine import offending_rows
+from twmort.validation.suites import Rule, Suite
+from twmort.warehouse.journal import Check
+from twmort.warehouse.ledger import Entry
+
+ROWS_KEPT = 1000
+
+
+@dataclass(frozen=True)
+class Context:
+    """The suites' parameters, the files that `file_id` refers to, and the failures accepted."""
+
+    parameters: Mapping[str, Any]
+    files: Sequence[Entry] = ()
+    accepted: Sequence[Correction] = field(default_factory=list)
+
+
+def run_suite(
+    suite: Suite, view_of: Callable[[str], pl.DataFrame], context: Context
+) -> list[Check]:
+    """One result for each rule that passes, and one for each rule and file that fails."""
+    checks = []
+    order = list(dict.fromkeys(rule.view for rule in suite.checks))
+    for name, group in groupby(
+        sorted(suite.checks, key=lambda r: order.index(r.view)), lambda r: r.view
+    ):
+        rules, view = list(group), view_of(name)
+        for rule, positions in zip(
+            rules, offending_rows(rules, view, context.parameters), strict=True
+        ):
+            if positions:
+                checks += _failures(suite, rule, view[positions], view.height, context)
+            else:
+                checks.append(Check(suite.name, rule.rule, rule.severity, True, view.height))
+    return checks
+
+
+def _failures(
+    suite: Suite, rule: Rule, rows: pl.DataFrame, checked: int, context: Context
+) -> list[Check]:
+    kinds = []
+    for correction in context.accepted:
+        if rule.acceptable and correction.rule == rule.rule:
+            covered = correction.covers()
+            kinds.append((rows.filter(covered), "warning", f"Accepted: {correction.reason}."))
+            rows = rows.filter(~covered)
+    kinds.append((rows, rule.severity, rule.advice))
+
+    checks = []
+    for offenders, severity, advice in kinds:
+        by_file = offenders.partition_by("file_id") if "file_id" in rows.columns else [offenders]
+        for part in filter(len, by_file):
+            file = context.files[part["file_id"][0]] if "file_id" in part.columns else None
+            kept = part.drop("file_id", strict=False).head(ROWS_KEPT).fill_nan(None)
+            first = kept.row(0, named=True)
+            where = place(file.name if file else suite.name, first.get("sheet"), first.get("line"))
+            problem = rule.problem.format_map(
+                {k: _Blank() if v is None else v for k, v in first.items()}
+            )
+            more = f" (and {part.height - 1:,} more)" if part.height > 1 else ""
+            message = f"{where}: {problem}{more}. {advice}".strip()
+            name, sha256 = (file.name, file.sha256) if file else (None, None)
+            checks.append(
+                Check(
+                    suite.name,
+                    rule.rule,
+                    severity,
+                    False,
+                    checked,
+                    part.height,
+                    name,
+                    sha256,
+                    message,
+                    kept.to_dicts(),
+                )
+            )
+    return checks
+
+
+class _Blank:
+    """Stands for a null under any format."""
+
+    def __format__(self, spec: str) -> str:
+        return "blank"
+
+    def __repr__(self) -> str:
+        return "blank"
+
+
+def unreadable(name: str, sha256: str | None, error: ReadError) -> Check:
+    """The refusal of a file that its reader could not get through."""
+    message = f"{place(name, error.sheet, error.line)}: {error.reason}."
+    row = {"sheet": error.sheet, "line": error.line, "reason": error.reason}
+    return Check("reading", "unreadable", "error", False, 1, 1, name, sha256, message, [row])
+
+
+def note(name: str, sha256: str | None, rule: str, text: str) -> Check:
+    """A warning about a whole file."""
+    return Check("reading", rule, "warning", False, 1, 1, name, sha256, f"{name}: {text}.")

@@ -1,0 +1,89 @@
+"""Views of a file against the year before, against its copies, and against what it replaces."""
+
+import polars as pl
+
+from twmort.reference.areas import NATION
+from twmort.warehouse.deliveries import Delivered
+
+# A change must also exceed this many Poisson standard deviations, or small areas would always jump.
+_BEYOND_CHANCE = 5
+
+
+def years(delivered: Delivered) -> pl.DataFrame:
+    """Each county's total, and each file's, against a year earlier. The newer file answers for it."""
+    dataset = delivered.dataset
+    series = ["source", *(key for key in dataset.scope if key not in ("year", "area_code"))]
+    totals = delivered.slices.filter("in_force").select(
+        *series, "year", "area_code", "file_id", "delivery", "total"
+    )
+    pairs = totals.join(
+        totals.with_columns(pl.col("year") + 1), [*series, "year", "area_code"], suffix="_before"
+    ).with_columns(
+        file_id=pl.when(pl.col("delivery_before") > pl.col("delivery"))
+        .then("file_id_before")
+        .otherwise("file_id"),
+        level=pl.col("area_code").str.len_bytes(),
+    )
+    keys = ["file_id", *series, "level", "year"]
+    sums = [pl.col("total").sum(), pl.col("total_before").sum().alias("earlier_total")]
+    county = pl.col("area_code").str.head(5)
+    whole = pairs.group_by(keys).agg(
+        *sums,
+        area_code=pl.when(county.n_unique() == 1).then(county.first()).otherwise(pl.lit(NATION)),
+    )
+    parts = pairs.group_by(*keys, county).agg(sums).join(whole, [*keys, "area_code"], "anti")
+
+    total, earlier, change = pl.col("total"), pl.col("earlier_total"), pl.col("change")
+    beyond_chance = (total - earlier).abs() > _BEYOND_CHANCE * (total + earlier).sqrt()
+    # The year after a faulty one springs back, and is not itself at fault.
+    before = change.shift().over(*series, "level", "area_code", order_by="year")
+    returns = (before.abs() > change.abs() / 3) & (
+        ((1 + before) * (1 + change) - 1).abs() < before.abs() / 3
+    )
+    size = pl.when(beyond_chance & ~returns.fill_null(False)).then(change.abs()).otherwise(0.0)
+    return (
+        pl.concat([whole.with_columns(whole=True), parts.with_columns(whole=False)], how="diagonal")
+        .with_columns(change=total / earlier.clip(1) - 1, period=dataset.period_text())
+        .with_columns(
+            unusual_change=size, national_change=pl.when("whole").then(size).otherwise(0.0)
+        )
+        .sort("file_id", ~pl.col("whole"), *dataset.period, "area_code", *series, "level")
+        .drop("level", "whole")
+    )
+
+
+def copies(delivered: Delivered) -> pl.DataFrame:
+    """Pairs of files in one delivery that give the same scope from the same source."""
+    scope = ["source", *delivered.dataset.scope]
+    latest = delivered.slices.filter("latest")
+    return (
+        latest.join(latest, scope, suffix="_other")
+        .filter(pl.col("file_id") != pl.col("file_id_other"))
+        .select(
+            "file_id",
+            *scope,
+            other_file="file_id_other",
+            agrees=pl.col("digest") == pl.col("digest_other"),
+        )
+        .sort("file_id", *scope, "other_file")
+    )
+
+
+def replacements(delivered: Delivered) -> pl.DataFrame:
+    """Each file's total for a year against the total of the rows that it last replaced."""
+    scope = ["source", *delivered.dataset.scope]
+    replaced = delivered.slices.filter(~pl.col("latest")).sort("file_id").unique(scope, keep="last")
+    return (
+        delivered.slices.filter("in_force")
+        .join(replaced, scope, suffix="_before")
+        .group_by("file_id", "source", "year")
+        .agg(
+            pl.col("total").sum(),
+            earlier_total=pl.col("total_before").sum(),
+            other_file=pl.col("file_id_before").max(),
+        )
+        .with_columns(
+            area_code=pl.lit(NATION), change=(pl.col("total") - pl.col("earlier_total")).round(3)
+        )
+        .sort("file_id", "year", "source")
+    )

@@ -1,0 +1,1 @@
+"""The home: raw store, ledger, table contracts, partitions and releases."""

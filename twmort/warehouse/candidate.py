@@ -1,0 +1,68 @@
+"""Building the next release's database, aside from the published one."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from twmort.warehouse.database import insert, insert_json
+from twmort.warehouse.home import Home
+from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
+from twmort.warehouse.ledger import files_in_force
+from twmort.warehouse.manifest import Manifest
+from twmort.warehouse.partitions import about, table_file
+from twmort.warehouse.tables import literal, tables
+
+
+def load_figures(
+    database: DuckDBPyConnection, core: dict[str, pl.DataFrame], partitions: list[Path]
+) -> None:
+    """Create every declared table, and fill core and mart."""
+    database.begin()
+    for table in tables().values():
+        table.create(database)
+    database.commit()
+    for name, frame in core.items():
+        insert(database, name, frame)
+    held = {folder: about(folder)[1] for folder in partitions}
+    for name in tables():
+        if files := [
+            literal(table_file(folder, name)) for folder in partitions if name in held[folder]
+        ]:
+            database.execute(
+                f"insert into {name} by name select * from "
+                f"read_parquet([{', '.join(files)}], union_by_name = true, hive_partitioning = false)"
+            )
+
+
+def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -> None:
+    """Fill ops from the manifest and the journal."""
+    in_use = {entry for entry in files_in_force(manifest.ledger) if entry.sha256 in manifest.in_use}
+    records = {
+        "ops.release": [
+            vars(manifest) | {"settings": json.dumps(manifest.settings, ensure_ascii=False)}
+        ],
+        "ops.files": [
+            asdict(entry) | {"status": "in_use" if entry in in_use else "replaced"}
+            for entry in manifest.ledger
+        ],
+        "ops.partitions": [asdict(partition) for partition in manifest.partitions],
+        "ops.skipped": [asdict(skip) for skip in manifest.skipped],
+    }
+    for name, rows in records.items():
+        if rows:
+            columns = {c.name: [row[c.name] for row in rows] for c in tables()[name].columns}
+            insert(database, name, pl.DataFrame(columns))
+    for name in JOURNAL_TABLES:
+        insert_json(database, tables()[name], journal_files(home, name))
+    # If anybody can read this row, the run went on to publish it.
+    database.execute(
+        "update ops.runs set status = 'published', release_id = ?, finished_at = ? where run_id = ?",
+        [manifest.release_id, manifest.published_at, manifest.run_id],
+    )
+
+
+def count_rows(database: DuckDBPyConnection) -> dict[str, int]:
+    return {name: len(database.table(name)) for name in tables() if not name.startswith("ops.")}

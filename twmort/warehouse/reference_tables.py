@@ -1,0 +1,33 @@
+"""The reference data as core tables."""
+
+from dataclasses import asdict
+from itertools import zip_longest
+
+import polars as pl
+
+from twmort.reference.areas import AREAS, Area
+from twmort.reference.causes import CAUSE_ROWS, series_breaks
+from twmort.reference.standards import STANDARDS
+from twmort.settings import Settings
+
+
+def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
+    groups = settings.all_groups
+    areas = [*AREAS.values(), *(Area(name, "group", name) for name in groups)]
+    weights = [
+        (name, age, after and after - age, weight)
+        for name, standard in STANDARDS.items()
+        for age, after, weight in zip_longest(standard.ages, standard.ages[1:], standard.weights)
+    ]
+    members = [(name, code) for name, codes in groups.items() for code in codes]
+    return {
+        "core.areas": pl.DataFrame([asdict(area) for area in areas], infer_schema_length=None),
+        "core.area_groups": pl.DataFrame(members, ["group_name", "area_code"], orient="row"),
+        "core.causes": pl.DataFrame(CAUSE_ROWS).select(pl.all().replace("", None)),
+        "core.cause_breaks": pl.DataFrame(
+            series_breaks(), ["year", "cause", "reason"], orient="row"
+        ),
+        "core.standard_populations": pl.DataFrame(
+            weights, ["standard", "age", "age_width", "weight"], orient="row"
+        ),
+    }

@@ -1,0 +1,60 @@
+"""Publishing a release. Every function here needs the home's lock.
+
+A release is a folder with its database and manifest. It counts once state.json names it, and only
+then is a copy swapped in as warehouse.duckdb. A crash between the two is mended by the next writer.
+"""
+
+import shutil
+from pathlib import Path
+
+from twmort.errors import TwmortError
+from twmort.warehouse.disk import flush, remove
+from twmort.warehouse.home import Home, State
+from twmort.warehouse.manifest import Manifest, release_folder
+
+DATABASE = "warehouse.duckdb"
+
+
+def release_database(home: Home, release_id: int) -> Path:
+    return release_folder(home, release_id) / DATABASE
+
+
+def publish(home: Home, state: State, manifest: Manifest, folder: Path) -> None:
+    """Make the closed, audited database in `folder` the current release."""
+    manifest.save(folder)
+    flush(folder)
+    home.releases.mkdir(exist_ok=True)
+    target = release_folder(home, manifest.release_id)
+    # Left by a run that died before it could publish.
+    remove(target)
+    folder.replace(target)
+    state.latest = manifest.release_id
+    make_current(home, state, manifest.release_id)
+
+
+def make_current(home: Home, state: State, release_id: int) -> None:
+    """A copy, not a link, so that an analyst who writes to the warehouse harms no release."""
+    copy = home.scratch / DATABASE
+    shutil.copyfile(release_database(home, release_id), copy)
+    flush(copy)
+    state.current, state.installed = release_id, _signature(copy)
+    home.save(state)
+    # An analyst's write-ahead log would be replayed into the new file and ruin it.
+    remove(home.warehouse.with_name(f"{DATABASE}.wal"))
+    try:
+        copy.replace(home.warehouse)
+    except PermissionError as error:
+        raise TwmortError(
+            f"release {release_id} is ready, but {home.warehouse} cannot be replaced while another "
+            "program holds it open; close that and run again"
+        ) from error
+
+
+def mend(home: Home, state: State) -> None:
+    """Swap the current release in again if warehouse.duckdb is not the copy that was made of it."""
+    if state.current is not None and _signature(home.warehouse) != state.installed:
+        make_current(home, state, state.current)
+
+
+def _signature(path: Path) -> list[int] | None:
+    return [path.stat().st_size, path.stat().st_mtime_ns] if path.exists() else None

@@ -1,0 +1,121 @@
+"""From the rows in force to the core tables, by way of sql/staging/."""
+
+import polars as pl
+
+from twmort.reference.causes import ALL, OTHER
+from twmort.settings import Settings
+from twmort.warehouse.database import connect, insert
+from twmort.warehouse.deliveries import Sources
+from twmort.warehouse.reference_tables import reference_tables
+from twmort.warehouse.tables import read_sql, tables
+
+_STEPS = ("common_ages", "slices", "members", "counts", "candidates")
+_SLICE = {
+    "file_id": pl.Int32,
+    "source": pl.String,
+    "basis": pl.String,
+    "year": pl.Int16,
+    "month": pl.Int8,
+    "area_code": pl.String,
+    "partial": pl.Boolean,
+}
+_SLICES = pl.Schema(
+    _SLICE
+    | {"slice_id": pl.UInt32, "dataset": pl.String, "series": pl.String}
+    | {"full_list": pl.Boolean, "states_all": pl.Boolean}
+)
+_COUNTS = pl.Schema(
+    {
+        "slice_id": pl.UInt32,
+        "sex": pl.String,
+        "age": pl.Int16,
+        "age_width": pl.Int16,
+        "cause": pl.String,
+        "value": pl.Float64,
+    }
+)
+
+
+class Staging:
+    """A database in memory in which each figure's sources are ranked by precedence."""
+
+    def __init__(self, sources: Sources, settings: Settings) -> None:
+        self._database = database = connect()
+        for table in tables().values():
+            if table.name.startswith("core.") or table.query:
+                table.create(database)
+        for name, frame in reference_tables(settings).items():
+            insert(database, name, frame)
+
+        files = pl.DataFrame(
+            [(i, file.sha256, file.delivery) for i, file in enumerate(sources.files)],
+            {"file_id": pl.Int32, "sha256": pl.String, "delivery": pl.Int32},
+            orient="row",
+        )
+        slices, counts = _in_one_layout(sources)
+        places = {source: place for place, source in enumerate(settings.sources.prefer)}
+        slices = slices.join(files, "file_id").with_columns(
+            preference=pl.col("source").replace_strict(
+                places, default=len(places), return_dtype=pl.Int32
+            )
+        )
+        database.register("delivered_files", files)
+        database.register("delivered_slices", slices)
+        database.register("delivered_counts", counts)
+        database.execute("create schema staging")
+        for step in _STEPS:
+            database.execute(read_sql(f"staging/{step}"))
+        database.unregister("delivered_counts")
+
+    def view(self, name: str) -> pl.DataFrame:
+        """A comparison from sql/checks/."""
+        return self._database.sql(read_sql(f"checks/{name}")).pl()
+
+    def core(self) -> dict[str, pl.DataFrame]:
+        """Build the core tables and their lineage, and let go of the database."""
+        built = {}
+        with self._database as database:
+            for table in tables().values():
+                if table.query:
+                    database.execute(table.query)
+                if table.query or table.name.startswith("core."):
+                    built[table.name] = database.table(table.name).pl()
+        return built
+
+
+def _in_one_layout(sources: Sources) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """All datasets as slices and their counts. Precedence compares slices of the same `series`.
+
+    Counts by age form one series. In the other datasets each value, sex and basis is its own, so a
+    source that gives only one of them leaves the rest to other sources.
+    """
+    slices, counts = [_SLICES.to_frame()], [_COUNTS.to_frame()]
+    for delivered in (each for each in sources.datasets if each.dataset.by_area):
+        dataset = delivered.dataset
+        apart = [c for c in ("sex", "basis") if c in dataset.columns and "age" not in dataset.keys]
+        keys = [c for c in dict.fromkeys([*_SLICE, *apart]) if c in delivered.active.columns]
+        for value in dataset.values:
+            rows = delivered.active.drop_nulls(value).rename({value: "value"})
+            own = _describe(rows, keys).with_row_index("slice_id", sum(map(len, slices)))
+            series = pl.concat_str(pl.lit(value), *apart, separator=":")
+            slices.append(
+                own.with_columns(dataset=pl.lit(dataset.name), series=series).drop(
+                    "sex", strict=False
+                )
+            )
+            numbered = rows.lazy().join(own.lazy().select(*keys, "slice_id"), keys)
+            counts.append(
+                numbered.select(c for c in _COUNTS if c in (*rows.columns, "slice_id")).collect()
+            )
+    return pl.concat(slices, how="diagonal_relaxed"), pl.concat(counts, how="diagonal_relaxed")
+
+
+def _describe(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """One row per slice. A file's list of causes is full if it has the remainder, `other`."""
+    if "cause" not in rows.columns:
+        return rows.select(keys).unique().with_columns(full_list=True, states_all=False)
+    return (
+        rows.group_by(keys)
+        .agg(full_list=(pl.col("cause") == OTHER).any(), states_all=(pl.col("cause") == ALL).any())
+        .with_columns(pl.col("full_list").any().over("file_id", "source", "year"))
+    )
