@@ -5,6 +5,7 @@ with described as (
         members.candidate_id,
         members.area_code,
         members.built_from,
+        bool_and(slices.level = 'unplaced') and built_from = 'own' as unplaced,
         slices.period_id,
         slices.dataset,
         slices.series,
@@ -79,4 +80,4 @@ select
     source as chosen_source
 from staging.counts
 inner join staging.candidates using (candidate_id)
-where rank = 1;
+where rank = 1 and not (unplaced and total = 0);

@@ -4,7 +4,6 @@ create table staging.members as
 with own as (
     select slice_id, period_id, area_code, level, 'own' as built_from
     from staging.slices
-    where level != 'unplaced'
 ),
 
 county_sizes as (

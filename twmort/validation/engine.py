@@ -23,14 +23,17 @@ def offending_rows(
     telemetry.switch_off()
     # The import takes several seconds, which a run with nothing to check never pays.
     import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
+    from great_expectations.data_context.types import base
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
     columns = view.select(list(dict.fromkeys(rule.kwargs["column"] for rule in rules)))
     frame = columns.with_columns(pl.col(pl.String).cast(pl.Categorical)).to_pandas()
     with _ONE_AT_A_TIME:
-        context = gx.get_context(mode="ephemeral")
-        context.variables.progress_bars = ProgressBarsConfig(globally=False)
+        config = base.DataContextConfig(
+            store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+            progress_bars=base.ProgressBarsConfig(globally=False),
+        )
+        context = gx.get_context(config, mode="ephemeral")
         # Built one by one, because a suite drops a misspelt expectation without a word.
         expectations = [
             ExpectationConfiguration(

@@ -1,0 +1,61 @@
+import logging
+import os
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from twmort import telemetry
+
+telemetry.switch_off()
+# The tests reach no server, and no home, but their own.
+for name in [name for name in os.environ if name.startswith(("PREFECT_API_", "TWMORT_HOME"))]:
+    del os.environ[name]
+_PREFECT_HOME = tempfile.TemporaryDirectory(prefix="twmort-prefect-")
+os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture stay in one worker: a module's, and all on the real files."""
+    for item in items:
+        group = "real" if item.path.parent.name == "real" else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.fixture
+def home(tmp_path):
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command that starts no flow, in this process. Gives status, output and messages."""
+    from flows.cli import main
+
+    def call(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return (status, *capsys.readouterr())
+
+    yield call
+    logging.getLogger("twmort").handlers.clear()
+
+
+@pytest.fixture(scope="session")
+def demo_inbox(tmp_path_factory):
+    """Three synthetic years in the agencies' layouts, and the truth behind them."""
+    from twmort.demo import write_demo
+
+    folder = tmp_path_factory.mktemp("demo") / "inbox"
+    return folder, write_demo(folder, seed=7, years=range(2009, 2012))

@@ -1,0 +1,181 @@
+import hashlib
+import json
+import shutil
+
+import pytest
+
+from tests.support import deaths_csv, deliver, figures, population_csv, run, select, value
+from twmort.errors import DataError, UsageError
+
+AREAS = ["TW", "63000"]
+YEARS = range(2006, 2011)
+CORRECTED = deaths_csv([2007], AREAS, people=10_100)
+NEGATIVE = deaths_csv([2011], AREAS).replace(",male,5,5,3", ",male,5,5,-3")
+
+
+@pytest.fixture(scope="module")
+def first_release(tmp_path_factory):
+    home = tmp_path_factory.mktemp("first")
+    files = {f"d{year}_csv": deaths_csv([year], AREAS) for year in YEARS}
+    deliver(
+        home / "inbox",
+        people_csv=population_csv(range(2005, 2013), AREAS),
+        notes_txt="hello\n",
+        **files,
+    )
+    run(home)
+    return home
+
+
+@pytest.fixture
+def home(first_release, home):
+    shutil.copytree(first_release, home)
+    # The copy is another inbox; a run makes it a known one.
+    run(home)
+    return home
+
+
+def release(home):
+    return value(home, "select release_id from ops.release")
+
+
+def recomputed(home):
+    return sorted(
+        select(
+            home, f"select product, year from ops.partitions where release_id = {release(home)}"
+        ).rows()
+    )
+
+
+def deaths_in(home, year):
+    return value(
+        home, f"select sum(deaths) from core.deaths where year = {year} and area_code = 'TW'"
+    )
+
+
+def test_every_file_is_kept_under_its_checksum(home):
+    for path in (home / "inbox").iterdir():
+        name = hashlib.sha256(path.read_bytes()).hexdigest()
+        assert (home / "raw" / name[:2] / name).read_bytes() == path.read_bytes()
+
+
+def test_nothing_new_makes_no_release_even_when_files_leave(home):
+    (home / "inbox/d2007.csv").unlink()
+    record = run(home)
+    assert (record["status"], record["partitions_computed"], release(home)) == ("unchanged", 0, 1)
+    assert [problem["file"] for problem in record["problems"]] == ["notes.txt"]
+
+
+def test_a_new_year_leaves_old_figures_alone(home):
+    before = figures(home)
+    run(home, deliver(home / "inbox", d2011_csv=deaths_csv([2011], AREAS, people=10_500)))
+    assert recomputed(home) == [("life_table", 2011), ("standardised_rate", 2011)]
+    assert [row for row in figures(home)["mart.life_table"] if row[0] < 2011] == before[
+        "mart.life_table"
+    ]
+
+
+def test_a_correction_recomputes_the_windows_that_hold_it(home):
+    run(home, deliver(home / "inbox", fixed_csv=CORRECTED))
+    assert recomputed(home) == [
+        *(("life_table", year) for year in (2007, 2008, 2009)),
+        ("standardised_rate", 2007),
+    ]
+    assert value(home, "select status from ops.files where name = 'd2007.csv'") == "replaced"
+
+
+def test_an_old_file_undoes_a_correction_only_by_coming_back_to_its_name(home):
+    original, before = (home / "inbox/d2007.csv").read_bytes(), deaths_in(home, 2007)
+    run(home, deliver(home / "inbox", d2007_csv=CORRECTED))
+    record = run(home, deliver(home / "inbox", backup_csv=original))
+    assert "replaced_earlier" in {problem["rule"] for problem in record["problems"]}
+    assert deaths_in(home, 2007) > before
+    run(home, deliver(home / "inbox", d2007_csv=original))
+    assert deaths_in(home, 2007) == before
+    assert run(home)["status"] == "unchanged"
+
+
+def test_a_refusal_publishes_nothing_and_is_on_record(home, cli):
+    before = (home / "warehouse.duckdb").read_bytes()
+    deliver(home / "inbox", bad_csv=NEGATIVE, good_csv=CORRECTED)
+    with pytest.raises(DataError, match=r"bad\.csv, line 4: the count -3"):
+        run(home)
+    assert (home / "warehouse.duckdb").read_bytes() == before
+    sql = "select file, line, row ->> 'deaths' as deaths from ops.checks join ops.check_rows using (run_id, check_id) where severity = 'error' order by line"
+    assert cli("query", "--home", home, "--csv", sql)[1].split() == [
+        "file,line,deaths",
+        "bad.csv,4,-3.0",
+        "bad.csv,42,-3.0",
+    ]
+    assert json.loads(cli("status", "--home", home, "--json")[1])["runs"][0]["status"] == "refused"
+
+
+def test_allow_partial_goes_on_without_the_refused_files(home):
+    before = deaths_in(home, 2007)
+    deliver(home / "inbox", bad_csv=NEGATIVE, cut_csv=deaths_csv([2012])[:-9], good_csv=CORRECTED)
+    record = run(home, allow_partial=True)
+    assert {p["file"] for p in record["problems"] if p["severity"] == "error"} == {
+        "bad.csv",
+        "cut.csv",
+    }
+    assert (deaths_in(home, 2007) > before, deaths_in(home, 2011)) == (True, None)
+    assert (
+        value(home, "select count(*) from ops.checks where severity = 'error' and not passed") == 2
+    )
+    assert run(home, allow_partial=True)["status"] == "unchanged"
+
+
+def test_a_failed_audit_leaves_the_last_release(home):
+    deliver(home, twmort_toml="[checks]\njump_error = 100.0")
+    deliver(home / "inbox", thousands_csv=deaths_csv([2011], AREAS, people=300_000))
+    with pytest.raises(DataError, match="implausible_rate"):
+        run(home)
+    assert release(home) == 1
+
+
+def test_a_limited_run_marks_what_it_leaves_stale_and_a_plain_run_catches_up(home):
+    run(home, deliver(home / "inbox", fixed_csv=CORRECTED), year=96, only="life_expectancy")
+    assert recomputed(home) == [("life_table", 2007)]
+    stale = select(home, "select product, year from ops.partitions where stale order by all").rows()
+    assert stale == [("life_table", 2008), ("life_table", 2009), ("standardised_rate", 2007)]
+    assert run(home)["partitions_computed"] == 3
+    assert value(home, "select count(*) from ops.partitions where stale") == 0
+
+
+def test_a_new_group_recomputes_but_a_threshold_does_not(home):
+    deliver(home, twmort_toml="[checks]\njump_warning = 0.2")
+    assert run(home)["partitions_computed"] == 0
+    deliver(home, twmort_toml="[groups]\ncapital = ['63000']")
+    assert run(home)["partitions_computed"] == 2 * len(YEARS)
+
+
+def test_a_lost_warehouse_file_is_put_back(home):
+    before = figures(home)
+    (home / "warehouse.duckdb").unlink()
+    assert run(home)["status"] == "unchanged"
+    assert figures(home) == before
+
+
+def test_a_home_of_a_later_format_is_left_alone(home):
+    (home / "state.json").write_text('{"format": 999}')
+    with pytest.raises(UsageError, match="upgrade twmort"):
+        run(home)
+
+
+def test_synthetic_files_never_join_real_ones(home):
+    deliver(home / "inbox/made-up", SYNTHETIC_txt="", d_csv=deaths_csv([2011], AREAS))
+    with pytest.raises(DataError, match="never mixes"):
+        run(home)
+
+
+def test_a_product_without_inputs_is_skipped_with_the_reason(tmp_path):
+    run(tmp_path / "other", deliver(tmp_path / "in", p_csv=population_csv()))
+    skipped = select(
+        tmp_path / "other", "select product, reason from ops.skipped where year is null"
+    ).rows()
+    assert ("life_table", "no rows in core.deaths") in skipped
+
+
+def test_tables_carry_their_declared_comments(home):
+    sql = "select count(*) from duckdb_columns() where not internal and comment is null"
+    assert value(home, sql) == 0

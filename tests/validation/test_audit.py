@@ -1,0 +1,70 @@
+"""Every expectation on a published table is shown to fail, by spoiling a sound release."""
+
+import shutil
+
+import duckdb
+import pytest
+
+from tests.support import causes_csv, deaths_csv, deliver, population_csv, run
+from twmort.validation.audit import audit
+from twmort.validation.suites import all_suites
+from twmort.warehouse.tables import tables
+
+SHARED_CASES = {
+    "repeated_key": "insert into {table} select * from {table} limit 1",
+    "not_a_number": "update {table} set {number} = 'nan'",
+    "unlisted_area": "update {table} set area_code = 'XX'",
+}
+CASES = {
+    "mart.life_table": {
+        "probability_out_of_range": "death_probability = -0.1",
+        "survivors_do_not_follow": "survivors = survivors + age",
+        "expectancy_does_not_follow": "life_expectancy = life_expectancy + 0.01",
+        "implausible_life_expectancy": "life_expectancy = 150",
+    },
+    "mart.life_expectancy": {
+        "outside_own_interval": "lower = upper",
+        "not_one_default": "is_default = true",
+    },
+    "mart.standardised_rate": {
+        "outside_own_interval": "sdr = sdr_upper + 1",
+        "national_smr_is_not_one": "smr = 1.01",
+        "causes_exceed_all": "deaths = deaths + (cause = 'cancer')::int",
+        "implausible_rate": "crude_rate = 1000 * crude_rate",
+    },
+}
+SUITES = [suite for suite in all_suites() if suite.name.startswith("mart.")]
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    home = tmp_path_factory.mktemp("audit")
+    run(
+        home,
+        deliver(home / "inbox", p_csv=population_csv(), d_csv=deaths_csv(), c_csv=causes_csv()),
+    )
+    with duckdb.connect(
+        shutil.copy(home / "warehouse.duckdb", home / "spoilt.duckdb")
+    ) as connection:
+        yield connection
+
+
+def test_every_mart_table_has_a_suite():
+    assert {suite.name for suite in SUITES} == {
+        name for name in tables() if name.startswith("mart.")
+    }
+
+
+@pytest.mark.parametrize(
+    ("table", "rule"), [(s.name, rule.rule) for s in SUITES for rule in s.checks]
+)
+def test_the_rule_can_fail(database, table, rule):
+    number = next(column.name for column in tables()[table].columns if column.type == "double")
+    spoil = SHARED_CASES.get(rule) or "update {table} set " + CASES[table][rule]
+    years = [year for (year,) in database.execute(f"select distinct year from {table}").fetchall()]
+    database.begin()
+    try:
+        database.execute(spoil.format(table=table, number=number))
+        assert rule in {check.rule for check in audit(database, {table: years}) if check.stops}
+    finally:
+        database.rollback()
