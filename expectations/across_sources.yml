@@ -19,19 +19,19 @@ checks:
     expectation: expect_column_values_to_be_between
     kwargs: {column: township_gap, max_value: {$PARAMETER: township_gap_error}}
     acceptable: true
-    problem: "the {dataset} of {area_code} in {year} is {total:,.0f} in {source} and {chosen_total:,.0f} in {chosen_source}: its townships do not add up to it"
+    problem: "the {dataset} of {area_code} in {year} is {total:,.0f} in {passed_over} and {chosen_total:,.0f} in {chosen}"
     advice: Check that both files are whole and for the same date.
   - rule: sources_disagree
     view: overlaps
     expectation: expect_column_values_to_be_between
     kwargs: {column: largest_gap, max_value: 0.5}
     severity: warning
-    problem: "for the {dataset} of {area_code} in {year}, {source} differs from {chosen_source} by up to {largest_gap:,.0f}"
+    problem: "for the {dataset} of {area_code} in {year}, {passed_over} differs from {chosen} by up to {largest_gap:,.0f}"
     advice: The second of these takes precedence.
-  - rule: township_without_deaths
-    view: townships
+  - rule: area_without_deaths
+    view: deathless
     expectation: expect_column_values_to_be_between
     kwargs: {column: unseen_deaths, max_value: 20}
     acceptable: true
-    problem: "township {area_code} has {population:,.0f} residents and no deaths in {year}"
+    problem: "{area_code} has {population:,.0f} residents and no deaths in {year}"
     advice: Its rows are probably missing. Get the file again.

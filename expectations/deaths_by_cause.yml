@@ -1,4 +1,4 @@
-include: [counts, yearly, by_sex_and_age]
+include: [counts, yearly, by_sex_and_age, deaths]
 checks:
   - rule: unknown_cause
     view: rows

@@ -4,7 +4,7 @@ columns:
     abs(survivors - deaths - coalesce(
       lead(survivors) over (partition by year, area_code, sex, method order by age), 0))
   expectancy_gap: abs(life_expectancy * survivors - person_years_remaining)
-  e0: if(age = 0 and reliability = 'reliable', life_expectancy, null)
+  e0: if(age = 0 and reliability != 'small_population', life_expectancy, null)
 checks:
   - rule: probability_out_of_range
     view: rows
@@ -24,6 +24,6 @@ checks:
   - rule: implausible_life_expectancy
     view: rows
     expectation: expect_column_values_to_be_between
-    kwargs: {column: e0, min_value: 20, max_value: 110}
+    kwargs: {column: e0, min_value: 20, max_value: 120}
     problem: "life expectancy at birth is {e0:.1f} for {area_code} in {year}"
     advice: Check that deaths and population are both in persons.

@@ -1,22 +1,39 @@
 -- Each figure that precedence passed over, against the one that it chose.
-with pairs as (
+with cause_totals as (
+    select candidate_id, coalesce(cause, 'all') as cause, sum(value)::double as total
+    from staging.counts
+    group by all
+),
+
+matches as (
     select
         other.candidate_id as other_id,
         chosen.candidate_id as chosen_id,
         if(chosen.delivery > other.delivery, chosen.file_id, other.file_id) as file_id,
         dataset,
         year,
-        month,
+        other.month,
         area_code,
+        coalesce(nullif(other.listing, ''), 'all') as cause,
         other.source,
-        chosen.source as chosen_source,
-        other.total::double as total,
-        chosen.total::double as chosen_total,
+        other.source || if(other.built_from = 'own', '', ' (sum of ' || other.built_from || ')') as passed_over,
+        chosen.source || if(chosen.built_from = 'own', '', ' (sum of ' || chosen.built_from || ')') as chosen,
         (other.built_from = 'townships') != (chosen.built_from = 'townships') as townships_and_county,
         other.partial = chosen.partial and other.basis is not distinct from chosen.basis as comparable
     from staging.candidates as other
-    inner join staging.candidates as chosen using (dataset, series, year, month, area_code)
-    where chosen.rank = 1 and other.rank > 1 and other.total is not null and chosen.total is not null
+    inner join staging.candidates as chosen using (dataset, year, area_code)
+    where
+        chosen.rank = 1
+        and other.rank > 1
+        and other.month is not distinct from chosen.month
+        and (other.series = chosen.series or chosen.listing = '')
+),
+
+pairs as (
+    select matches.*, other.total, coalesce(chosen.total, 0) as chosen_total
+    from matches
+    inner join cause_totals as other on other_id = other.candidate_id and matches.cause = other.cause
+    left join cause_totals as chosen on chosen_id = chosen.candidate_id and matches.cause = chosen.cause
 ),
 
 -- Counts from each age upwards can be compared at any age where both grids have a bound.
@@ -42,6 +59,7 @@ bands as (
     inner join from_age as other on pairs.other_id = other.candidate_id
     inner join from_age as chosen
         on pairs.chosen_id = chosen.candidate_id and other.sex = chosen.sex and other.age = chosen.age
+    where pairs.cause = 'all'
 ),
 
 widest as (
@@ -54,8 +72,10 @@ select
     year,
     month,
     area_code,
+    cause,
     source,
-    chosen_source,
+    passed_over,
+    pairs.chosen,
     total,
     chosen_total,
     -- Sources that count different things are known to differ.
@@ -63,4 +83,4 @@ select
     if(townships_and_county and comparable, abs(total / greatest(chosen_total, 1) - 1), 0) as township_gap
 from pairs
 left join widest using (other_id)
-order by dataset, year, month, area_code, source;
+order by dataset, year, month, area_code, cause, passed_over;

@@ -14,7 +14,7 @@ create table mart.life_expectancy (
     life_expectancy double not null,  -- Years
     lower double not null,  -- Lower 95% limit, in years
     upper double not null,  -- Upper 95% limit, in years
-    reliability varchar not null,  -- reliable, small_population, borrowed_rate or wide_interval
+    reliability varchar not null,  -- reliable, small_population, borrowed_rate, wide_interval or coarse_ages
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -5,7 +5,7 @@ with described as (
         members.candidate_id,
         members.area_code,
         members.built_from,
-        bool_and(slices.level = 'unplaced') and built_from = 'own' as unplaced,
+        slices.level = 'unplaced' and built_from = 'own' as unplaced,
         slices.period_id,
         slices.dataset,
         slices.series,
@@ -17,7 +17,7 @@ with described as (
         max(slices.file_id) as file_id,
         max(slices.delivery) as delivery,
         bool_or(slices.partial or members.short) as partial,
-        bool_and(slices.full_list) as full_list,
+        slices.listing,
         not starts_with(slices.source, 'tidy') as from_agency
     from staging.members as members
     inner join staging.slices as slices using (slice_id)
@@ -52,15 +52,15 @@ select
             preference,
             basis,  -- occurrence before registration
             partial,
-            not full_list,
-            total is null,
             not (from_agency and built_from = 'own'),
             fineness desc,
             not from_agency,
             built_from != 'own',
             delivery desc,
             source
-    ) as rank
+    )
+    -- Single causes give way to a full list, whose causes must go on adding up.
+    + coalesce(listing != '' and bool_or(listing = '') over (partition by dataset, year, area_code), false)::int as rank
 from sized;
 
 create view staging.chosen as

@@ -17,7 +17,7 @@ all_causes as (
     select slice_id, sex, age, 'all' as cause, sum(value)::decimal(18, 4) as value
     from delivered
     inner join staging.slices using (slice_id)
-    where dataset = 'deaths_by_cause' and full_list and not states_all
+    where listing = '' and not states_all
     group by slice_id, sex, age
 ),
 

@@ -13,19 +13,10 @@ county_sizes as (
     group by parent_code
 ),
 
--- Lists of some causes only can be added up if one file made them all.
-summable as (
-    select period_id
-    from staging.slices
-    group by period_id
-    having bool_and(full_list) or bool_and(states_all) or count(distinct file_id) = 1
-),
-
 from_townships as (
     select slice_id, period_id, parent_code as area_code, 'townships' as built_from
     from staging.slices
     inner join county_sizes using (parent_code)
-    semi join summable using (period_id)
     qualify count(*) filter (level = 'township') over (partition by period_id, parent_code) = townships
 ),
 
@@ -52,7 +43,6 @@ everything as (
     select slice_id, period_id, 'TW' as area_code, 'counties' as built_from, counties < 22 as short
     from counties
     inner join county_counts using (period_id)
-    semi join summable using (period_id)
     where main_counties = 20
 )
 

@@ -12,7 +12,7 @@ select
     month,
     area_code,
     partial,
-    full_list,
+    listing,
     states_all,
     preference,
     areas.level,

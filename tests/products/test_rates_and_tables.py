@@ -151,3 +151,25 @@ def test_cause_file_deaths_are_scaled_to_the_register_of_the_smallest_enclosing_
         [14, 2],
     ]
     assert deaths.take([TAIPEI, KAOHSIUNG]).notes == [set(), {"scaled_deaths"}]
+
+
+def test_wide_groups_are_flagged_and_an_impossible_table_is_withheld(home):
+    wide = [(0, 15), (15, 70), (85, None)]
+    few = without(deaths_csv(areas=[TAIPEI], groups=wide), ",85,") + "".join(
+        f"2010,{TAIPEI},{sex},85,,0\n" for sex in ("male", "female")
+    )
+    people = population_csv(areas=["TW", TAIPEI], groups=wide)
+    run(home, deliver(home / "inbox", p_csv=people, d_csv=deaths_csv(groups=wide), few_csv=few))
+    for table in ("standardised_rate", "life_expectancy"):
+        assert (
+            value(home, f"select distinct reliability from mart.{table} where area_code = 'TW'")
+            == "coarse_ages"
+        )
+    assert value(home, f"select count(*) from mart.life_table where area_code = '{TAIPEI}'") == 0
+    assert (
+        value(
+            home,
+            "select count(*) from ops.skipped where reason like '%impossible life expectancy%'",
+        )
+        == 3
+    )

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+from itertools import pairwise
 
 import polars as pl
 import pytest
@@ -59,11 +60,7 @@ def test_national_populations_equal_the_files_totals(real):
         .get_sheet_by_index(0)
         .to_python()
     )
-    stated = {
-        int(row[1]): above[3]
-        for above, row in zip(sheet, sheet[1:], strict=False)
-        if row[2] == "男"
-    }
+    stated = {int(row[1]): above[3] for above, row in pairwise(sheet) if row[2] == "男"}
     sql = "select year, sum(population) from core.population where area_code = 'TW' and month = 12 and year < 2025 group by year"
     assert dict(select(real, sql).rows()) == stated
     assert (stated[2000], stated[2014], stated[2024]) == (22_276_672, 23_433_753, 23_400_220)

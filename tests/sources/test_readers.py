@@ -60,6 +60,8 @@ def test_lost_leading_zeros_change_nothing():
         (MOHW + "98,0101,06,1,07,inf\r\n", 2, "'inf' is not a number"),
         (MOHW + "98,01,138,1,07,1\r\n", 2, "detailed list of causes by county"),
         (MOHW, 1, "no data"),
+        ((MOHW + "98,0101,06,1,07,1.200\r\n").replace(",", ";"), 2, "a fraction or thousands"),
+        ("Year,Area Code,Sex,Age,Age Width,Deaths\n2010,TW,male,,5,1\n", 2, "age is blank but"),
         ("year,county,cause,sex,N\n98,0101,06,1,1\n", 1, "no column age_code"),
         ("year,area_code,sex,age,deaths\n2010,TW,male,0,1\n", 1, "no column age_width"),
         (

@@ -98,9 +98,16 @@ CASES = {
             PEOPLE.replace(",0,1,10000", ",0,1,10914").replace(",1,4,10000", ",1,4,9086"), "b"
         ),
     ],
-    "township_without_deaths": [
+    "missing_block": [
+        without(
+            causes_csv(areas=["63000", "64000"]),
+            "63000,male,0,1,other",
+            *(f"63000,{s},{a}," for s in SEXES for a in (80, 85)),
+        )
+    ],
+    "area_without_deaths": [
         everywhere(TOWNSHIPS[:-1]),
-        population_csv(areas=TOWNSHIPS, groups=ONE_GROUP),
+        population_csv(areas=TOWNSHIPS, people=10_000, groups=ONE_GROUP),
     ],
 }
 SOURCE_RULES = {
@@ -179,6 +186,9 @@ def test_the_year_after_a_faulty_one_is_not_blamed():
         (r"99,91", "missing_county"),
         (r"99,45\d\d,\d\d,2", "missing_sex"),
         (r"99,\d+,\d\d,\d,08", "missing_age"),
+        (r"99,0101,\d\d,2", "missing_block"),
+        (r"99,01\d\d,06", "missing_block"),
+        (r"99,01\d\d,\d\d,\d,(19|2\d)", "missing_block"),
     ],
 )
 def test_a_cause_file_short_of_rows(demo_inbox, pattern, rule):
@@ -207,3 +217,21 @@ def test_a_misspelt_expectation_is_an_error_and_not_a_pass():
     )
     with pytest.raises(Exception, match="expect_nothing"):
         offending_rows([rule], pl.DataFrame({"a": [1]}), {})
+
+
+CANCER = without(causes_csv(people=100_000), "other")
+
+
+@pytest.mark.parametrize(
+    ("files", "rule"),
+    [
+        ([without(CANCER, "female")], "missing_sex"),
+        ([without(CANCER, ",80,", ",85,")], "missing_age"),
+        ([PEOPLE, deaths_csv(people=0)], "area_without_deaths"),
+        ([causes_csv(areas=KEELUNG), causes_csv(areas=["10017"])], "townships_against_counties"),
+        ([deaths_csv(areas=COUNTIES), DEATHS], "sources_disagree"),
+        ([CAUSES, CANCER], "sources_disagree"),
+    ],
+)
+def test_yearly_deaths_and_single_causes_are_checked_too(files, rule):
+    assert rule in {check.rule for check in failures(files)}

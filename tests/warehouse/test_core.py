@@ -126,3 +126,17 @@ def test_every_table_declares_a_grain_of_its_own_columns():
     for table in tables().values():
         assert set(table.grain) <= {column.name for column in table.columns}
         assert table.meaning.endswith(".")
+
+
+def test_single_causes_from_several_files_stand_together_until_a_full_list_comes():
+    cancer = without(causes_csv(areas=COUNTIES), "other")
+    everything = cancer.replace("cancer", "all")
+    singles = core([cancer, cancer.replace("cancer", "stroke")], [everything])
+    assert set(singles["core.deaths_by_cause"].filter(area_code="TW")["cause"]) == {
+        "cancer",
+        "stroke",
+    }
+    assert not singles["core.deaths"].is_empty()
+    full = core([causes_csv(areas=COUNTIES)], [cancer.replace("cancer", "stroke"), everything])
+    assert set(full["core.deaths_by_cause"]["cause"]) == {"cancer", "other"}
+    assert full["core.deaths"]["deaths"].sum() == full["core.deaths_by_cause"]["deaths"].sum()

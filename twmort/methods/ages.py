@@ -37,6 +37,12 @@ def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
     return np.add.reduceat(array, np.searchsorted(old, new), axis=-1)
 
 
+def is_coarse(ages: ArrayLike) -> bool:
+    """Whether groups are so wide that the age structure within them distorts a standardised figure."""
+    grid = age_grid(ages)
+    return bool(grid[-1] < 80 or np.diff(grid).max() > 10)
+
+
 def populated_neighbour(exposure: Floats) -> Ints:
     """For each group, its own index if anybody lives in it, else the nearest younger such group.
 

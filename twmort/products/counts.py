@@ -81,12 +81,12 @@ def from_rows(
 ) -> Counts:
     """One year's rows. Counts of unknown age or sex are spread in proportion to the known ones."""
     areas = sorted(rows["area_code"].unique())
-    area, age = _positions(rows["area_code"], areas), rows["age"].fill_null(-1).to_numpy()
+    area, age = positions(rows["area_code"], areas), rows["age"].fill_null(-1).to_numpy()
     # Unknown sex and unknown age each have a last place of their own.
     place = [
         area,
-        *([] if causes is None else [_positions(rows["cause"], causes)]),
-        _positions(rows["sex"], ["male", "female", "unknown"]),
+        *([] if causes is None else [positions(rows["cause"], causes)]),
+        positions(rows["sex"], ["male", "female", "unknown"]),
         np.where(age < 0, len(ages), np.searchsorted(ages, age, side="right") - 1),
     ]
     shape = (len(areas), *([] if causes is None else [len(causes)]), 3, len(ages) + 1)
@@ -101,7 +101,7 @@ def from_rows(
     groups = groups.drop_nulls().unique()
     inside = (groups["age"].to_numpy()[:, None] < ages) & (ages < groups["end"].to_numpy()[:, None])
     bounds = np.ones((len(areas), len(ages)), bool)
-    np.logical_and.at(bounds, _positions(groups["area_code"], areas), ~inside)
+    np.logical_and.at(bounds, positions(groups["area_code"], areas), ~inside)
 
     marks = {
         PARTIAL: pl.col("coverage") == "partial",
@@ -116,7 +116,7 @@ def from_rows(
     return Counts(areas, ages, _spread(values), bounds, notes)
 
 
-def _positions(column: pl.Series, labels: Sequence[str]) -> Ints:
+def positions(column: pl.Series, labels: Sequence[str]) -> Ints:
     return column.cast(pl.Enum(labels)).to_physical().to_numpy().astype(np.int64)
 
 

@@ -12,6 +12,7 @@ from twmort.methods import (
     common_ages,
     regroup,
 )
+from twmort.methods.ages import is_coarse
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats, Ints
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
@@ -25,6 +26,8 @@ REPORTED_AGES = (0, 25, 65, 75, 85)
 # Where the usual advice is not to rely on a life expectancy (Eayres and Williams, 2004).
 SMALL_POPULATION = 5000
 WIDE_INTERVAL = 20
+# Outside this, life expectancy at birth says more about missing rows than about the people.
+PLAUSIBLE = (25, 105)
 
 _AGES = np.arange(OPEN_AGE + 1)
 _COLUMNS = (
@@ -72,27 +75,41 @@ def compute(inputs: Inputs) -> Result:
 def _add_tables(
     result: Result, about: pl.DataFrame, deaths: Floats, exposure: Floats, grid: Ints
 ) -> None:
-    usable = (deaths.sum(axis=-1) > 0) & (exposure.sum(axis=-1) > 0)
-    for area, sex in np.argwhere(~usable).tolist():
-        result.skipped.append(
-            (about["area_code"][area], f"sex {SEXES[sex]} has no deaths or no population")
+    tables = long_frame([about, {"sex": SEXES}])
+    deaths, exposure = deaths.reshape(-1, grid.size), exposure.reshape(-1, grid.size)
+    groups = common_ages(grid, abridged_ages())
+
+    def unsmoothed() -> ObservedTable:
+        counts = [regroup(each, grid, groups) for each in (deaths, exposure)]
+        return chiang_table(counts[0], counts[1], groups, tables["sex"].to_numpy())
+
+    plain = unsmoothed()
+    at_birth = plain.life_expectancy[:, 0]
+    usable = (at_birth >= PLAUSIBLE[0]) & (at_birth <= PLAUSIBLE[1])
+    for (area, sex), e0 in zip(
+        tables.filter(~usable)["area_code", "sex"].rows(), at_birth[~usable], strict=True
+    ):
+        fault = (
+            "no deaths or no population"
+            if np.isnan(e0)
+            else f"an impossible life expectancy ({e0:.0f})"
         )
+        result.skipped.append((area, f"sex {sex} has {fault}"))
     if not usable.any():
         return
-    tables = long_frame([about, {"sex": SEXES}]).filter(usable.ravel())
-    deaths, exposure, sexes = deaths[usable], exposure[usable], tables["sex"].to_numpy()
+    if not usable.all():
+        tables, deaths, exposure = tables.filter(usable), deaths[usable], exposure[usable]
+        plain = unsmoothed()
 
-    annual = annual_table(deaths, exposure, grid, sexes)
+    annual = annual_table(deaths, exposure, grid, tables["sex"].to_numpy())
     columns = {name: getattr(annual, name) for name in _COLUMNS}
     rows = long_frame(
-        [tables, age_axis(annual.ages)], **columns, reliability=reliability(annual, exposure)[:, :1]
+        [tables, age_axis(annual.ages)],
+        **columns,
+        reliability=reliability(annual, exposure, grid)[:, :1],
     )
     result.add("mart.life_table", rows.with_columns(method=pl.lit("annual")))
 
-    groups = common_ages(grid, abridged_ages())
-    plain = chiang_table(
-        regroup(deaths, grid, groups), regroup(exposure, grid, groups), groups, sexes
-    )
     for method, table in (("annual", annual), ("chiang", plain)):
         limits = table.interval()
         rows = long_frame(
@@ -100,7 +117,7 @@ def _add_tables(
             life_expectancy=limits.value,
             lower=limits.lower,
             upper=limits.upper,
-            reliability=reliability(table, exposure),
+            reliability=reliability(table, exposure, grid),
         )
         rows = rows.filter(pl.col("age").is_in(REPORTED_AGES))
         result.add(
@@ -109,13 +126,14 @@ def _add_tables(
         )
 
 
-def reliability(table: ObservedTable, exposure: Floats) -> NDArray[np.str_]:
+def reliability(table: ObservedTable, exposure: Floats, grid: Ints) -> NDArray[np.str_]:
     """By table and age, the first reason for caution, or `reliable`."""
     limits = table.interval()
     reasons = {
         "small_population": exposure.sum(axis=-1, keepdims=True) <= SMALL_POPULATION,
         "borrowed_rate": table.borrowed[..., None],
         "wide_interval": limits.upper - limits.lower > WIDE_INTERVAL,
+        "coarse_ages": np.array(is_coarse(grid)),
     }
     return np.select(list(reasons.values()), list(reasons), "reliable")
 

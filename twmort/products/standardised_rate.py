@@ -13,10 +13,11 @@ from twmort.methods import (
     standardised_rate,
     standardised_ratio,
 )
+from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.standardisation import PER
-from twmort.products.counts import SEXES, Counts, by_grid, from_rows, with_both_sexes
+from twmort.products.counts import SEXES, Counts, by_grid, from_rows, positions, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.reference.areas import NATION
@@ -55,18 +56,18 @@ def _blank_unlisted(deaths: Counts, rows: pl.DataFrame, causes: list[str]) -> Co
 
     Otherwise it was not delivered, and is NaN.
     """
-    sources = dict(rows.select("area_code", "chosen_source").unique().iter_rows())
-    listed = {
-        s: np.isin(causes, part["cause"].unique()) for (s,), part in rows.group_by("chosen_source")
-    }
-    counted = deaths.values.sum(axis=(2, 3))
-    is_all = np.equal(causes, ALL)
-    has_all = set(rows.filter(cause=ALL)["area_code"].unique())
-    accounted = np.isclose(counted[:, is_all].sum(axis=1), counted[:, ~is_all].sum(axis=1))
-    accounted &= [area in has_all for area in deaths.areas]
-    known = (counted > 0) | (
-        accounted[:, None] & np.array([listed[sources[a]] for a in deaths.areas])
+    pairs = rows.select("area_code", "chosen_source", "cause").unique()
+    listed = (
+        pairs.select("area_code", "chosen_source")
+        .unique()
+        .join(pairs.drop("area_code").unique(), "chosen_source")
     )
+    given, in_list = (np.zeros(deaths.values.shape[:2], bool) for _ in range(2))
+    for marks, cells in ((given, pairs), (in_list, listed)):
+        marks[positions(cells["area_code"], deaths.areas), positions(cells["cause"], causes)] = True
+    counted, is_all = deaths.values.sum(axis=(2, 3)), np.equal(causes, ALL)
+    adds_up = np.isclose(counted[:, is_all].sum(axis=1), counted[:, ~is_all].sum(axis=1))
+    known = given | (in_list & (adds_up & given[:, is_all].any(axis=1))[:, None])
     return replace(deaths, values=np.where(known[..., None, None], deaths.values, np.nan))
 
 
@@ -123,7 +124,7 @@ def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.D
                 .then(pl.lit("few_deaths"))
                 .when(pl.Series(empty.ravel()))
                 .then(pl.lit("empty_age_group"))
-                .otherwise(pl.lit("reliable")),
+                .otherwise(pl.lit("coarse_ages" if is_coarse(shared) else "reliable")),
             ).filter(pl.col("deaths").is_not_nan())
 
 

@@ -18,6 +18,8 @@ TYPES: dict[str, type[pl.DataType]] = {
     "label": pl.String,
     "meaning": pl.String,
     "agrees": pl.Boolean,
+    # Empty in a full list of causes, which stands or falls as one; else the row's own cause.
+    "listing": pl.String,
     "source": pl.String,
     "sheet": pl.String,
     "line": pl.Int32,
@@ -75,7 +77,9 @@ class Dataset:
     @property
     def schema(self) -> dict[str, type[pl.DataType]]:
         """The columns of a reader's rows. Counts are floats, as some populations have fractions."""
-        return {name: TYPES.get(name, pl.Float64) for name in (*self.columns, *LINEAGE)}
+        return {
+            name: TYPES.get(name, pl.Float64) for name in (*self.columns, *self.scope, *LINEAGE)
+        }
 
 
 _AREA_YEAR = ("year", "area_code")
@@ -83,7 +87,11 @@ _AREA_MONTH = ("year", "month", "area_code")
 _SEX_AGE = ("sex", "age", "age_width")
 
 DEATHS_BY_CAUSE = Dataset(
-    "deaths_by_cause", (*_AREA_YEAR, *_SEX_AGE, "cause"), ("deaths",), _AREA_YEAR, "occurrence"
+    "deaths_by_cause",
+    (*_AREA_YEAR, *_SEX_AGE, "cause"),
+    ("deaths",),
+    (*_AREA_YEAR, "listing"),
+    "occurrence",
 )
 DEATHS = Dataset(
     "deaths", (*_AREA_YEAR, *_SEX_AGE), ("deaths",), (*_AREA_YEAR, "basis"), "occurrence"

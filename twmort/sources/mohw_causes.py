@@ -73,6 +73,7 @@ def _read_year(records: pl.DataFrame, year: int) -> pl.DataFrame:
         deaths=parse_counts(records, "n"),
         part=100 * township + age_code,
         source=pl.lit(SOURCE),
+        listing=pl.lit(""),
     )
     if rows["deaths"].sum() >= _ENOUGH_DEATHS and OTHER not in rows["cause"]:
         raise ReadError(

@@ -7,15 +7,22 @@ import polars as pl
 
 from twmort.errors import ReadError
 from twmort.sources import values
+from twmort.sources.datasets import DATASETS
 from twmort.sources.sheets import Sheet
+
+# `Area Code` has lost its space by now, and stands for `area_code`.
+_COLUMNS = {"age_code", *(column for dataset in DATASETS.values() for column in dataset.columns)}
+_SPELLINGS = {column.replace("_", ""): column for column in _COLUMNS}
+_POINT_OF_THOUSANDS = r"^\s*-?[1-9][0-9]{0,2}\.[0-9]{3}\s*$"
 
 
 def find_header(
     sheet: Sheet, required: Collection[str], aliases: Mapping[str, str] | None = None
 ) -> tuple[int, list[str]] | None:
     """The first row that holds all the required names, and its names."""
+    spellings = {**_SPELLINGS, **(aliases or {})}
     for index, row in enumerate(sheet.head):
-        names = [aliases.get(text, text) for text in row] if aliases else row
+        names = [spellings.get(text.replace("_", ""), text) for text in row]
         if set(required) <= set(names):
             return index, names
     return None
@@ -55,7 +62,18 @@ def read_records(
         cells.list.slice(width).list.join("").str.strip_chars() != ""
     ).iter_rows():
         raise ReadError(f"the line has more fields than the header's {width}", line)
-    return body.select("line", *(cells.list.get(names.index(name)).alias(name) for name in wanted))
+    records = body.select(
+        "line", *(cells.list.get(names.index(name)).alias(name) for name in wanted)
+    )
+    # Semicolons are the mark of a locale in which a point may group thousands.
+    for name in wanted if sheet.delimiter == ";" else ():
+        for line, text in records.filter(pl.col(name).str.contains(_POINT_OF_THOUSANDS))[
+            "line", name
+        ].rows():
+            raise ReadError(
+                f"{name} {text!r} could be a fraction or thousands; save it without grouping", line
+            )
+    return records
 
 
 def _last_record(body: pl.DataFrame) -> int | None:

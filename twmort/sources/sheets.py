@@ -31,6 +31,7 @@ class Sheet(ABC):
     """A grid of cells. Row i is line i + 1 of the file or sheet."""
 
     name: str | None = None
+    delimiter = ""
     # Found while opening. They matter only once the layout is known.
     fault: ReadError | None = None
     warning: str | None = None
@@ -88,13 +89,13 @@ class TextSheet(Sheet):
         text, self.fault = _decode(data)
         self._text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
         self._start = self._text[:200_000].split("\n")[:HEAD_ROWS]
-        self._delimiter = max(",\t;", key=lambda mark: sum(mark in line for line in self._start))
+        self.delimiter = max(",\t;", key=lambda mark: sum(mark in line for line in self._start))
         if not self._text.endswith("\n"):
             self.warning = "the last line has no line end, so its last number may be cut short"
 
     def first_rows(self) -> list[list[Cell]]:
         try:
-            return [list(row) for row in csv.reader(self._start, delimiter=self._delimiter)]
+            return [list(row) for row in csv.reader(self._start, delimiter=self.delimiter)]
         except csv.Error:
             return []
 
@@ -109,11 +110,11 @@ class TextSheet(Sheet):
             cells = pl.Series(self._split(), dtype=pl.List(pl.String))
         else:
             lines = pl.Series([self._text]).str.split("\n")[0]
-            cells = lines.str.split(self._delimiter)
+            cells = lines.str.split(self.delimiter)
         return pl.DataFrame({"cells": cells}).with_row_index("line", 1)
 
     def _split(self) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(self._text), delimiter=self._delimiter, strict=True)
+        reader = csv.reader(io.StringIO(self._text), delimiter=self.delimiter, strict=True)
         rows: list[list[str]] = []
         try:
             for row in reader:

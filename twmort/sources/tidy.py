@@ -8,7 +8,7 @@ import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.areas import merged_part
-from twmort.reference.causes import ALL, find_cause
+from twmort.reference.causes import ALL, OTHER, find_cause
 from twmort.reference.text import normalise
 from twmort.sources import datasets, values
 from twmort.sources.datasets import TYPES, Dataset
@@ -96,13 +96,20 @@ def _read(sheet: Sheet) -> list[Extract]:
         part=parse(records, "area_code", merged_part, pl.Int32),
     )
     totals: list[Total] = []
+    if dataset is datasets.DEATHS_BY_CAUSE:
+        is_full = (pl.col("cause") == OTHER).any().over("source", "year")
+        rows = rows.with_columns(listing=pl.when(is_full).then(pl.lit("")).otherwise("cause"))
     if "age" in dataset.keys:
+        for line in rows.filter(pl.col("age").is_null(), pl.col("age_width").is_not_null())["line"]:
+            raise ReadError(
+                "age is blank but age_width is not; for an unknown age leave both blank", line
+            )
         rows, totals = _set_aside_both_sexes(dataset, rows)
     if dataset is not datasets.DEATHS:
         return [Extract(dataset, rows, totals)]
     # The health ministry's all-cause count belongs with its causes, not with the register's deaths.
     from_mohw = pl.col("source") == f"{SOURCE}:mohw"
-    all_causes = rows.filter(from_mohw).with_columns(cause=pl.lit(ALL))
+    all_causes = rows.filter(from_mohw).with_columns(cause=pl.lit(ALL), listing=pl.lit(ALL))
     return [
         Extract(dataset, rows.filter(~from_mohw), totals),
         Extract(datasets.DEATHS_BY_CAUSE, all_causes),

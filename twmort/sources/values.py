@@ -68,7 +68,9 @@ def year_month(cell: Cell) -> tuple[int, int]:
 def sex(cell: Cell) -> str:
     """`male`, `female`, `both` or `unknown`; any other text is kept."""
     text = cell_text(cell)
-    return _SEXES.get(normalise(text).removesuffix(".0"), text.strip())
+    label = normalise(text)
+    code = cell_text(float(label.replace(",", ""))) if _NUMBER.fullmatch(label) else label
+    return _SEXES.get(code, text.strip())
 
 
 def area(cell: Cell) -> str:

@@ -11,7 +11,10 @@ from twmort.warehouse.deliveries import Delivered
 _OPEN = 999
 # Cause files omit empty cells. With this many deaths, chance leaves no sex or age empty.
 _ENOUGH_FOR_BOTH_SEXES = 100
+_ENOUGH_FOR_OPEN_GROUP = 1000
 _ENOUGH_FOR_ALL_AGES = 50_000
+# How often a rarer cause is certified varies too much from place to place.
+_MAJOR_SHARE = 0.05
 _OFFSHORE_COVERED_FROM = 1994
 
 _EXPECTED = pl.DataFrame(
@@ -84,7 +87,7 @@ def counties(delivered: Delivered) -> pl.DataFrame:
 
 
 def _lists_all_deaths(delivered: Delivered) -> pl.Expr:
-    files = delivered.rows.filter(pl.col("cause").is_in(["all", "other"]))["file_id"].unique()
+    files = delivered.rows.filter(pl.col("listing").is_in(["", "all"]))["file_id"].unique()
     return pl.col("file_id").is_in(files.implode())
 
 
@@ -104,20 +107,70 @@ def cells(delivered: Delivered) -> pl.DataFrame:
         area = ["file_id", "source", *dataset.scope, "part"]
         return _stack(_sexes(rows, area), _ages(rows, [*area, "sex"]))
     file_year, deaths = ["file_id", "source", "year"], pl.col("deaths")
-    # A county's townships are too small to judge one by one.
-    by_county = rows.filter(_lists_all_deaths(delivered)).with_columns(
-        pl.col("area_code").str.head(5)
-    )
     area = [*file_year, "area_code"]
-    everyone = by_county.with_columns(area_code=pl.lit(NATION), sex=pl.lit("male or female"))
+    # A county's townships are too small to judge one by one.
+    by_county = rows.with_columns(pl.col("area_code").str.head(5))
+    everyone = rows.with_columns(area_code=pl.lit(NATION), sex=pl.lit("male or female"))
+    counted = everyone.group_by(file_year).agg(
+        deaths.sum(), is_full=_lists_all_deaths(delivered).any()
+    )
+    # Any cause may spare the young, but a file that stops short of the open group has been cut.
+    old_ages = _ages(
+        everyone.with_columns(age_width=pl.col("age") + pl.col("age_width"), age=0 * pl.col("age")),
+        [*area, "sex"],
+    )
     tidy = rows.filter(pl.col("source") != mohw_causes.SOURCE)
     return _stack(
         _sexes(by_county.filter(deaths.sum().over(area) >= _ENOUGH_FOR_BOTH_SEXES), area),
-        _ages(
-            everyone.filter(deaths.sum().over(file_year) >= _ENOUGH_FOR_ALL_AGES), [*area, "sex"]
-        ).drop("overlapping_age", "line"),
+        pl.concat(
+            ages.join(counted.filter(large), file_year, "semi").drop("overlapping_age", "line")
+            for ages, large in (
+                (
+                    _ages(everyone, [*area, "sex"]),
+                    pl.col("is_full") & (deaths >= _ENOUGH_FOR_ALL_AGES),
+                ),
+                (old_ages, deaths >= _ENOUGH_FOR_OPEN_GROUP),
+            )
+        ).unique(area, keep="first", maintain_order=True),
         _ages(tidy, [*area, "sex", "cause"]).drop("missing_age"),
     )
+
+
+def holes(delivered: Delivered) -> pl.DataFrame:
+    """Each sex, broad age band and major cause in which an area has no deaths at all.
+
+    `unseen_deaths` is what the area would have there if it were like the file as a whole.
+    """
+    rows, deaths = delivered.rows, pl.col("deaths")
+    file = ["file_id", "source", *(key for key in delivered.dataset.scope if key != "area_code")]
+    band = pl.when(pl.col("age") < 65).then(pl.lit("under 65")).when(pl.col("age") < 80)
+    blocks = [
+        pl.col("sex"),
+        band.then(pl.lit("65 to 79")).when(pl.col("age") >= 80).then(pl.lit("80 and over")),
+    ]
+    if "cause" in rows.columns:
+        blocks.append(pl.col("cause").replace("all", None))
+    found = []
+    for block in blocks:
+        seen = (
+            rows.group_by(*file, "area_code", block=block)
+            .agg(deaths.sum())
+            .drop_nulls("block")
+            .filter(deaths > 0)
+        )
+        shares = (
+            seen.group_by(*file, "block")
+            .agg(deaths.sum())
+            .select(*file, "block", share=deaths / deaths.sum().over(file))
+        )
+        found.append(
+            seen.group_by(*file, "area_code")
+            .agg(deaths.sum())
+            .join(shares.filter(pl.col("share") >= _MAJOR_SHARE), file)
+            .join(seen, [*file, "area_code", "block"], "anti")
+            .select(*file, "area_code", "block", unseen_deaths=deaths * pl.col("share"))
+        )
+    return pl.concat(found).sort(*file, "area_code", "block")
 
 
 def _stack(*parts: pl.DataFrame) -> pl.DataFrame:

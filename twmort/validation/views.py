@@ -44,7 +44,7 @@ def _rows(delivered: Delivered) -> pl.DataFrame:
         largest=pl.max_horizontal(counts),
         whole=pl.all_horizontal(counts.fill_null(0) % 1 == 0),
         repeats=~pl.struct("file_id", "source", "part", *dataset.grain).is_first_distinct(),
-    ).drop("part", "partial")
+    ).drop("part", "partial", "listing", strict=False)
 
 
 def _totals(delivered: Delivered) -> pl.DataFrame:
@@ -107,6 +107,7 @@ _VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
     "mix": _mix,
     "counties": completeness.counties,
     "cells": completeness.cells,
+    "holes": completeness.holes,
     "years": history.years,
     "copies": history.copies,
     "replacements": history.replacements,

@@ -107,6 +107,7 @@ def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
     cover those townships, both against earlier deliveries and in the sums for counties.
     """
     file_year = ["file_id", "source", "year"]
+    rows = rows.filter(pl.col("listing").is_in(["", ALL]))
     present = (
         rows.select(*file_year, "area_code")
         .unique()
@@ -116,11 +117,12 @@ def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
         rows.group_by(file_year)
         .agg(
             pl.col("basis").first(),
-            cause=pl.col("cause").filter(pl.col("cause").is_in([ALL, OTHER])).max(),
+            cause=pl.when(pl.col("listing").first() == ALL)
+            .then(pl.lit(ALL))
+            .otherwise(pl.lit(OTHER)),
         )
         .join(present.group_by(file_year).len(), file_year)
         .filter((pl.col("len") > len(TOWNSHIPS) / 2) | (pl.col("source") == mohw_causes.SOURCE))
-        .drop_nulls("cause")
         .drop("len")
     )
     county = pl.col("area_code").str.head(5)
@@ -133,6 +135,7 @@ def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
         .join(present, [*file_year, "area_code"], "anti")
         .drop("county")
         .with_columns(
+            listing=pl.when(pl.col("cause") == OTHER).then(pl.lit("")).otherwise("cause"),
             sex=pl.lit("male"),
             age=pl.lit(0, pl.Int16),
             age_width=pl.lit(1, pl.Int16),

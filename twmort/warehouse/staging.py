@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from twmort.reference.causes import ALL, OTHER
+from twmort.reference.causes import ALL
 from twmort.settings import Settings
 from twmort.warehouse.database import connect, insert
 from twmort.warehouse.deliveries import Sources
@@ -22,7 +22,7 @@ _SLICE = {
 _SLICES = pl.Schema(
     _SLICE
     | {"slice_id": pl.UInt32, "dataset": pl.String, "series": pl.String}
-    | {"full_list": pl.Boolean, "states_all": pl.Boolean}
+    | {"listing": pl.String, "states_all": pl.Boolean}
 )
 _COUNTS = pl.Schema(
     {
@@ -86,13 +86,16 @@ class Staging:
 def _in_one_layout(sources: Sources) -> tuple[pl.DataFrame, pl.DataFrame]:
     """All datasets as slices and their counts. Precedence compares slices of the same `series`.
 
-    Counts by age form one series. In the other datasets each value, sex and basis is its own, so a
-    source that gives only one of them leaves the rest to other sources.
+    Counts by age form one series, as does a full list of causes. Otherwise each value, cause, sex
+    and basis is its own, so a source that gives only one of them leaves the rest to other sources.
     """
     slices, counts = [_SLICES.to_frame()], [_COUNTS.to_frame()]
     for delivered in (each for each in sources.datasets if each.dataset.by_area):
         dataset = delivered.dataset
-        apart = [c for c in ("sex", "basis") if c in dataset.columns and "age" not in dataset.keys]
+        apart: list[str] = [
+            c for c in ("sex", "basis") if c in dataset.columns and "age" not in dataset.keys
+        ]
+        apart += ["listing"] if "cause" in dataset.keys else []
         keys = [c for c in dict.fromkeys([*_SLICE, *apart]) if c in delivered.active.columns]
         for value in dataset.values:
             rows = delivered.active.drop_nulls(value).rename({value: "value"})
@@ -111,11 +114,7 @@ def _in_one_layout(sources: Sources) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def _describe(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    """One row per slice. A file's list of causes is full if it has the remainder, `other`."""
+    """One row per slice."""
     if "cause" not in rows.columns:
-        return rows.select(keys).unique().with_columns(full_list=True, states_all=False)
-    return (
-        rows.group_by(keys)
-        .agg(full_list=(pl.col("cause") == OTHER).any(), states_all=(pl.col("cause") == ALL).any())
-        .with_columns(pl.col("full_list").any().over("file_id", "source", "year"))
-    )
+        return rows.select(keys).unique()
+    return rows.group_by(keys).agg(states_all=(pl.col("cause") == ALL).any())
