@@ -4,67 +4,37 @@ import difflib
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
-from twmort.reference.sources import AGENCY_SOURCES
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-
-class Acceptance(Section):
-    """A failed check that the operator has looked into. It becomes a warning."""
-
-    rule: str
-    year: int
-    reason: str = Field(min_length=1)
-    source: str | None = None
-    areas: list[str] | None = None
-
-    @field_validator("rule")
-    @classmethod
-    def _can_be_accepted(cls, rule: str) -> str:
-        from twmort.validation.suites import acceptable_rules
-
-        if rule not in acceptable_rules():
-            raise ValueError(f"only these rules can be accepted: {', '.join(acceptable_rules())}")
-        return rule
-
-
-class Checks(Section):
-    """Thresholds, as shares."""
-
-    jump_warning: float = Field(default=0.10, gt=0)
-    jump_error: float = Field(default=0.30, gt=0)
-    agency_gap_warning: float = Field(default=0.12, gt=0)
-    agency_gap_error: float = Field(default=0.05, gt=0)
-    township_gap_error: float = Field(default=0.02, gt=0)
-    accept: list[Acceptance] = []
-
-
-class Sources(Section):
-    prefer: list[str] = []
-
-    @field_validator("prefer")
-    @classmethod
-    def _are_sources(cls, names: list[str]) -> list[str]:
-        for name in names:
-            if name not in AGENCY_SOURCES and not re.fullmatch("tidy(:[^A-Z ]+)?", name):
-                raise ValueError(
-                    f"{name!r} is not tidy, tidy:label or one of {', '.join(AGENCY_SOURCES)}"
-                )
-        return names
+from twmort.settings.fetch import Fetch
+from twmort.settings.operations import Dask, Notify, Retention, Revisions, Schedule, Serve
+from twmort.settings.results import Checks, Sources, known_sources
+from twmort.settings.section import Section
 
 
 class Settings(Section):
     groups: dict[str, list[str]] = {}
     checks: Checks = Checks()
     sources: Sources = Sources()
+    revisions: Revisions = Revisions()
+    retention: Retention = Retention()
+    schedule: Schedule = Schedule()
+    serve: Serve = Serve()
+    dask: Dask = Dask()
+    notify: Notify = Notify()
+    fetch: Fetch = Fetch()
+    # Days after a period's end by which its file is due, by source; false for never.
+    freshness: dict[str, int | Literal[False]] = {}
+
+    @field_validator("freshness")
+    @classmethod
+    def _for_sources(cls, days: dict[str, int]) -> dict[str, int]:
+        known_sources(list(days))
+        return days
 
     @field_validator("groups")
     @classmethod

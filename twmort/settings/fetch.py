@@ -1,0 +1,7 @@
+"""Settings for downloading the agencies' files."""
+
+from twmort.settings.section import Section
+
+
+class Fetch(Section):
+    pass
