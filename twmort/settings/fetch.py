@@ -1,7 +1,53 @@
 """Settings for downloading the agencies' files."""
 
+import re
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import Field, SecretStr, field_validator
+
 from twmort.settings.section import Section
 
 
+def is_web_address(address: object) -> bool:
+    if not isinstance(address, str):
+        return False
+    try:
+        parts = urlsplit(address)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+
+
 class Fetch(Section):
-    pass
+    """The addresses are secrets because a mirror's may hold a password or a key."""
+
+    catalogue_url: SecretStr = SecretStr("https://data.gov.tw/api/v2/rest/dataset/5965")
+    workbooks_url: SecretStr = SecretStr(
+        "https://www.ris.gov.tw/info-popudata/app/awFastDownload/file"
+    )
+    villages_url: SecretStr = SecretStr(
+        "https://www.ris.gov.tw/rs-opendata/api/v1/datastore/ODRP014"
+    )
+    timeout_seconds: float = Field(default=60, gt=0, le=3600)
+    retries: int = Field(default=3, ge=0, le=10)
+    backoff_seconds: float = Field(default=2, ge=0, le=3600)
+    max_megabytes: float = Field(default=200, gt=0)
+    first_period: str = "2008-01"
+    recent_months: int = Field(default=3, ge=1)
+    village_months: list[Annotated[int, Field(ge=1, le=12)]] = [12]
+
+    @field_validator("catalogue_url", "workbooks_url", "villages_url", mode="before")
+    @classmethod
+    def _is_http(cls, address: object) -> SecretStr:
+        text = address.get_secret_value() if isinstance(address, SecretStr) else address
+        if not is_web_address(text):
+            raise ValueError("it must be an address that starts with https:// or http://")
+        return SecretStr(str(text))
+
+    @field_validator("first_period")
+    @classmethod
+    def _is_month(cls, text: str) -> str:
+        if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
+            raise ValueError(f"{text!r} is not a month, such as 2008-01")
+        return text
