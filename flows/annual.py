@@ -1,31 +1,25 @@
-"""The annual run: from an inbox to a release."""
+"""The annual run and the monthly refresh: from an inbox to a release."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from prefect import flow
 
-from tasks.core import build_core
-from tasks.ingest import ingest
-from tasks.products import compute_product
-from tasks.publish import publish
-from tasks.validate import validate
-from twmort.pipeline.admission import stop_if_unreadable
+from flows.update import after_fetching, on_crashed, update_from_inbox, watched_run
 from twmort.pipeline.plan import Scope
-from twmort.pipeline.publication import is_up_to_date, remember_inbox
-from twmort.pipeline.run import Run, start_run
-from twmort.products import products
 from twmort.warehouse.home import Home
 
 
-@flow(name="annual-run", persist_result=False)
+@flow(name="annual-run", persist_result=False, on_crashed=[on_crashed])
 def annual_run(
     home: str | None = None,
     inbox: str | None = None,
     year: int | None = None,
     only: str | None = None,
     allow_partial: bool = False,
+    accept: bool = False,
+    readmit: list[str] | None = None,
+    fetch: bool = False,
 ) -> dict[str, Any]:
     """Ingest what is new, recompute what is out of date, and publish. Returns the run's record.
 
@@ -35,21 +29,31 @@ def annual_run(
         year: Compute only this year (CE or ROC).
         only: Compute only this product, and those that it is made from.
         allow_partial: Go on without refused files.
+        accept: Publish a revision that would be held.
+        readmit: Files to take in again after a withdrawal, a rollback or their replacement.
+        fetch: Download the agencies' files into the home's inbox first.
     """
-    scope = Scope.of(year, year, only)
-    with start_run(Home(home), "run") as run:
-        update(run, Path(inbox) if inbox else run.home.inbox, scope, allow_partial)
+    with watched_run(Home(home), "run") as run, after_fetching(run, fetch):
+        update_from_inbox(
+            run, inbox, Scope.of(year, year, only), allow_partial, accept, readmit or ()
+        )
     return asdict(run.record)
 
 
-def update(run: Run, inbox: Path, scope: Scope, allow_partial: bool) -> None:
-    delivery = ingest(run, inbox)
-    if not is_up_to_date(run, delivery.files, scope):
-        admitted = validate(run, delivery, allow_partial)
-        if not is_up_to_date(run, admitted.new_files, scope):
-            plan = build_core(run, admitted, scope)
-            for product in filter(plan.to_compute, products()):
-                compute_product.with_options(task_run_name=product)(run, plan, product)
-            publish(run, admitted, plan)
-    stop_if_unreadable(run, allow_partial)
-    remember_inbox(run, delivery)
+@flow(name="monthly-refresh", persist_result=False, on_crashed=[on_crashed])
+def monthly_refresh(
+    home: str | None = None, fetch: bool = False, accept: bool = False
+) -> dict[str, Any]:
+    """Take in whatever has reached the home's inbox.
+
+    Args:
+        home: The home; by default $TWMORT_HOME, else ./twmort-home.
+        fetch: Download the monthly files first.
+        accept: Publish a revision that would be held.
+    """
+    with (
+        watched_run(Home(home), "monthly refresh") as run,
+        after_fetching(run, fetch, monthly_only=True),
+    ):
+        update_from_inbox(run, None, Scope(), allow_partial=False, accept=accept)
+    return asdict(run.record)

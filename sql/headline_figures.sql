@@ -1,26 +1,23 @@
--- The lines that close a run's summary.
-with life_expectancy as (
-    select year, string_agg(format('{} {:.2f}', sex, life_expectancy), ', ' order by sex desc) as figures
-    from mart.life_expectancy
-    where area_code = 'TW' and age = 0 and is_default
-    group by year
-    order by year desc
-    limit 1
-),
+-- The national figures that summaries show and that a revision is judged by. `threshold` names the
+-- setting that applies, and is NULL for a cause outside the ten leading ones.
+select
+    'life expectancy at birth' as measure,
+    sex as detail,
+    year,
+    life_expectancy as value,
+    'life_expectancy' as threshold
+from mart.life_expectancy
+where area_code = 'TW' and age = 0 and is_default
 
-rate as (
-    select year, source, deaths, sdr
-    from mart.standardised_rate
-    where area_code = 'TW' and sex = 'both' and cause = 'all' and standard = 'mohw'
-    qualify year = max(year) over (partition by source)
-),
+union all
 
-lines as (
-    select 1 as place, format('Life expectancy at birth, {}: {}', year, figures) as line
-    from life_expectancy
-    union all
-    select 2, format('Deaths, {} ({}): {:,}; standardised rate {:.1f} per 100,000', year, upper(source), deaths, sdr)
-    from rate
-)
+select
+    'standardised rate' as measure,
+    if(cause = 'all', 'all causes, ' || upper(source), cause) as detail,
+    year,
+    sdr as value,
+    case when cause = 'all' then 'rate' when rank <= 10 then 'cause_rate' end as threshold
+from mart.standardised_rate
+where area_code = 'TW' and sex = 'both' and standard = 'mohw'
 
-select line from lines order by place, line;
+order by measure, year, detail;

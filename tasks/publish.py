@@ -8,6 +8,6 @@ from twmort.pipeline.run import Run
 
 
 @step
-def publish(run: Run, admitted: Admitted, plan: Plan) -> None:
+def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool) -> None:
     with run.step("publish", "Auditing and publishing"):
-        publication.publish(run, admitted, plan)
+        publication.publish(run, admitted, plan, accept)

@@ -111,6 +111,31 @@ def run(home, inbox=None, **parameters):
     return without_server(annual_run, home=str(home), inbox=inbox and str(inbox), **parameters)
 
 
+def backfill(home, **parameters):
+    from flows.backfill import backfill
+
+    return without_server(backfill, home=str(home), **parameters)
+
+
+def withdraw(home, file, reason="wrong file"):
+    from flows.withdraw import withdraw
+
+    return without_server(withdraw, home=str(home), file=str(file), reason=reason)
+
+
+def release(home):
+    return value(home, "select release_id from ops.release")
+
+
+def recomputed(home):
+    """The partitions that are new in the current release."""
+    return sorted(
+        select(
+            home, f"select product, year from ops.partitions where release_id = {release(home)}"
+        ).rows()
+    )
+
+
 def command(*arguments, **options):
     """The real command, in a process of its own."""
     line = [*TWMORT, *map(str, arguments)]

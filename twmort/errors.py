@@ -5,6 +5,8 @@ class TwmortError(Exception):
     """A failure that is neither the data's fault nor the caller's."""
 
     exit_status = 3
+    # How a run that ends in this is recorded.
+    run_status = "failed"
 
 
 class UsageError(TwmortError):
@@ -17,6 +19,13 @@ class DataError(TwmortError):
     """Data was refused, or a check failed."""
 
     exit_status = 1
+    run_status = "refused"
+
+
+class Held(DataError):
+    """A sound release that waits for an operator to accept it."""
+
+    run_status = "held"
 
 
 class ReadError(DataError):
@@ -35,3 +44,10 @@ def place(file: str | None, sheet: str | None, line: int | None) -> str:
     """Name a spot in a file: `deaths.xls, sheet 112, line 7`."""
     parts = [file, sheet and f"sheet {sheet}", line and f"line {line}"]
     return ", ".join(str(part) for part in parts if part)
+
+
+def outcome(error: BaseException) -> tuple[str, str]:
+    """The status and the message of a run that ended in this error."""
+    if isinstance(error, TwmortError):
+        return error.run_status, str(error)
+    return "failed", f"{type(error).__name__}: {error}"

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import TypeVar
 
 log = logging.getLogger("twmort")
+log.setLevel(logging.INFO)
 
 _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 3.0

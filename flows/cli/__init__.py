@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import click
 
-from flows.cli import console, files, look, running
+from flows.cli import console, fetching, files, history, look, operating, running
 from twmort import __version__
-from twmort.errors import TwmortError
+from twmort.errors import TwmortError, outcome
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -24,8 +24,10 @@ def twmort() -> None:
     """
 
 
-for _command in (running.run, running.demo, files.read, files.check, look.query, look.status):
-    twmort.add_command(_command)
+for _module in (running, files, look, history, operating, fetching):
+    for _command in vars(_module).values():
+        if isinstance(_command, click.Command):
+            twmort.add_command(_command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -52,5 +54,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.verbose:
             console.say(traceback.format_exc())
         hint = "" if options.verbose or isinstance(error, OSError) else " (--verbose shows where)"
-        console.say(f"twmort: {type(error).__name__}: {error}{hint}")
+        console.say(f"twmort: {outcome(error)[1]}{hint}")
         return 3

@@ -1,6 +1,7 @@
 """Output and the options that all commands share. Results go to stdout, all else to stderr."""
 
 import io
+import json
 import logging
 import os
 import sys
@@ -11,7 +12,7 @@ from typing import Any, TextIO
 
 import click
 
-from twmort.progress import log
+from twmort.progress import log, spans
 from twmort.warehouse.home import Home
 
 SYNTHETIC = (
@@ -44,6 +45,9 @@ verbose_option = _shared(
 )
 
 
+json_option = click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+
+
 def command(function: Callable[..., int | None]) -> click.Command:
     """A command with --home and --verbose. It returns its exit status, or None for 0."""
     return click.command()(home_option(verbose_option(function)))
@@ -64,7 +68,6 @@ def start() -> Options:
             stream.reconfigure(encoding="utf-8", errors="replace")
     _handler.stream = sys.stderr
     log.addHandler(_handler)
-    log.setLevel(logging.INFO)
     log.propagate = False
     return Options()
 
@@ -75,6 +78,36 @@ def messages() -> TextIO:
 
 def say(text: str) -> None:
     print(text, file=messages(), flush=True)
+
+
+def result(content: object, as_json: bool, lines: Sequence[str], synthetic: bool = False) -> None:
+    """Print `content` as JSON, or else the lines."""
+    if as_json:
+        click.echo(json.dumps(content, ensure_ascii=False, indent=2, default=str))
+    else:
+        click.echo("\n".join([*lines, *([SYNTHETIC] if synthetic else [])]))
+
+
+def time(stamp: str) -> str:
+    return f"{stamp[:10]} {stamp[11:16]} UTC"
+
+
+def years_by_product(pairs: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    names = dict.fromkeys(pair["product"] for pair in pairs)
+    return [
+        (name, spans([pair["year"] for pair in pairs if pair["product"] == name])) for name in names
+    ]
+
+
+def import_prefect() -> None:
+    """Prefect takes over our logger, to show it in its UI. Keep that, and print as before."""
+    from prefect.logging.handlers import APILogHandler
+
+    log.handlers = [
+        _handler,
+        *(handler for handler in log.handlers if isinstance(handler, APILogHandler)),
+    ]
+    log.propagate = False
 
 
 def divert_other_output(file: Path) -> None:

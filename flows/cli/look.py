@@ -1,7 +1,6 @@
 """The commands that look at a home: query and status."""
 
 import csv
-import json
 import sys
 from typing import Any
 
@@ -45,15 +44,13 @@ def query(sql: str, as_csv: bool) -> None:
 
 
 @console.command
-@click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@console.json_option
 def status(as_json: bool) -> None:
     """Show the last runs, each source's freshness, warnings and skipped products."""
-    from twmort.warehouse.status import status as read_status
+    from twmort.monitoring.status import status as read_status
 
     report = read_status(console.home())
-    click.echo(
-        json.dumps(report, ensure_ascii=False, indent=2) if as_json else "\n".join(_lines(report))
-    )
+    console.result(report, as_json, _lines(report))
 
 
 def _lines(report: dict[str, Any]) -> list[str]:
@@ -62,9 +59,23 @@ def _lines(report: dict[str, Any]) -> list[str]:
         lines = [f"{report['home']} has no release yet."]
     else:
         lines = [
-            f"Release {release['release_id']} in {report['home']}, published {_time(release['published_at'])}"
+            f"Release {release['release_id']} in {report['home']}, "
+            f"published {console.time(release['published_at'])}"
         ]
         lines += [console.SYNTHETIC] if release["synthetic"] else []
+
+    success = report["last_success"]
+    lines += (
+        [f"The last successful run ended {console.time(success['finished_at'])}."]
+        if success
+        else []
+    )
+    lines += ["A rollback made this release current."] if report["rolled_back"] else []
+    lines += [f"Wrong settings: {report['settings_error']}"] if report["settings_error"] else []
+    lines += [
+        "The last alert did not reach {channel} ({reason}).".format(**a)
+        for a in report["undelivered_alerts"]
+    ]
 
     def section(title: str, header: list[str], rows: list[Any]) -> None:
         if rows:
@@ -76,7 +87,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
         ["started", "command", "status", "seconds", "release", "new files", "computed"],
         [
             (
-                _time(r["started_at"]),
+                console.time(r["started_at"]),
                 r["command"],
                 r["status"],
                 r["seconds"] and round(r["seconds"]),
@@ -91,20 +102,25 @@ def _lines(report: dict[str, Any]) -> list[str]:
         lines += ["", f"The last run's status is {runs[0]['status']}: {runs[0]['message']}"]
     section(
         "Sources",
-        ["dataset", "source", "from", "to", "delivered"],
+        ["source", "dataset", "from", "to", "delivered", "next due", "late"],
         [
             (
-                s["dataset"],
-                s["source"],
-                s["first_period"],
-                s["last_period"],
-                _time(s["delivered_at"]),
+                *(s[key] for key in ("source", "dataset", "first_period", "last_period")),
+                s["delivered_at"] and console.time(s["delivered_at"]),
+                s["due"],
+                ""
+                if not s["late"]
+                else plural(s["days_late"], "day")
+                if s["due"]
+                else "never delivered",
             )
             for s in report["sources"]
         ],
     )
     section("Skipped", ["product", "years", "areas", "reason"], _skipped(report["skipped"]))
-    section("Awaiting a plain run", ["product", "years"], _by_product(report["pending"]))
+    section(
+        "Awaiting a plain run", ["product", "years"], console.years_by_product(report["pending"])
+    )
     last = runs[0]["problems"] if runs and not runs[0]["message"] else []
     problems = [
         *report["warnings"],
@@ -117,10 +133,6 @@ def _lines(report: dict[str, Any]) -> list[str]:
         refused = "Refused: " if problem["severity"] == "error" else ""
         lines.append(f"  {refused}{problem['message']} [{problem['rule']}]")
     return [*lines, f"  The last run {left_out_in_words(left_out)}"] if left_out else lines
-
-
-def _time(stamp: str) -> str:
-    return f"{stamp[:10]} {stamp[11:16]} UTC"
 
 
 def _skipped(skips: list[dict[str, Any]]) -> list[tuple[str, str, str, str]]:
@@ -137,10 +149,3 @@ def _skipped(skips: list[dict[str, Any]]) -> list[tuple[str, str, str, str]]:
     return sorted(
         (product, spans(each) or "all", named, why) for (product, named, why), each in years.items()
     )
-
-
-def _by_product(pairs: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    names = dict.fromkeys(pair["product"] for pair in pairs)
-    return [
-        (name, spans([pair["year"] for pair in pairs if pair["product"] == name])) for name in names
-    ]

@@ -1,6 +1,8 @@
-"""The commands that publish: run and demo."""
+"""The commands that publish: run, backfill, withdraw and demo."""
 
 import os
+from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -8,29 +10,111 @@ import click
 
 from flows.cli import console
 from twmort.errors import UsageError
+from twmort.progress import plural
 from twmort.warehouse.home import Home
 
 DEMO_HOME = "twmort-demo"
 
 
+def _run_options(function: Callable[..., None]) -> Callable[..., None]:
+    for decorate in (
+        click.option("--accept", is_flag=True, help="Publish a revision that would be held."),
+        click.option("--allow-partial", is_flag=True, help="Go on without refused files."),
+        click.option(
+            "--only",
+            metavar="PRODUCT",
+            help="Compute only this product, and those it is made from.",
+        ),
+        click.argument("inbox", required=False, type=click.Path(exists=True, resolve_path=True)),
+    ):
+        function = decorate(function)
+    return function
+
+
 @console.command
-@click.argument("inbox", required=False, type=click.Path(exists=True, path_type=Path))
+@_run_options
 @click.option("--year", metavar="YEAR", help="Compute only this year (CE or ROC).")
 @click.option(
-    "--only", metavar="PRODUCT", help="Compute only this product, and those it is made from."
+    "--readmit",
+    metavar="FILE",
+    multiple=True,
+    help="Take in a withdrawn, rolled-back or replaced file again.",
 )
-@click.option("--allow-partial", is_flag=True, help="Go on without refused files.")
-def run(inbox: Path | None, year: str | None, only: str | None, allow_partial: bool) -> None:
+def run(year: str | None, readmit: tuple[str, ...], **options: Any) -> None:
     """Ingest what is new, recompute what is out of date, and publish.
 
     INBOX is a folder or a file; by default, the home's inbox.
     """
     from twmort.pipeline.plan import Scope
 
-    scope = Scope.of(year, year, only)
-    _annual_run(
-        console.home(), inbox, year=scope.first_year, only=only, allow_partial=allow_partial
+    scope = Scope.of(year, year, options["only"])
+    _start(
+        console.home(),
+        "annual",
+        "annual_run",
+        year=scope.first_year,
+        readmit=list(readmit),
+        **options,
     )
+
+
+@console.command
+@_run_options
+@click.option(
+    "--from", "first", metavar="YEAR", help="The first year (CE or ROC) [the first with data]."
+)
+@click.option("--to", "last", metavar="YEAR", help="The last year [the last with data].")
+@click.option("--dask/--no-dask", default=None, help="Compute on Dask [as the settings say].")
+@click.option("--dry-run", is_flag=True, help="List the work, and write nothing.")
+def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any) -> None:
+    """Compute a range of years, each as of that year. Finished partitions are never redone.
+
+    Like run, it first takes in what is new in INBOX; by default, the home's inbox.
+    """
+    from twmort.pipeline.dry_run import planned_work
+    from twmort.pipeline.plan import Scope
+
+    home, scope = console.home(), Scope.of(first, last, options["only"])
+    if not dry_run:
+        _start(
+            home,
+            "backfill",
+            "backfill",
+            first_year=scope.first_year,
+            last_year=scope.last_year,
+            **options,
+        )
+        return
+    inbox = Path(options["inbox"]) if options["inbox"] else None
+    files, work = planned_work(home, inbox, scope, options["allow_partial"])
+    click.echo(
+        console.table(
+            ["product", "year", "work"], [(p, year or None, what) for p, year, what in work]
+        )
+    )
+    due = sum(what.startswith(("compute", "recompute")) for _, _, what in work)
+    click.echo(
+        f"It would take in {plural(len(files), 'new file')} and compute {plural(due, 'partition')}."
+    )
+
+
+@console.command
+@click.argument("file")
+@click.option(
+    "--reason", default="delivered in error", show_default=True, help="Why, for the ledger."
+)
+def withdraw(file: str, reason: str) -> None:
+    """Publish a release without a wrongly delivered file. What it had replaced comes back.
+
+    FILE is its name in ops.files, the start of its checksum, or the path of a copy.
+    """
+    from twmort.pipeline.intake import find_delivered
+    from twmort.warehouse.manifest import find_release, load_manifest
+
+    home = console.home()
+    entry = find_delivered(load_manifest(home, find_release(home, None)).ledger, file)
+    console.say(f"Withdrawing {entry.name} ({entry.sha256[:12]})")
+    _start(home, "withdraw", "withdraw", file=entry.sha256, reason=reason)
 
 
 @console.command
@@ -58,20 +142,16 @@ def demo(seed: int) -> None:
     folder = home.inbox / "synthetic"
     console.say(f"Writing synthetic files to {folder} (see its {SYNTHETIC_MARKER})")
     write_demo(folder, seed)
-    _annual_run(home, None)
+    _start(home, "annual", "annual_run")
     console.say(
         f'Try: twmort query --home {home.root} "select * from mart.life_expectancy limit 5"'
     )
 
 
-def _annual_run(home: Home, inbox: Path | None, **parameters: Any) -> None:
+def _start(home: Home, module: str, flow: str, **parameters: Any) -> None:
     from flows.cli.orchestration import prefect_for
     from flows.cli.summary import summarise
 
     with prefect_for(home):
-        from flows.annual import annual_run
-
-        record: Any = annual_run(
-            home=str(home.root), inbox=inbox and str(inbox.absolute()), **parameters
-        )
+        record = getattr(import_module(f"flows.{module}"), flow)(home=str(home.root), **parameters)
     summarise(home, record, parameters.get("year"))

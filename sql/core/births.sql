@@ -1,5 +1,6 @@
 -- Live births in the year.
 -- grain: year, area_code, sex, basis
+-- figure: births
 create table core.births (
     year smallint not null,
     area_code varchar not null,

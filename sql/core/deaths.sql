@@ -1,6 +1,7 @@
 -- Deaths from all causes, as each of the two ministries counts them. Every level of area has its
 -- own rows. The health ministry's empty cells are omitted.
 -- grain: year, area_code, source, sex, age
+-- figure: deaths
 create table core.deaths (
     year smallint not null,
     area_code varchar not null,

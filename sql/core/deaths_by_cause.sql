@@ -1,6 +1,7 @@
 -- The health ministry's deaths by cause. Every level of area has its own rows, empty cells are
 -- omitted, and the total over causes is in core.deaths.
 -- grain: year, area_code, sex, age, cause
+-- figure: deaths
 create table core.deaths_by_cause (
     year smallint not null,
     area_code varchar not null,

@@ -1,6 +1,7 @@
 -- Person-years lived: the mean of the populations at the start and the end of the year, on the
 -- finest age grid that the two share. The ministries use this even where a June count exists.
 -- grain: year, area_code, sex, age
+-- figure: exposure
 create table core.exposure (
     year smallint not null,
     area_code varchar not null,

@@ -1,5 +1,6 @@
 -- Births and deaths in the month, for the nation and the counties.
 -- grain: year, month, area_code, basis
+-- figure: deaths
 create table core.monthly_events (
     year smallint not null,
     month tinyint not null,

@@ -1,5 +1,6 @@
 -- Registered population at the end of each month, in all and at ages 65 and over.
 -- grain: year, month, area_code
+-- figure: population_65_plus
 create table core.older_population (
     year smallint not null,
     month tinyint not null,

@@ -1,6 +1,7 @@
 -- Registered population at the end of a month. The nation, counties and townships each have their
 -- own rows, so filter on the area before adding up.
 -- grain: year, month, area_code, sex, age
+-- figure: population
 create table core.population (
     year smallint not null,
     month tinyint not null,

@@ -1,6 +1,7 @@
 -- Life expectancy at ages 0, 25, 65, 75 and 85, with 95% limits. Filter on is_default for one
 -- figure per cell.
 -- grain: year, area_code, sex, age, method
+-- figure: life_expectancy
 create table mart.life_expectancy (
     year smallint not null,  -- Calendar year (CE); the last of the years pooled
     area_code varchar not null,

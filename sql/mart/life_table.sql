@@ -1,6 +1,7 @@
 -- Period life tables by single age, with a radix of 100,000. Counties and groups pool the year and
 -- the two before it.
 -- grain: year, area_code, sex, method, age
+-- figure: life_expectancy
 create table mart.life_table (
     year smallint not null,  -- Calendar year (CE); the last of the years pooled
     area_code varchar not null,

@@ -1,5 +1,6 @@
 -- Crude and age-standardised death rates by cause, for every area that has deaths and a population.
 -- grain: year, area_code, sex, cause, source, standard
+-- figure: sdr
 create table mart.standardised_rate (
     year smallint not null,
     area_code varchar not null,

@@ -1,4 +1,4 @@
--- The ledger: every file delivered up to this release, in order.
+-- The ledger: every delivery and withdrawal up to this release, in order.
 -- grain: delivery, sha256
 create table ops.files (
     delivery integer not null,  -- Files that one run took in share a number
@@ -8,5 +8,6 @@ create table ops.files (
     layout varchar not null,  -- What the file was recognised as
     delivered_at timestamp not null,  -- UTC
     synthetic boolean not null,  -- True for the demo's files
-    status varchar not null  -- in_use, or replaced once other files cover all that it holds
+    status varchar not null,  -- in_use, withdrawn, or replaced once other files cover all that it holds
+    withdrawal_reason varchar  -- Set in the row that records a withdrawal
 );

@@ -2,6 +2,7 @@
 -- grain: release_id
 create table ops.release (
     release_id integer not null,  -- Releases are numbered from 1
+    parent_id integer,  -- The release that was current before it
     run_id varchar not null,
     published_at timestamp not null,  -- UTC
     format_version integer not null,  -- The home's format

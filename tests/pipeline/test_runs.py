@@ -1,56 +1,21 @@
 import hashlib
 import json
-import shutil
 
 import pytest
 
-from tests.support import deaths_csv, deliver, figures, population_csv, run, select, value
+from tests.pipeline.cases import AREAS, CORRECTED, NEGATIVE, YEARS, deaths_in
+from tests.support import (
+    deaths_csv,
+    deliver,
+    figures,
+    population_csv,
+    recomputed,
+    release,
+    run,
+    select,
+    value,
+)
 from twmort.errors import DataError, UsageError
-
-AREAS = ["TW", "63000"]
-YEARS = range(2006, 2011)
-CORRECTED = deaths_csv([2007], AREAS, people=10_100)
-NEGATIVE = deaths_csv([2011], AREAS).replace(",male,5,5,3", ",male,5,5,-3")
-
-
-@pytest.fixture(scope="module")
-def first_release(tmp_path_factory):
-    home = tmp_path_factory.mktemp("first")
-    files = {f"d{year}_csv": deaths_csv([year], AREAS) for year in YEARS}
-    deliver(
-        home / "inbox",
-        people_csv=population_csv(range(2005, 2013), AREAS),
-        notes_txt="hello\n",
-        **files,
-    )
-    run(home)
-    return home
-
-
-@pytest.fixture
-def home(first_release, home):
-    shutil.copytree(first_release, home)
-    # The copy is another inbox; a run makes it a known one.
-    run(home)
-    return home
-
-
-def release(home):
-    return value(home, "select release_id from ops.release")
-
-
-def recomputed(home):
-    return sorted(
-        select(
-            home, f"select product, year from ops.partitions where release_id = {release(home)}"
-        ).rows()
-    )
-
-
-def deaths_in(home, year):
-    return value(
-        home, f"select sum(deaths) from core.deaths where year = {year} and area_code = 'TW'"
-    )
 
 
 def test_every_file_is_kept_under_its_checksum(home):

@@ -14,6 +14,7 @@ NOTHING_PUBLISHED = "Nothing was published, and the last release stays."
 _WAYS_ON = (
     f"{NOTHING_PUBLISHED} Fix or remove the files, or pass --allow-partial to go on without them."
 )
+_EARLIER = f"{NOTHING_PUBLISHED} The files were taken in earlier: correct or withdraw them."
 
 
 class Admitted:
@@ -40,9 +41,12 @@ def stop_if_unreadable(run: Run, allow_partial: bool) -> None:
 
 def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
     """Check the ledger with the new files added. With `allow_partial`, drop refused ones and go again."""
-    old = run.previous.ledger if run.previous else []
-    readings = {entry.sha256: raw.read_cached(run.home, entry) for entry in old} | delivery.readings
-    new = delivery.files
+    old, new = run.ledger, delivery.files
+    readings = delivery.readings | {
+        entry.sha256: raw.read_cached(run.home, entry, write=not run.dry)
+        for entry in files_in_force([*old, *new])
+        if entry.sha256 not in delivery.readings
+    }
     while True:
         files = files_in_force([*old, *new])
         sources = Sources(files, [readings[entry.sha256] for entry in files])
@@ -55,17 +59,19 @@ def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
         refused = {check.sha256 for check in errors} & {entry.sha256 for entry in new}
         if not allow_partial or not refused:
             run.checks += [check for check in checks if not check.stops] + errors
-            raise refusal(run.checks, _WAYS_ON if refused else NOTHING_PUBLISHED)
+            raise refusal(run.checks, _WAYS_ON if refused else _EARLIER)
         run.checks += [check for check in errors if check.sha256 in refused]
         new = [entry for entry in new if entry.sha256 not in refused]
         log.info("  checking again without the refused files")
 
     run.checks += checks
     stop_if_unreadable(run, allow_partial)
-    run.record.files_new = len(new)
-    raw.drop_old_caches(run.home)
-    for entry in new:
-        raw.cache(run.home, entry.sha256, readings[entry.sha256])
+    taken = [entry for entry in new if not entry.withdrawal_reason]
+    run.record.files_new = len(taken)
+    if not run.dry:
+        raw.drop_old_caches(run.home)
+        for entry in taken:
+            raw.cache(run.home, entry.sha256, readings[entry.sha256])
     # Prefect keeps a task's arguments alive, and these are most of the run's memory.
     delivery.readings.clear()
     return Admitted(old, new, sources, staging, checks)

@@ -1,10 +1,11 @@
 """Taking in an inbox: keep every file, and read those that are new."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from twmort.errors import DataError, ReadError
+from twmort.errors import DataError, ReadError, UsageError
 from twmort.pipeline.run import Run
 from twmort.progress import track
 from twmort.sources import Reading, read_file
@@ -13,7 +14,7 @@ from twmort.validation.findings import note, unreadable
 from twmort.warehouse import raw
 from twmort.warehouse.inbox import SYNTHETIC_MARKER, InboxFile, list_files
 from twmort.warehouse.journal import Check
-from twmort.warehouse.ledger import Entry
+from twmort.warehouse.ledger import Entry, files_in_force, find_one, next_delivery
 
 UNKNOWN_LAYOUT = "no known layout, so it is left out"
 
@@ -29,11 +30,11 @@ class Member:
 
 
 class Delivery:
-    """An inbox's new files with their readings, and the checksum of everything in it by name."""
+    """A run's new ledger entries with their readings, and the checksum of each name in its inbox."""
 
-    def __init__(self, inbox: Path) -> None:
-        self.inbox = str(inbox.resolve())
-        self.files: list[Entry] = []
+    def __init__(self, inbox: Path | None = None, files: Sequence[Entry] = ()) -> None:
+        self.inbox = str(inbox.resolve()) if inbox else ""
+        self.files = list(files)
         self.readings: dict[str, Reading] = {}
         self.seen: dict[str, str] = {}
 
@@ -64,58 +65,112 @@ def read_member(member: Member, sha256: str | None) -> Reading | Check:
     return reading or note(member.name, sha256, "unknown_layout", UNKNOWN_LAYOUT)
 
 
-def collect(run: Run, inbox: Path) -> Delivery:
-    """A file is new if the ledger lacks it, or if it has come back to a name that held another.
-
-    An old file that merely lies in the inbox, or turns up under a new name, never undoes the
-    correction that replaced it.
-    """
-    ledger = run.previous.ledger if run.previous else []
-    in_use = set(run.previous.in_use if run.previous else [])
-    known = {entry.sha256 for entry in ledger}
-    number = ledger[-1].delivery + 1 if ledger else 1
-    delivery = Delivery(inbox)
-    before = run.state.seen.get(delivery.inbox, {})
-    last_taken = {entry.sha256: entry.delivery for entry in ledger}
-
-    for file in track(list_files(inbox), "files"):
+def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
+    """Keep every file, and read the new ones. `readmit` names files to take as new in any case."""
+    delivery, history = Delivery(inbox), _History(run, inbox)
+    unmatched = set(readmit)
+    # A home's inbox comes into being with its first real run.
+    for file in track([] if run.dry and not inbox.exists() else list_files(inbox), "files"):
         for member in members(file):
-            sha256 = None if member.data is None else raw.store(run.home, member.data)
-            if sha256:
-                delivery.seen[member.name] = sha256
-            if sha256 in delivery.readings:
+            if member.data is None:
+                run.checks.append(unreadable(member.name, None, member.error or ReadError("")))
                 continue
-            if sha256 in known:
-                restored = last_taken.get(before.get(member.name, ""), 0) > last_taken[sha256]
-                if not restored:
-                    if sha256 not in in_use and member.name not in before:
-                        text = "it was delivered before and other files have replaced it, so it is left out"
-                        run.checks.append(note(member.name, sha256, "replaced_earlier", text))
-                    continue
+            sha256 = delivery.seen[member.name] = _keep(run, member.data)
+            entry = Entry(
+                next_delivery(run.ledger),
+                sha256,
+                member.name,
+                len(member.data),
+                "",
+                run.record.started_at,
+                member.synthetic,
+            )
+            asked = {text for text in readmit if entry.is_named_by(text)}
+            unmatched -= asked
+            if sha256 in delivery.readings or not (asked or history.is_new(entry)):
+                continue
             result = read_member(member, sha256)
             if isinstance(result, Check):
                 run.checks.append(result)
-            elif sha256 and member.data:
-                size, started = len(member.data), run.record.started_at
-                delivery.files.append(
-                    Entry(
-                        number, sha256, member.name, size, result.layout, started, member.synthetic
-                    )
-                )
+            else:
+                delivery.files.append(replace(entry, layout=result.layout))
                 delivery.readings[sha256] = result
-        if file.name not in delivery.seen and file.path.is_file():
-            _keep_archive(run, file)
-    _refuse_mixture([*ledger, *delivery.files])
+        if file.name not in delivery.seen:
+            # An archive, whose members have been kept. One that cannot be opened is on record.
+            with suppress(FileNotFoundError, PermissionError):
+                _keep(run, file.path.read_bytes())
+    if unmatched:
+        raise UsageError(f"--readmit {min(unmatched)} names no file in {inbox}")
+    _refuse_mixture([*run.ledger, *delivery.files])
     return delivery
 
 
-def _keep_archive(run: Run, file: InboxFile) -> None:
-    try:
-        data = file.path.read_bytes()
-    except OSError:
-        # Already on record as a file that cannot be opened.
-        return
-    raw.store(run.home, data)
+def find_delivered(ledger: list[Entry], file: str) -> Entry:
+    """`file` is a name in the ledger, the start of a checksum, or the path of a copy."""
+    text = raw.checksum(Path(file).read_bytes()) if Path(file).is_file() else file
+    return find_one(files_in_force(ledger), text)
+
+
+def withdrawal(run: Run, file: str, reason: str) -> Delivery:
+    if not reason.strip():
+        raise UsageError("a withdrawal needs a reason")
+    entry = find_delivered(run.ledger, file)
+    when = run.record.started_at
+    return Delivery(
+        files=[
+            replace(
+                entry,
+                delivery=next_delivery(run.ledger),
+                delivered_at=when,
+                withdrawal_reason=reason,
+            )
+        ]
+    )
+
+
+def _keep(run: Run, data: bytes) -> str:
+    return raw.checksum(data) if run.dry else raw.store(run.home, data)
+
+
+class _History:
+    """What has become of the files that the home has met before."""
+
+    def __init__(self, run: Run, inbox: Path) -> None:
+        self._run = run
+        self._last = {entry.sha256: entry for entry in run.ledger}
+        self._in_use = set(run.previous.in_use if run.previous else [])
+        self._seen = run.state.seen.get(str(inbox.resolve()), {})
+
+    def is_new(self, file: Entry) -> bool:
+        """A file is new if the ledger lacks it, or if it has been put back over a later one.
+
+        A file that merely lies in an inbox, under any name, never undoes the correction, withdrawal
+        or rollback that took it out.
+        """
+        last, there_before = (
+            self._last.get(file.sha256),
+            self._last.get(self._seen.get(file.name, "")),
+        )
+        if file.sha256 in self._run.state.set_aside:
+            return self._leave_out(file, "rolled_back", "a rollback took it out")
+        if last is None:
+            return True
+        if last.withdrawal_reason:
+            return self._leave_out(file, "withdrawn", "it was withdrawn")
+        if (
+            there_before
+            and there_before.delivery > last.delivery
+            and not there_before.withdrawal_reason
+        ):
+            return True
+        if file.sha256 not in self._in_use and file.name not in self._seen:
+            return self._leave_out(file, "replaced_earlier", "other files have replaced it")
+        return False
+
+    def _leave_out(self, file: Entry, rule: str, why: str) -> bool:
+        text = f"{why}, so it is left out; twmort run --readmit takes it in again"
+        self._run.checks.append(note(file.name, file.sha256, rule, text))
+        return False
 
 
 def _refuse_mixture(files: list[Entry]) -> None:

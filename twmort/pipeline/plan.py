@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from twmort.errors import UsageError
+from twmort.errors import TwmortError, UsageError
 from twmort.products import products, with_upstream
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.resources import code_fingerprint
@@ -75,7 +75,7 @@ class Plan:
         self.skipped: list[Skip] = []
         for product in products().values():
             self._add(product)
-        self.wanted = self._with_upstream(key for key in self.jobs if scope.covers(*key))
+        self.wanted = self.with_upstream(key for key in self.jobs if scope.covers(*key))
 
     def to_compute(self, product: str) -> list[Job]:
         jobs = [
@@ -157,7 +157,7 @@ class Plan:
             and 0 <= year - each <= need.years_before
         ]
 
-    def _with_upstream(self, keys: Iterable[Key]) -> set[Key]:
+    def with_upstream(self, keys: Iterable[Key]) -> set[Key]:
         wanted = set(keys)
         for key, job in reversed(self.jobs.items()):
             if key in wanted:
@@ -165,6 +165,8 @@ class Plan:
         return wanted
 
 
-def compute(product: str, inputs: Inputs) -> Result:
-    """One partition. It reads nothing but its inputs, so it can run anywhere."""
+def compute(product: str, inputs: Inputs, code: str | None = None) -> Result:
+    """One partition. It reads nothing but its inputs, so it can run wherever the `code` is the same."""
+    if code not in (None, code_fingerprint()):
+        raise TwmortError("a worker has another version of twmort or of its numerical libraries")
     return products()[product].compute(inputs)

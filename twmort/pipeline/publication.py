@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
+from duckdb import DuckDBPyConnection
+
 from twmort import __version__
+from twmort.errors import Held
+from twmort.history.headlines import Move, headlines, headlines_of, moved
 from twmort.pipeline.admission import NOTHING_PUBLISHED, Admitted
 from twmort.pipeline.intake import Delivery
 from twmort.pipeline.plan import Plan, Scope
@@ -14,8 +18,13 @@ from twmort.warehouse.database import connect
 from twmort.warehouse.home import FORMAT_VERSION
 from twmort.warehouse.journal import now
 from twmort.warehouse.ledger import Entry
-from twmort.warehouse.manifest import Manifest, Partition
+from twmort.warehouse.manifest import HELD, Manifest, Partition
 from twmort.warehouse.partitions import about
+from twmort.warehouse.retention import prune
+
+_MOVES_SHOWN = 8
+_MOVES_KEPT = 50
+_HOW_TO_ACCEPT = "The last release stays. twmort diff held shows the changes; run again with --accept to publish."
 
 
 def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
@@ -43,10 +52,10 @@ def remember_inbox(run: Run, delivery: Delivery) -> None:
         run.home.save(run.state)
 
 
-def publish(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
-    """Build the candidate aside, audit what is new in it, and swap it in."""
+def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> None:
+    """Build the candidate aside, audit what is new in it, and swap it in unless it is held."""
     manifest = _manifest(run, admitted, plan)
-    folders = {p: plan.store.folder(p.product, p.year, p.fingerprint) for p in manifest.partitions}
+    folders = {p: plan.store.folder_of(p) for p in manifest.partitions}
     changed: dict[str, set[int]] = {}
     for partition, folder in folders.items():
         if partition.release_id == manifest.release_id:
@@ -61,14 +70,56 @@ def publish(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
         run.checks += results
         if any(check.stops for check in results):
             raise refusal(results, NOTHING_PUBLISHED)
+        moves = _moves(run, database)
+        run.record.changes = [str(move) for move in moves[:_MOVES_KEPT]]
         manifest.table_rows = candidate.count_rows(database)
         run.save()
         candidate.load_history(database, run.home, manifest)
         # Closing would also do this, but would keep quiet about a full disk.
         database.execute("checkpoint")
+    if not accept and (reasons := _reasons_to_hold(run, admitted, moves)):
+        releases.shelve(run.home, HELD, manifest, aside)
+        raise Held("\n".join([*reasons, _HOW_TO_ACCEPT]))
     releases.publish(run.home, run.state, manifest, aside)
     run.record.status = "published"
-    return manifest
+    prune(
+        run.home,
+        manifest,
+        run.settings.retention.releases,
+        (job.folder for job in plan.jobs.values()),
+    )
+
+
+def _moves(run: Run, database: DuckDBPyConnection) -> list[Move]:
+    if run.previous is None:
+        return []
+    before = headlines_of(releases.release_database(run.home, run.previous.release_id))
+    return moved(before, headlines(database), run.settings.revisions)
+
+
+def _reasons_to_hold(run: Run, admitted: Admitted, moves: list[Move]) -> list[str]:
+    last = run.previous
+    # After a rollback, only new files may change figures unasked.
+    if (
+        last
+        and run.state.rolled_back
+        and not (admitted.new_files and is_up_to_date(run, [], Scope()))
+    ):
+        return [
+            f"The release is held: a rollback restored release {last.release_id}, and this run would "
+            "recompute it under other code or settings, or beyond its limits."
+        ]
+    large = [f"  {move}" for move in moves if move.excess > 1]
+    more = [f"  and {len(large) - _MOVES_SHOWN} more"] if len(large) > _MOVES_SHOWN else []
+    return (
+        [
+            "The release is held, as it moves headline figures past their thresholds:",
+            *large[:_MOVES_SHOWN],
+            *more,
+        ]
+        if large
+        else []
+    )
 
 
 def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
@@ -86,12 +137,12 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
             pending.append(key)
             partitions += [replace(old, stale=True)] if old else []
     for partition in partitions:
-        skipped += about(
-            plan.store.folder(partition.product, partition.year, partition.fingerprint)
-        )[2]
+        skipped += about(plan.store.folder_of(partition))[2]
     run.record.partitions_reused = len(partitions) - run.record.partitions_computed
     return Manifest(
         release_id=release_id,
+        parent_id=run.state.current,
+        command=run.record.command,
         run_id=run.record.run_id,
         published_at=now(),
         format_version=FORMAT_VERSION,

@@ -1,29 +1,35 @@
 """One run: it holds the home's lock, and leaves a record however it ends."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from twmort.errors import DataError, TwmortError
+from twmort.errors import DataError, outcome
 from twmort.progress import log, plural
 from twmort.settings import load_settings
+from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
-from twmort.warehouse.journal import Check, RunRecord, now, recent_runs, save_run
-from twmort.warehouse.manifest import current_manifest
+from twmort.warehouse.journal import Check, RunRecord, mark_crashed, now, save_run
+from twmort.warehouse.manifest import HELD, current_manifest, release_folder
 from twmort.warehouse.releases import mend
 
 _REFUSALS_SHOWN = 10
 
 
 class Run:
-    """What the steps of a run share. `previous` is the release that was current when it began."""
+    """What the steps of a run share. `previous` is the release that was current when it began.
 
-    def __init__(self, home: Home, record: RunRecord, checks: list[Check]) -> None:
-        self.home, self.record, self.checks = home, record, checks
+    A `dry` run writes nothing, and needs no lock.
+    """
+
+    def __init__(
+        self, home: Home, record: RunRecord, checks: list[Check], dry: bool = False
+    ) -> None:
+        self.home, self.record, self.checks, self.dry = home, record, checks, dry
         self.settings = load_settings(home.settings_file)
         self.state = home.state()
-        mend(home, self.state)
         self.previous = current_manifest(home)
+        self.ledger = self.previous.ledger if self.previous else []
 
     @contextmanager
     def step(self, name: str, doing: str) -> Iterator[None]:
@@ -42,25 +48,28 @@ class Run:
 
 
 @contextmanager
-def start_run(home: Home, command: str) -> Iterator[Run]:
+def start_run(
+    home: Home, command: str, on_crashed: Callable[[RunRecord], None] | None = None
+) -> Iterator[Run]:
+    """`on_crashed` hears of each earlier run that turns out to have died."""
     with home.locked():
-        # Nobody else holds the lock, so a run that still says it is running has died.
-        for last in recent_runs(home, 1):
-            if last.status == "running":
-                last.status, last.message = "crashed", "the process ended before the run did"
-                save_run(home, last, [])
+        for dead in mark_crashed(home):
+            if on_crashed:
+                on_crashed(dead)
         record, started = RunRecord(command), time.monotonic()
         checks: list[Check] = []
         save_run(home, record, checks)
         try:
+            mend(home, home.state())
             yield Run(home, record, checks)
             if record.status == "running":
                 record.status = "unchanged"
         except BaseException as error:
-            record.status = "refused" if isinstance(error, DataError) else "failed"
-            record.message = str(error) if isinstance(error, TwmortError) else repr(error)
+            record.status, record.message = outcome(error)
             raise
         finally:
+            if record.status != "held":
+                remove(release_folder(home, HELD))
             record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
             record.release_id = home.state().current
             record.problems = [check.brief() for check in checks if not check.passed]
@@ -69,10 +78,10 @@ def start_run(home: Home, command: str) -> Iterator[Run]:
                 save_run(home, record, checks)
 
 
-def refusal(checks: list[Check], outcome: str) -> DataError:
+def refusal(checks: list[Check], ending: str) -> DataError:
     """The error for the checks that stop a run."""
     errors = [check for check in checks if check.stops]
     lines = [f"  {check.message} [{check.rule}]" for check in errors[:_REFUSALS_SHOWN]]
     if len(errors) > _REFUSALS_SHOWN:
         lines.append(f"  and {len(errors) - _REFUSALS_SHOWN} more, in ops.checks")
-    return DataError("\n".join([f"{plural(len(errors), 'check')} failed:", *lines, outcome]))
+    return DataError("\n".join([f"{plural(len(errors), 'check')} failed:", *lines, ending]))

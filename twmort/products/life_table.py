@@ -1,5 +1,7 @@
 """Annual life tables and life expectancy for the nation, the counties and the groups."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -18,7 +20,7 @@ from twmort.methods.arrays import Floats, Ints
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import age_axis, long_frame
 from twmort.products.pooling import pool
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.reference.areas import COUNTIES, NATION
 
 POOLED_YEARS = 3
@@ -138,9 +140,16 @@ def reliability(table: ObservedTable, exposure: Floats, grid: Ints) -> NDArray[n
     return np.select(list(reasons.values()), list(reasons), "reliable")
 
 
+def lineage(row: dict[str, Any]) -> Lineage:
+    unused = ("deaths_by_cause",) if row["source"] == "moi" else ()
+    return Lineage(row["first_year"], unused, enclosing_areas="scaled" in row["source"])
+
+
 PRODUCT = Product(
     name="life_table",
     tables=("mart.life_table", "mart.life_expectancy"),
     needs=(Need("core.deaths", POOLED_YEARS - 1), Need("core.exposure", POOLED_YEARS - 1)),
     compute=compute,
+    methods=("annual", "chiang"),
+    lineage=lineage,
 )

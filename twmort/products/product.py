@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -46,6 +47,15 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Lineage:
+    """The part of a product's inputs that one row rests on. By default, all that it may."""
+
+    first_year: int | None = None
+    without_datasets: tuple[str, ...] = ()
+    enclosing_areas: bool = True
+
+
+@dataclass(frozen=True)
 class Product:
     """`settings` names the sections that `compute` reads; it gets the defaults for all others."""
 
@@ -54,6 +64,14 @@ class Product:
     needs: tuple[Need, ...]
     compute: Callable[[Inputs], Result]
     settings: tuple[str, ...] = ("groups",)
+    methods: tuple[str, ...] = ()
+    lineage: Callable[[dict[str, Any]], Lineage] = lambda row: Lineage()
+
+    def makes(self, table: str, row: dict[str, Any]) -> bool:
+        """Whether the row is this product's. Products that share a table tell theirs by `methods`."""
+        return table in self.tables and (
+            not self.methods or row.get("method", self.methods[0]) in self.methods
+        )
 
     def reads_from(self, other: "Product") -> bool:
         return other is not self and any(need.table in other.tables for need in self.needs)

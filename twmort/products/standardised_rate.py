@@ -19,7 +19,7 @@ from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.standardisation import PER
 from twmort.products.counts import SEXES, Counts, by_grid, from_rows, positions, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.reference.standards import STANDARDS
@@ -159,4 +159,7 @@ PRODUCT = Product(
         Need("core.exposure"),
     ),
     compute=compute,
+    lineage=lambda row: Lineage(
+        without_datasets=("deaths_by_cause" if row["source"] == "moi" else "deaths",)
+    ),
 )

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
@@ -94,3 +94,11 @@ def _explain(location: tuple[int | str, ...], kind: str, message: str) -> str:
     close = difflib.get_close_matches(str(location[-1]), known, n=1)
     hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
     return f"{key} is not a setting; {hint}"
+
+
+def load_notify_settings(path: Path) -> Notify:
+    """That section alone, so that a fault elsewhere in the file can itself be notified."""
+    try:
+        return Notify.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig"))["notify"])
+    except (OSError, ValueError, KeyError):
+        return Notify()

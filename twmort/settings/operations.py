@@ -60,6 +60,9 @@ class Schedule(Section):
 
 
 class Serve(Section):
+    """`name` names the deployments, and tells apart homes that share a Prefect server."""
+
+    name: str = Field(default="twmort", pattern=r"^[\w-]+$")
     port: int = Field(default=4200, ge=1, le=65_535)
 
 

@@ -39,13 +39,22 @@ def load_figures(
 
 def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -> None:
     """Fill ops from the manifest and the journal."""
-    in_use = {entry for entry in files_in_force(manifest.ledger) if entry.sha256 in manifest.in_use}
+    statuses = {
+        entry: "in_use" if entry.sha256 in manifest.in_use else "replaced"
+        for entry in files_in_force(manifest.ledger)
+    }
+    in_force = {entry.sha256 for entry in statuses}
     records = {
         "ops.release": [
             vars(manifest) | {"settings": json.dumps(manifest.settings, ensure_ascii=False)}
         ],
         "ops.files": [
-            asdict(entry) | {"status": "in_use" if entry in in_use else "replaced"}
+            asdict(entry)
+            | {
+                "status": statuses.get(
+                    entry, "replaced" if entry.sha256 in in_force else "withdrawn"
+                )
+            }
             for entry in manifest.ledger
         ],
         "ops.partitions": [asdict(partition) for partition in manifest.partitions],

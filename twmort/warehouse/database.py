@@ -28,6 +28,11 @@ def connect(path: Path | None = None, read_only: bool = False) -> DuckDBPyConnec
     return connection
 
 
+def records(cursor: DuckDBPyConnection) -> list[dict[str, Any]]:
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
 def insert(connection: DuckDBPyConnection, table: str, frame: object) -> None:
     """Add a Polars frame's rows by column name."""
     connection.register("incoming", frame)

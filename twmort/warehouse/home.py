@@ -26,6 +26,9 @@ class State:
     latest: int = 0
     installed: list[int] | None = None
     seen: dict[str, dict[str, str]] = field(default_factory=dict)
+    # The current release was restored by a rollback; and the files that rollbacks have taken out.
+    rolled_back: bool = False
+    set_aside: list[str] = field(default_factory=list)
 
 
 class Home:
@@ -47,6 +50,7 @@ class Home:
         self.releases = self.root / "releases"
         self.runs = self.root / "runs"
         self.prefect = self.root / "prefect"
+        self.metrics = self.root / "metrics.prom"
         self.scratch = self.root / "scratch"
         self._state_file = self.root / "state.json"
 
@@ -70,10 +74,10 @@ class Home:
         write_json(self._state_file, asdict(state), self.scratch)
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self, wait: bool = True) -> Iterator[None]:
         """Be the only writer. The system frees the lock if the process dies."""
         self.state()
-        with exclusive(self.root / "writer.lock"):
+        with exclusive(self.root / "writer.lock", wait):
             remove(self.scratch)
             for folder in (self.scratch, self.inbox, self.reports):
                 folder.mkdir(exist_ok=True)
@@ -83,8 +87,8 @@ class Home:
 
 
 @contextmanager
-def exclusive(path: Path) -> Iterator[None]:
-    """Hold a file lock, saying so if that means waiting."""
+def exclusive(path: Path, wait: bool = True) -> Iterator[None]:
+    """Hold a file lock, saying so if that means waiting. Without `wait`, raise TimeoutError instead."""
     from filelock import FileLock, Timeout
 
     from twmort.progress import log
@@ -94,6 +98,8 @@ def exclusive(path: Path) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except Timeout:
+        if not wait:
+            raise
         log.warning("Waiting for another run in %s to finish", path.parent)
         lock.acquire()
     try:

@@ -1,9 +1,12 @@
 """The record of every run. It lives beside the releases, because a refused run makes none."""
 
 import json
+import os
 import uuid
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +49,7 @@ class Check:
 
     def brief(self) -> dict[str, Any]:
         return {
+            "suite": self.suite,
             "rule": self.rule,
             "severity": self.severity,
             "file": self.file,
@@ -60,6 +64,7 @@ class RunRecord:
     command: str
     run_id: str = field(default_factory=_new_run_id)
     status: str = "running"
+    process_id: int = field(default_factory=os.getpid)
     started_at: str = field(default_factory=now)
     finished_at: str | None = None
     seconds: float | None = None
@@ -70,6 +75,8 @@ class RunRecord:
     message: str | None = None
     steps: dict[str, float] = field(default_factory=dict)
     problems: list[dict[str, Any]] = field(default_factory=list)
+    # The headline figures that the run moved, in words.
+    changes: list[str] = field(default_factory=list)
 
 
 def save_run(home: Home, record: RunRecord, checks: list[Check]) -> None:
@@ -102,8 +109,15 @@ def journal_files(home: Home, table: str) -> list[Path]:
     return sorted(home.runs.glob(f"*/{JOURNAL_TABLES[table]}"))
 
 
-def recent_runs(home: Home, count: int) -> list[RunRecord]:
-    """The latest runs, newest first."""
-    return [
-        RunRecord(**read_json(path)) for path in journal_files(home, "ops.runs")[: -count - 1 : -1]
-    ]
+def past_runs(home: Home) -> Iterator[RunRecord]:
+    """Every run, newest first."""
+    return (RunRecord(**read_json(path)) for path in reversed(journal_files(home, "ops.runs")))
+
+
+def mark_crashed(home: Home) -> list[RunRecord]:
+    """Call with the lock held: a run that still says it is running has then died."""
+    dead = list(takewhile(lambda record: record.status == "running", past_runs(home)))
+    for record in dead:
+        record.status, record.message = "crashed", "the process ended before the run did"
+        save_run(home, record, [])
+    return dead

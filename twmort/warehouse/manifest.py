@@ -4,9 +4,13 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from twmort.errors import UsageError
 from twmort.warehouse.disk import read_json, write_json
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
+
+# The name of a release that waits to be accepted.
+HELD = "held"
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Manifest:
     """
 
     release_id: int
+    parent_id: int | None
+    command: str
     run_id: str
     published_at: str
     format_version: int
@@ -60,11 +66,11 @@ class Manifest:
         write_json(folder / "manifest.json", asdict(self))
 
 
-def release_folder(home: Home, release_id: int) -> Path:
+def release_folder(home: Home, release_id: int | str) -> Path:
     return home.releases / str(release_id)
 
 
-def load_manifest(home: Home, release_id: int) -> Manifest:
+def load_manifest(home: Home, release_id: int | str) -> Manifest:
     stored = read_json(release_folder(home, release_id) / "manifest.json")
     return Manifest(
         **stored
@@ -80,3 +86,19 @@ def load_manifest(home: Home, release_id: int) -> Manifest:
 def current_manifest(home: Home) -> Manifest | None:
     current = home.state().current
     return None if current is None else load_manifest(home, current)
+
+
+def find_release(home: Home, name: int | str | None) -> int | str:
+    """A release's number, or HELD. By default the current one."""
+    state = home.state()
+    if name == HELD and release_folder(home, HELD).exists():
+        return HELD
+    if state.current is None:
+        raise UsageError(
+            f"{home.root} has no release yet; make one with twmort run, or name another --home"
+        )
+    if name is None:
+        return state.current
+    if not (str(name).isascii() and str(name).isdigit() and 1 <= int(name) <= state.latest):
+        raise UsageError(f"there is no release {name}; twmort releases lists them")
+    return int(name)

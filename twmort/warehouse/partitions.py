@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from twmort.warehouse.disk import read_json, replacing, write_json
-from twmort.warehouse.manifest import Skip
+from twmort.warehouse.manifest import Partition, Skip
 
 
 def fingerprint(*parts: Any) -> str:
@@ -27,6 +27,9 @@ class PartitionStore:
 
     def folder(self, product: str, year: int, fingerprint: str) -> Path:
         return self.root / product / f"{year}-{fingerprint}"
+
+    def folder_of(self, partition: Partition) -> Path:
+        return self.folder(partition.product, partition.year, partition.fingerprint)
 
     def write(self, folder: Path, frames: dict[str, pl.DataFrame], skipped: list[Skip]) -> None:
         frames = {table: frame for table, frame in frames.items() if frame.height}

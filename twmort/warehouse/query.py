@@ -11,8 +11,9 @@ from twmort.errors import UsageError
 from twmort.warehouse.database import connect, insert_json
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
+from twmort.warehouse.manifest import find_release
 from twmort.warehouse.releases import release_database
-from twmort.warehouse.tables import literal, read_sql, tables
+from twmort.warehouse.tables import literal, tables
 
 _JOURNAL = re.compile(
     "|".join(rf"\b{name.removeprefix('ops.')}\b" for name in JOURNAL_TABLES), re.I
@@ -44,18 +45,9 @@ def query(home: Home, sql: str) -> Iterator[DuckDBPyConnection]:
         raise UsageError(str(error)) from error
 
 
-def headline_figures(home: Home) -> list[str]:
-    """The nation's latest life expectancy and standardised rate, in words."""
-    with query(home, read_sql("headline_figures")) as cursor:
-        return [line for (line,) in cursor.fetchall()]
-
-
 def _open(home: Home, with_journal: bool) -> DuckDBPyConnection:
-    current = home.state().current
-    if current is None and not (with_journal and home.runs.exists()):
-        raise UsageError(
-            f"{home.root} has no release yet; make one with twmort run, or name another --home"
-        )
+    journal_only = with_journal and home.runs.exists() and home.state().current is None
+    current = None if journal_only else find_release(home, None)
     if current is not None and not with_journal:
         return connect(release_database(home, current), read_only=True)
     database = connect()

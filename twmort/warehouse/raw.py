@@ -55,7 +55,7 @@ def read_raw(home: Home, entry: Entry) -> Reading:
     return reading
 
 
-def read_cached(home: Home, entry: Entry) -> Reading:
+def read_cached(home: Home, entry: Entry, write: bool = True) -> Reading:
     """Read a file of the ledger, from the cache if this very code has read it before."""
     try:
         with zipfile.ZipFile(_cache_path(home, entry.sha256)) as archive:
@@ -72,7 +72,8 @@ def read_cached(home: Home, entry: Entry) -> Reading:
         )
     except (FileNotFoundError, zipfile.BadZipFile):
         reading = read_raw(home, entry)
-        cache(home, entry.sha256, reading)
+        if write:
+            cache(home, entry.sha256, reading)
         return reading
 
 

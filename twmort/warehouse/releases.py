@@ -7,7 +7,7 @@ then is a copy swapped in as warehouse.duckdb. A crash between the two is mended
 import shutil
 from pathlib import Path
 
-from twmort.errors import TwmortError
+from twmort.errors import TwmortError, UsageError
 from twmort.warehouse.disk import flush, remove
 from twmort.warehouse.home import Home, State
 from twmort.warehouse.manifest import Manifest, release_folder
@@ -15,20 +15,33 @@ from twmort.warehouse.manifest import Manifest, release_folder
 DATABASE = "warehouse.duckdb"
 
 
-def release_database(home: Home, release_id: int) -> Path:
+def release_database(home: Home, release_id: int | str) -> Path:
     return release_folder(home, release_id) / DATABASE
 
 
-def publish(home: Home, state: State, manifest: Manifest, folder: Path) -> None:
-    """Make the closed, audited database in `folder` the current release."""
+def kept_database(home: Home, release_id: int | str) -> Path:
+    """The release's database, unless retention has removed it."""
+    if not release_database(home, release_id).exists():
+        raise UsageError(
+            f"the database of release {release_id} is no longer kept; see the retention setting"
+        )
+    return release_database(home, release_id)
+
+
+def shelve(home: Home, name: int | str, manifest: Manifest, folder: Path) -> None:
+    """Move the closed, audited database in `folder` among the releases."""
     manifest.save(folder)
     flush(folder)
     home.releases.mkdir(exist_ok=True)
-    target = release_folder(home, manifest.release_id)
-    # Left by a run that died before it could publish.
-    remove(target)
-    folder.replace(target)
-    state.latest = manifest.release_id
+    # What is there was held, or left by a run that died before it could publish.
+    remove(release_folder(home, name))
+    folder.replace(release_folder(home, name))
+
+
+def publish(home: Home, state: State, manifest: Manifest, folder: Path) -> None:
+    shelve(home, manifest.release_id, manifest, folder)
+    state.latest, state.rolled_back = manifest.release_id, False
+    state.set_aside = sorted(set(state.set_aside) - {entry.sha256 for entry in manifest.ledger})
     make_current(home, state, manifest.release_id)
 
 

@@ -1,8 +1,8 @@
 """Table contracts, from the one file that declares each table in sql/.
 
-A file opens with comment lines that say what the table holds and give its `grain:`. The
-`create table` follows, with a column on each line and its meaning in a comment, or else in
-sql/fields.toml. Statements after it fill the table.
+A file opens with comment lines that say what the table holds, and give its `grain:` and perhaps the
+`figure:` by which changes are ranked. The `create table` follows, with a column on each line and
+its meaning in a comment, or else in sql/fields.toml. Statements after it fill the table.
 """
 
 import re
@@ -16,7 +16,10 @@ from twmort.resources import resource
 
 SCHEMAS = ("core", "mart", "ops")
 
-_FILE = re.compile(r"(.*?)-- grain: (.*?)\n(create table (\S+) \(\n(.*?)\n\);)(.*)", re.DOTALL)
+_FILE = re.compile(
+    r"(.*?)-- grain: (.*?)\n(?:-- figure: (\w+)\n)?(create table (\S+) \(\n(.*?)\n\);)(.*)",
+    re.DOTALL,
+)
 _COLUMN = re.compile(r" +(\w+) (\w+)( not null)?,?(?: +-- (.*))?")
 
 
@@ -33,6 +36,7 @@ class Table:
     name: str
     meaning: str
     grain: tuple[str, ...]
+    figure: str | None
     columns: tuple[Column, ...]
     declaration: str
     query: str
@@ -70,10 +74,10 @@ def tables() -> dict[str, Table]:
 
 def _parse(file: str, fields: dict[str, str]) -> Table:
     match = _FILE.fullmatch(read_sql(file))
-    if match is None or match[4] != file.replace("/", "."):
+    if match is None or match[5] != file.replace("/", "."):
         raise ValueError(f"sql/{file}.sql does not declare its table")
     columns = []
-    for line in match[5].splitlines():
+    for line in match[6].splitlines():
         column = _COLUMN.fullmatch(line)
         if column is None or not (column[4] or column[1] in fields):
             raise ValueError(f"sql/{file}.sql: {line.strip()!r} needs a name, a type and a meaning")
@@ -82,5 +86,11 @@ def _parse(file: str, fields: dict[str, str]) -> Table:
         )
     meaning = " ".join(line.removeprefix("-- ") for line in match[1].splitlines())
     return Table(
-        match[4], meaning, tuple(match[2].split(", ")), tuple(columns), match[3], match[6].strip()
+        match[5],
+        meaning,
+        tuple(match[2].split(", ")),
+        match[3],
+        tuple(columns),
+        match[4],
+        match[7].strip(),
     )

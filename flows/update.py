@@ -1,0 +1,109 @@
+"""What the flows that publish have in common."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from prefect import Flow, State
+from prefect.client.schemas.objects import FlowRun
+
+from tasks.core import build_core
+from tasks.dask import dask_cluster
+from tasks.ingest import ingest
+from tasks.notify import notify, notify_crashed
+from tasks.products import compute_product
+from tasks.publish import publish
+from tasks.record import record
+from tasks.validate import validate
+from twmort.errors import TwmortError
+from twmort.monitoring.alerts import crash_alert, failure_alert
+from twmort.pipeline.admission import stop_if_unreadable
+from twmort.pipeline.intake import Delivery
+from twmort.pipeline.plan import Scope
+from twmort.pipeline.publication import is_up_to_date, remember_inbox
+from twmort.pipeline.run import Run, start_run
+from twmort.products import products
+from twmort.warehouse.home import Home
+from twmort.warehouse.journal import mark_crashed
+
+
+@contextmanager
+def watched_run(home: Home, command: str) -> Iterator[Run]:
+    """A run that sends an alert if it fails, and leaves metrics and artifacts in any case."""
+    run = None
+    try:
+        with start_run(home, command, partial(notify_crashed, home)) as run:
+            yield run
+    except Exception as error:
+        notify(home, failure_alert(command, error, run.record if run else None))
+        raise
+    finally:
+        record(home, run)
+
+
+def update_from_inbox(
+    run: Run,
+    inbox: str | None,
+    scope: Scope,
+    allow_partial: bool,
+    accept: bool,
+    readmit: Sequence[str] = (),
+    dask: bool = False,
+) -> None:
+    delivery = ingest(run, Path(inbox) if inbox else run.home.inbox, readmit)
+    update(run, delivery, scope, allow_partial, accept, dask)
+    stop_if_unreadable(run, allow_partial)
+    remember_inbox(run, delivery)
+
+
+def update(
+    run: Run,
+    delivery: Delivery,
+    scope: Scope,
+    allow_partial: bool,
+    accept: bool,
+    dask: bool = False,
+) -> None:
+    if is_up_to_date(run, delivery.files, scope):
+        return
+    admitted = validate(run, delivery, allow_partial)
+    if is_up_to_date(run, admitted.new_files, scope):
+        return
+    plan = build_core(run, admitted, scope)
+    with dask_cluster(run) if dask else nullcontext() as on_dask:
+        for product in filter(plan.to_compute, products()):
+            (on_dask or compute_product.with_options(task_run_name=product))(run, plan, product)
+    publish(run, admitted, plan, accept)
+
+
+@contextmanager
+def after_fetching(run: Run, wanted: bool, monthly_only: bool = False) -> Iterator[None]:
+    """A failed download fails the run, but only once what did arrive has been published."""
+    from tasks.fetch import fetch_files
+
+    failed = fetch_files(run, monthly_only) if wanted else []
+    yield
+    if failed:
+        raise TwmortError(
+            "\n  ".join(["These downloads failed; the rest of the run went well:", *failed])
+        )
+
+
+def report_crashes(home: Home) -> bool:
+    """Alert for any run that died. A run that is still going holds the lock, and is left alone."""
+    with suppress(TimeoutError), home.locked(wait=False):
+        dead = mark_crashed(home)
+        for each in dead:
+            notify_crashed(home, each)
+        return bool(dead)
+    return False
+
+
+def on_crashed(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """Prefect calls this from outside when a deployment's process is killed."""
+    home = Home(flow_run.parameters.get("home"))
+    if not report_crashes(home):
+        notify(home, crash_alert(flow.name, (state.message or "The process ended").rstrip(".")))
+    record(home)

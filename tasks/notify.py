@@ -1,0 +1,48 @@
+"""Sending an alert to the webhook and to Prefect's notification blocks."""
+
+from prefect.blocks.core import Block
+
+from twmort.monitoring.alerts import Alert, crash_alert, log_alert
+from twmort.monitoring.webhook import post, without_http_logs
+from twmort.progress import log
+from twmort.settings import load_notify_settings
+from twmort.warehouse.home import Home
+from twmort.warehouse.journal import RunRecord, now
+
+
+def notify(home: Home, alert: Alert) -> bool:
+    """Whether there are channels and every one took it.
+
+    A plain function that never raises, so that it cannot hide the failure that it reports.
+    """
+    settings = load_notify_settings(home.settings_file)
+    results = {}
+    with without_http_logs():
+        if address := settings.webhook_address():
+            results["webhook"] = post(address, alert.payload(home), settings.timeout_seconds)
+        for name in settings.blocks:
+            results[name] = _send_to_block(name, alert)
+    failures = [
+        {"channel": c, "event": alert.event, "reason": why, "at": now()}
+        for c, why in results.items()
+        if why
+    ]
+    for failure in failures:
+        log.warning("Warning: the alert did not reach %(channel)s (%(reason)s)", failure)
+    if results:
+        log_alert(home, undelivered=failures)
+    return bool(results) and not failures
+
+
+def notify_crashed(home: Home, record: RunRecord) -> None:
+    cause = f"The run that began at {record.started_at} died before it ended"
+    notify(home, crash_alert(record.command, cause, record.run_id))
+
+
+def _send_to_block(name: str, alert: Alert) -> str | None:
+    try:
+        Block.load(name).notify(alert.message, alert.subject)  # type: ignore[union-attr]
+    except Exception as error:
+        # Only its kind: a block's error may quote its secret.
+        return type(error).__name__
+    return None

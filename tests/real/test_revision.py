@@ -1,0 +1,64 @@
+"""One changed row in a real file: what is recomputed, what diff shows, and going back."""
+
+import json
+import os
+import shutil
+
+from tests.support import deliver, recomputed, run, shared, value
+
+CANCER = "select deaths from mart.standardised_rate where year = 2009 and area_code = 'TW' and sex = 'both' and cause = 'cancer' and standard = 'mohw'"
+
+
+def test_one_changed_row(real, tmp_path, cli):
+    # twmort only ever replaces files, so links make a safe copy.
+    home = shutil.copytree(
+        real, tmp_path / "home", copy_function=os.link, ignore=shutil.ignore_patterns("*.lock")
+    )
+    text = shared("extracts/mohw/dead98.txt").read_bytes().decode()
+    line = next(line for line in text.splitlines() if line.startswith("98,0101,06,1,"))
+    cells, _, count = line.rpartition(",")
+    before = value(home, CANCER)
+    run(
+        home,
+        deliver(
+            tmp_path / "in", dead98_txt=text.replace(f"{line}\r\n", f"{cells},{int(count) + 5}\r\n")
+        ),
+    )
+
+    assert {year for _, year in recomputed(home)} == {2009, 2010, 2011}
+    assert [year for product, year in recomputed(home) if product == "standardised_rate"] == [2009]
+    assert value(home, CANCER) == before + 5
+    found = json.loads(cli("diff", "--json", "--home", home)[1])
+    assert [(file["name"], file["change"]) for file in found["files"]] == [
+        ("mohw/dead98.txt", "replaced"),
+        ("dead98.txt", "added"),
+    ]
+    rates = next(table for table in found["tables"] if table["table"] == "mart.standardised_rate")
+    assert [rates["moved_most"][0][key] for key in ("year", "area_code", "sex")] == [
+        2009,
+        "63000010",
+        "male",
+    ]
+
+    assert cli("rollback", "--home", home)[0] == 0
+    assert run(home, tmp_path / "in")["status"] == "unchanged"
+    assert value(home, CANCER) == before
+
+
+def test_explain_on_a_pooled_county_table(real, cli):
+    found = json.loads(
+        cli(
+            "explain",
+            "life_expectancy",
+            "year=2005",
+            "area_code=新竹縣",
+            "sex=male",
+            "--json",
+            "--home",
+            real,
+        )[1]
+    )
+    assert {file["name"] for file in found["files"] if file["source"] == "mohw_causes"} == {
+        f"mohw/dead{year}.txt" for year in (92, 93, 94)
+    }
+    assert "unknown_township" in {warning["rule"] for warning in found["warnings"]}

@@ -1,0 +1,1 @@
+"""Releases over time: what changed, why, going back, and rebuilding from raw."""

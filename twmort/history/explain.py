@@ -1,0 +1,204 @@
+"""The files, settings, code and warnings behind a figure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from twmort.errors import UsageError
+from twmort.products import products
+from twmort.products.product import Lineage, Product
+from twmort.reference.areas import AREAS, find_area
+from twmort.sources import values
+from twmort.warehouse.database import connect, records
+from twmort.warehouse.home import Home
+from twmort.warehouse.manifest import Manifest, Partition, find_release, load_manifest
+from twmort.warehouse.releases import kept_database
+from twmort.warehouse.tables import Table, tables
+
+MOST_ROWS = 200
+
+# A core table's dataset is its own name, except for these. Exposure also reads the year before.
+_DATASETS = {"core.deaths": ("deaths", "deaths_by_cause"), "core.exposure": ("population",)}
+
+# (dataset, year, month, area code). A month of None stands for any.
+Cell = tuple[str, int, int | None, str]
+
+
+def explain(
+    home: Home, table_name: str, key: Mapping[str, str], release: str | None = None
+) -> dict[str, Any]:
+    """For the rows that match the key, which must at least fix their year and area."""
+    table = _find_table(table_name)
+    name = find_release(home, release)
+    manifest = load_manifest(home, name)
+    with connect(kept_database(home, name), read_only=True) as database:
+        rows = _matching_rows(database, table, key)
+    product = next((p for p in products().values() if p.makes(table.name, rows[0])), None)
+    made = {(p.product, p.year): p for p in manifest.partitions}
+    partition = made.get((product.name, rows[0][table.grain[0]])) if product else None
+    origin = (
+        load_manifest(home, partition.release_id)
+        if partition and partition.release_id != manifest.release_id
+        else manifest
+    )
+    # An up-to-date figure follows from this release's inputs, whenever it was computed.
+    inputs_from = origin.release_id if partition and partition.stale else name
+    with connect(kept_database(home, inputs_from), read_only=True) as database:
+        cells = {cell for row in rows for cell in _cells(database, table, product, row)}
+        files = _files(database, cells)
+        warnings = _warnings(database, files, cells)
+    return {
+        "table": table.name,
+        "release_id": name,
+        "synthetic": manifest.synthetic,
+        "rows": rows,
+        "partition": _describe(partition, origin),
+        "code": {"version": origin.code_version, "fingerprint": origin.code_fingerprint},
+        "settings": (origin if partition and partition.stale else manifest).settings,
+        "files": files,
+        "warnings": warnings,
+    }
+
+
+def _find_table(name: str) -> Table:
+    known = [t.name for t in tables().values() if t.figure and "area_code" in t.grain]
+    found = next((full for full in (name, f"mart.{name}", f"core.{name}") if full in known), None)
+    if found is None:
+        raise UsageError(f"{name} is not a table of figures; these are: {', '.join(known)}")
+    return tables()[found]
+
+
+def _matching_rows(
+    database: DuckDBPyConnection, table: Table, key: Mapping[str, str]
+) -> list[dict[str, Any]]:
+    columns = [column.name for column in table.columns]
+    if unknown := [name for name in key if name not in columns]:
+        raise UsageError(
+            f"{table.name} has no column {unknown[0]}; its key is {', '.join(table.grain)}"
+        )
+    if lacking := [name for name in (table.grain[0], "area_code") if name not in key]:
+        raise UsageError(
+            f"give {lacking[0]}=...; the key of {table.name} is {', '.join(table.grain)}"
+        )
+    try:
+        given = {**key, table.grain[0]: str(values.year(key[table.grain[0]]))}
+    except ValueError as error:
+        raise UsageError(f"{key[table.grain[0]]!r} {error}") from None
+    given["area_code"] = find_area(key["area_code"]) or key["area_code"]
+    where = " and ".join(f'"{name}"::varchar = ?' for name in given)
+    try:
+        rows = records(
+            database.execute(f"from {table.name} where {where} order by all", list(given.values()))
+        )
+    except duckdb.ProgrammingError as error:
+        raise UsageError(str(error)) from error
+    if not rows:
+        raise UsageError(
+            f"{table.name} has no such row; ops.skipped says what was left out, and why"
+        )
+    if len(rows) > MOST_ROWS:
+        free = [name for name in table.grain if name not in key]
+        raise UsageError(f"{len(rows):,} rows match; narrow them by {', '.join(free)}")
+    return rows
+
+
+def _describe(partition: Partition | None, origin: Manifest) -> dict[str, Any] | None:
+    return (
+        vars(partition) | {"run_id": origin.run_id, "computed_at": origin.published_at}
+        if partition
+        else None
+    )
+
+
+def _cells(
+    database: DuckDBPyConnection, table: Table, product: Product | None, row: dict[str, Any]
+) -> set[Cell]:
+    year = row[table.grain[0]]
+    if product:
+        lineage, reads = product.lineage(row), _core_reads(product, year)
+    else:
+        other_count = {"moi": ("deaths_by_cause",), "mohw": ("deaths",)}.get(
+            row.get("source", ""), ()
+        )
+        lineage, reads = Lineage(None, other_count, enclosing_areas=False), {(table.name, year)}
+    members = database.execute(
+        "select area_code from core.area_groups where group_name = ?", [row["area_code"]]
+    )
+    areas = [code for (code,) in members.fetchall()] or [row["area_code"]]
+    for area in areas if lineage.enclosing_areas else ():
+        # The list grows as it is walked, up to the nation.
+        areas += filter(None, [AREAS[area].parent_code])
+    cells: set[Cell] = set()
+    for name, each in reads:
+        periods = (
+            [(each - 1, 12), (each, 12)] if name == "core.exposure" else [(each, row.get("month"))]
+        )
+        for dataset in _DATASETS.get(name, (name.removeprefix("core."),)):
+            if dataset not in lineage.without_datasets and each >= (lineage.first_year or each):
+                cells |= {(dataset, y, month, area) for y, month in periods for area in areas}
+    return cells
+
+
+def _core_reads(product: Product, year: int) -> set[tuple[str, int]]:
+    """The core tables and years that a partition reads, itself or through other products."""
+    reads = set()
+    for need in product.needs:
+        for each in range(year - need.years_before, year + 1):
+            makers = [p for p in products().values() if p is not product and need.table in p.tables]
+            reads |= (
+                {read for maker in makers for read in _core_reads(maker, each)}
+                if makers
+                else {(need.table, each)}
+            )
+    return reads
+
+
+def _files(database: DuckDBPyConnection, cells: set[Cell]) -> list[dict[str, Any]]:
+    fed = database.execute(
+        "select dataset, year, month, area_code, source, sha256 from ops.lineage where list_contains(?, area_code)",
+        [sorted({cell[3] for cell in cells})],
+    ).fetchall()
+    uses: dict[tuple[str, str], set[int]] = {}
+    for dataset, year, month, area, source, sha256 in fed:
+        if {(dataset, year, month, area), (dataset, year, None, area)} & cells:
+            uses.setdefault((sha256, source), set()).add(year)
+    delivered = "select sha256, name, delivered_at::varchar as delivered_at from ops.files where status = 'in_use'"
+    about = {file["sha256"]: file for file in records(database.execute(delivered))}
+    found = [
+        about[sha256] | {"source": source, "years": sorted(years)}
+        for (sha256, source), years in uses.items()
+    ]
+    return sorted(found, key=lambda file: (file["source"], file["years"], file["name"]))
+
+
+def _warnings(
+    database: DuckDBPyConnection, files: list[dict[str, Any]], cells: set[Cell]
+) -> list[dict[str, Any]]:
+    """Those on the files that concern these years and areas, or the whole file."""
+    years: dict[str, set[int]] = {}
+    for file in files:
+        years.setdefault(file["sha256"], set()).update(file["years"])
+    areas = {cell[3] for cell in cells}
+    found: dict[int, dict[str, Any]] = {}
+    for row in records(
+        database.execute("""
+            select check_id, rule, file, sha256, message, year, area_code, row
+            from ops.checks
+            semi join ops.release using (run_id)
+            left join ops.check_rows using (run_id, check_id)
+            where not passed
+            order by check_id, position
+        """)
+    ):
+        area = row["area_code"] or "TW"
+        related = "TW" in (area, *areas) or any(
+            area.startswith(a) or a.startswith(area) for a in areas
+        )
+        if row["sha256"] in years and row["year"] in (None, *years[row["sha256"]]) and related:
+            warning = found.setdefault(
+                row["check_id"], {k: row[k] for k in ("rule", "file", "message")} | {"rows": []}
+            )
+            warning["rows"] += filter(None, [row["row"]])
+    return list(found.values())

@@ -1,0 +1,58 @@
+"""Listing releases, and making an earlier one current again."""
+
+from typing import Any
+
+from twmort.errors import UsageError
+from twmort.warehouse.home import Home
+from twmort.warehouse.manifest import HELD, find_release, load_manifest, release_folder
+from twmort.warehouse.releases import kept_database, make_current, release_database
+
+
+def list_releases(home: Home) -> list[dict[str, Any]]:
+    """Every release, oldest first, and the held one if there is one."""
+    state = home.state()
+    names: list[int | str] = [
+        *range(1, state.latest + 1),
+        *([HELD] if release_folder(home, HELD).exists() else []),
+    ]
+    listed = []
+    for name in names:
+        manifest = load_manifest(home, name)
+        listed.append(
+            {
+                "release_id": name,
+                "parent_id": manifest.parent_id,
+                "published_at": manifest.published_at,
+                "command": manifest.command,
+                "files": len(manifest.in_use),
+                "partitions_changed": sum(
+                    p.release_id == manifest.release_id for p in manifest.partitions
+                ),
+                "code_version": manifest.code_version,
+                "synthetic": manifest.synthetic,
+                "current": name == state.current,
+                "kept": release_database(home, name).exists(),
+            }
+        )
+    return listed
+
+
+def roll_back(home: Home, name: str | None) -> tuple[int, list[str]]:
+    """Call with the lock held. Returns the restored release, and the files that this sets aside.
+
+    Later runs leave those files out even though they lie in the inbox.
+    """
+    left = load_manifest(home, find_release(home, None))
+    target = left.parent_id if name is None else find_release(home, name)
+    if target is None:
+        raise UsageError(f"release {left.release_id} is the first, so there is none to go back to")
+    if isinstance(target, str):
+        raise UsageError("a held release is published by twmort run --accept")
+    if target == left.release_id:
+        raise UsageError(f"release {target} is already current")
+    kept_database(home, target)
+    state, restored = home.state(), {entry.sha256 for entry in load_manifest(home, target).ledger}
+    leaving = {entry.sha256: entry.name for entry in left.ledger if entry.sha256 not in restored}
+    state.rolled_back, state.set_aside = True, sorted({*state.set_aside, *leaving} - restored)
+    make_current(home, state, target)
+    return target, list(leaving.values())

@@ -1,0 +1,1 @@
+"""Whether the pipeline is sound: status, freshness, metrics and alerts."""
