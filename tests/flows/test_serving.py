@@ -247,12 +247,7 @@ def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
         )
     )
     assert release(served.home) == 2
-    wait_for(
-        lambda: (
-            not served.api(
-                "flow_runs/filter", {"flow_runs": {"state": {"type": {"any_": ["RUNNING"]}}}}
-            )
-        )
-    )
+    made_up = served.api("flow_runs/filter", {"flow_runs": {"tags": {"all_": ["missed"]}}})
+    assert {served.outcome(flow_run["id"]) for flow_run in made_up} == {"COMPLETED"}
     assert served.stop() == 0
     assert "Traceback" not in served.log.read_text()
