@@ -43,7 +43,29 @@ def gompertz_poisson(deaths: ArrayLike, exposure: ArrayLike, ages: ArrayLike) ->
         slope = np.clip(slope + np.clip(step, -0.05, 0.05), -2.0, 2.0)
         if not (np.abs(step) > _TOLERANCE).any():
             break
-    converged = np.abs(step) <= _TOLERANCE
+    converged = (np.abs(step) <= _TOLERANCE) & ((n > 0).sum(axis=-1) >= 2)
     slope = np.where(converged, slope, np.nan)
     level = ratio(d.sum(axis=-1), (n * np.exp(slope[..., None] * x)).sum(axis=-1))
     return Gompertz(np.log(level) - slope * centre, slope, converged)
+
+
+def gompertz_least_squares(hazard: ArrayLike, weights: ArrayLike, ages: ArrayLike) -> Gompertz:
+    """Regress ln(hazard) on age by weighted least squares, as the 11th national life table does.
+
+    slope = sum(w (x - mean x) ln hazard) / sum(w (x - mean x)^2), with the mean weighted too. An
+    age whose hazard is not positive and finite gets weight 0. A fit needs two ages with weight.
+    """
+    (given,) = counts(weights=weights)
+    rate, x = np.asarray(hazard, dtype=np.float64), np.asarray(ages, dtype=np.float64)
+    usable = np.isfinite(rate) & (rate > 0)
+    w = np.where(usable, np.where(np.isfinite(given), given, np.nan), 0.0)
+    y = np.log(np.where(usable, rate, 1.0))
+    share = ratio(w, w.sum(axis=-1, keepdims=True))
+    mean_age, mean_log = (share * x).sum(axis=-1), (share * y).sum(axis=-1)
+    spread = x - mean_age[..., None]
+    slope = ratio(
+        (share * spread * (y - mean_log[..., None])).sum(axis=-1), (share * spread**2).sum(axis=-1)
+    )
+    converged = np.asarray(((w > 0).sum(axis=-1) >= 2) & np.isfinite(slope))
+    slope = np.where(converged, slope, np.nan)
+    return Gompertz(np.asarray(mean_log - slope * mean_age), slope, converged)

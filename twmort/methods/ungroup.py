@@ -5,9 +5,14 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline, PchipInterpolator
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arrays import Floats, Ints, counts, ratio
+from twmort.methods.arrays import Floats, Ints, counts, ratio, sum_from
 
 _KNOT_SPACING = 5
+# Closer than the groups are wide, so that the penalty and not the knots shapes the curve.
+_FINE_KNOT_SPACING = 2
+_OLDEST = 110
+_SETTLED = 1e-3
+_MAX_PASSES = 50
 _TOLERANCE = 1e-7
 _FULL_STEPS = 30
 _MAX_ITERATIONS = 300
@@ -40,6 +45,72 @@ def ungroup_deaths(
     single age; without it the counts themselves are taken to be smooth. Leave out age 0, whose rate
     does not lie on a smooth curve.
     """
+    return _split(deaths, bounds, exposure, penalty, _KNOT_SPACING)
+
+
+def single_age_deaths(
+    deaths: ArrayLike,
+    ages: ArrayLike,
+    last_age: int = 110,
+    exposure: ArrayLike | None = None,
+    penalty: float = 1.0,
+) -> Floats:
+    """Split a whole table, its open group included, into single ages from ages[0] to `last_age`.
+
+    `ages` are the groups' lower bounds. A group of infants alone is kept as it is. The rest follow
+    the model of `ungroup_deaths`, with a knot every two years, and keep their totals.
+
+    `exposure` is by single age up to `last_age`. Without it, the deaths are read as those of a life
+    table that runs to 110 or more, whose person-years serve as exposure, and are split again until
+    they settle. What is smoothed is then still a log hazard, which is nearly straight at old ages,
+    where the log of the counts bends sharply.
+    """
+    (grouped,) = counts(deaths=deaths)
+    grid = age_grid(ages, grouped.shape[-1])
+    if last_age < grid[-1]:
+        raise ValueError(f"last_age must be at least {grid[-1]}, where the open group starts")
+    if not penalty > 0:
+        raise ValueError("penalty must be positive")
+    kept = int(grid[:2].tolist() == [0, 1])
+    rest, edges = grouped[..., kept:], np.append(grid[kept:], last_age + 1)
+    if exposure is None:
+        whole_life = np.append(edges[:-1], max(last_age, _OLDEST) + 1)
+        split = _split_as_life_table(rest.reshape(-1, rest.shape[-1]), whole_life, penalty)
+        split = split.reshape(*rest.shape[:-1], split.shape[-1])[..., : edges[-1] - edges[0]]
+        tail = split[..., edges[-2] - edges[0] :]
+        tail *= ratio(rest[..., -1:], tail.sum(axis=-1, keepdims=True), empty=0.0)
+    else:
+        person_years = np.asarray(exposure, dtype=np.float64)
+        if person_years.shape[-1:] != (last_age + 1 - grid[0],):
+            raise ValueError(f"exposure must be by single age from {grid[0]} to {last_age}")
+        split = _split(rest, edges, person_years[..., kept:], penalty, _FINE_KNOT_SPACING)
+    return np.concatenate([grouped[..., :kept], split], axis=-1)
+
+
+def _split_as_life_table(grouped: Floats, edges: Ints, penalty: float) -> Floats:
+    """A table stops when no age moves by more than a small share of its deaths, plus one."""
+    split, active = ungroup_population(grouped, edges), np.arange(len(grouped))
+    for _ in range(_MAX_PASSES):
+        before = split[active]
+        exposure = _person_years(before)
+        split[active] = _split(grouped[active], edges, exposure, penalty, _FINE_KNOT_SPACING)
+        active = active[(np.abs(split[active] - before) > _SETTLED * (before + 1)).any(axis=-1)]
+        if active.size == 0:
+            break
+    return split
+
+
+def _person_years(deaths: Floats) -> Floats:
+    """L = d / ln(l[x] / l[x+1]), as under a constant hazard. With no survivors it is l/2."""
+    alive = sum_from(deaths)
+    q = ratio(deaths, alive, empty=0.0)
+    hazard = np.where(q < 1, -np.log1p(-np.where(q < 1, q, 0.0)), 2.0)
+    return alive * ratio(q, hazard, empty=1.0)
+
+
+def _split(
+    deaths: ArrayLike, bounds: ArrayLike, exposure: ArrayLike, penalty: float, spacing: int
+) -> Floats:
     (grouped,) = counts(deaths=deaths)
     edges = age_grid(bounds, grouped.shape[-1] + 1)
     group_of = np.repeat(np.arange(edges.size - 1), np.diff(edges))
@@ -50,18 +121,20 @@ def ungroup_deaths(
     fitted = person_years.reshape(-1, group_of.size) + 1e-3
     usable = np.isfinite(fitted).all(axis=-1) & (observed.sum(axis=-1) > 0)
     if edges.size > 2:
-        fitted[usable] = _composite_link(observed[usable], fitted[usable], edges, penalty)
+        fitted[usable] = _composite_link(observed[usable], fitted[usable], edges, penalty, spacing)
     totals = np.add.reduceat(fitted, edges[:-1] - edges[0], axis=-1)
     return (fitted * ratio(observed, totals)[:, group_of]).reshape(shape)
 
 
-def _composite_link(observed: Floats, offset: Floats, edges: Ints, weight: float) -> Floats:
+def _composite_link(
+    observed: Floats, offset: Floats, edges: Ints, weight: float, spacing: int
+) -> Floats:
     """Fitted single-age deaths, by Fisher scoring.
 
     A table stops when its own step is small, so its result does not depend on the others.
     """
     span, starts = edges[-1] - edges[0], edges[:-1] - edges[0]
-    pieces = int(np.ceil(span / _KNOT_SPACING))
+    pieces = int(np.ceil(span / spacing))
     knots = np.arange(-3, pieces + 4) * span / pieces
     basis = BSpline.design_matrix(np.arange(span) + 0.5, knots, 3).toarray()
     first, second = (np.diff(np.eye(basis.shape[1]), order, axis=0) for order in (1, 2))
