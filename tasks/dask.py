@@ -19,6 +19,7 @@ from twmort.resources import code_fingerprint
 
 # Each partition in flight holds its inputs and results in memory.
 _IN_FLIGHT_PER_WORKER = 2
+_SECONDS_FOR_A_WORKER = 60
 
 
 @step
@@ -61,9 +62,13 @@ def dask_cluster(run: Run) -> Iterator[Callable[[Run, Plan, str], None]]:
             product, f"Computing {product} for {spans([job.year for job in jobs])} on Dask"
         ):
             try:
-                workers = max(len(runner.client.nthreads()), settings.workers)
+                # Without a worker, a run would wait for ever and hold the home's lock.
+                runner.client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+                workers = len(runner.client.nthreads())
             except OSError as error:
-                raise TwmortError(f"the Dask scheduler cannot be reached: {error}") from error
+                raise TwmortError(
+                    f"the Dask scheduler cannot be reached, or has no worker: {error}"
+                ) from error
             for job in track(jobs, "years"):
                 task = compute_partition.with_options(task_run_name=f"{product} {job.year}")
                 parameters = {

@@ -50,4 +50,6 @@ def outcome(error: BaseException) -> tuple[str, str]:
     """The status and the message of a run that ended in this error."""
     if isinstance(error, TwmortError):
         return error.run_status, str(error)
+    if not isinstance(error, Exception):
+        return "cancelled", "it was told to stop"
     return "failed", f"{type(error).__name__}: {error}"

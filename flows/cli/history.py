@@ -97,14 +97,17 @@ def rollback(release: str | None) -> None:
 
     home = console.home()
     find_release(home, release)
-    with start_run(home, "rollback") as run:
-        restored, set_aside = roll_back(home, release)
+    with start_run(home, "rollback", mending=False) as run:
+        left = run.state.current
+        restored, set_aside, back = roll_back(home, release)
         run.record.status = "rolled_back"
     write_metrics(home)
     lines = _section(
         "Later runs leave these files out, until twmort run --readmit names them", set_aside
     )
-    click.echo("\n".join([f"Release {restored} is current again.", *lines]))
+    lines += _section("These files were withdrawn since, and are now in force again", back)
+    changes = f"twmort diff {left} {restored} shows what changed."
+    click.echo("\n".join([f"Release {restored} is current again. {changes}", *lines]))
 
 
 @console.command

@@ -103,7 +103,8 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
 @click.option(
     "--reason", default="delivered in error", show_default=True, help="Why, for the ledger."
 )
-def withdraw(file: str, reason: str) -> None:
+@click.option("--accept", is_flag=True, help="Also publish other changes that would be held.")
+def withdraw(file: str, reason: str, accept: bool) -> None:
     """Publish a release without a wrongly delivered file. What it had replaced comes back.
 
     FILE is its name in ops.files, the start of its checksum, or the path of a copy.
@@ -114,7 +115,7 @@ def withdraw(file: str, reason: str) -> None:
     home = console.home()
     entry = find_delivered(load_manifest(home, find_release(home, None)).ledger, file)
     console.say(f"Withdrawing {entry.name} ({entry.sha256[:12]})")
-    _start(home, "withdraw", "withdraw", file=entry.sha256, reason=reason)
+    _start(home, "withdraw", "withdraw", file=entry.sha256, reason=reason, accept=accept)
 
 
 @console.command

@@ -42,7 +42,9 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
             f"{record['partitions_reused']} reused; {plural(len(warnings), 'warning')}"
         )
         for f in latest(headlines_of(release_database(home, release.release_id))):
-            click.echo(f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {f.value:.2f}")
+            click.echo(
+                f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}"
+            )
         if record["changes"]:
             click.echo(f"  Revised most: {record['changes'][0]}. twmort diff shows the rest.")
     else:

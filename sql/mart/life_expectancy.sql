@@ -7,7 +7,7 @@ create table mart.life_expectancy (
     area_code varchar not null,
     sex varchar not null,
     age smallint not null,  -- Exact age, in years
-    method varchar not null,  -- annual (the ministry's method) or chiang (unsmoothed, abridged)
+    method varchar not null,  -- annual or decennial (the ministry's methods), or chiang (unsmoothed, abridged)
     is_default boolean not null,  -- True for one method in each cell
     source varchar not null,  -- Whose deaths: moi, mohw_scaled (to MOI's totals) or mohw, joined by + if mixed
     first_year smallint not null,
@@ -15,7 +15,7 @@ create table mart.life_expectancy (
     life_expectancy double not null,  -- Years
     lower double not null,  -- Lower 95% limit, in years
     upper double not null,  -- Upper 95% limit, in years
-    reliability varchar not null,  -- reliable, small_population, borrowed_rate, wide_interval or coarse_ages
+    reliability varchar not null,  -- reliable, or the first reason for caution, such as few_deaths
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -1,12 +1,12 @@
--- Period life tables by single age, with a radix of 100,000. Counties and groups pool the year and
--- the two before it.
+-- Period life tables by single age, with a radix of 100,000. Decennial tables, and counties' and
+-- groups' annual ones, pool the year and the two before it.
 -- grain: year, area_code, sex, method, age
 -- figure: life_expectancy
 create table mart.life_table (
     year smallint not null,  -- Calendar year (CE); the last of the years pooled
     area_code varchar not null,
     sex varchar not null,
-    method varchar not null,  -- annual: the interior ministry's yearly method
+    method varchar not null,  -- annual (to 85+) or decennial (to 100+): the interior ministry's two methods
     age smallint not null,
     age_width smallint,
     source varchar not null,  -- Whose deaths: moi, mohw_scaled (to MOI's totals) or mohw, joined by + if mixed

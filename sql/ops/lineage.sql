@@ -22,4 +22,11 @@ inner join staging.members as members using (candidate_id)
 inner join staging.slices as slices using (slice_id)
 inner join delivered_files on slices.file_id = delivered_files.file_id
 where candidates.rank = 1
+
+union
+
+select 'official_figures', year, null, area_code, source, sha256
+from delivered_official_figures
+inner join delivered_files using (file_id)
+
 order by all;

@@ -3,7 +3,7 @@
 create table ops.runs (
     run_id varchar not null,  -- Sorts by start time
     command varchar not null,  -- What was run
-    status varchar not null,  -- published, unchanged, rolled_back, held, refused, failed, crashed or running
+    status varchar not null,  -- published, unchanged, rolled_back, held, refused, failed, cancelled, crashed or running
     started_at timestamp not null,  -- UTC
     finished_at timestamp,  -- UTC
     seconds double,  -- Duration

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.support import oracle
-from twmort.methods.whittaker import (
+from twmort.methods.whittaker_henderson import (
     whittaker,
     whittaker_2d,
     whittaker_poisson,

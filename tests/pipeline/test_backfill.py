@@ -6,6 +6,8 @@ from tests.pipeline.cases import CORRECTED, YEARS, fill_inbox
 from tests.support import backfill, deliver, figures, recomputed, run
 from twmort.errors import TwmortError
 from twmort.pipeline.plan import Plan, compute
+from twmort.warehouse.home import Home
+from twmort.warehouse.journal import past_runs
 
 
 def test_years_one_by_one_equal_a_backfill(tmp_path, first_release):
@@ -33,6 +35,7 @@ def test_an_interrupted_backfill_resumes(tmp_path, first_release):
 
     with mock.patch.object(Plan, "save", three_then_stop), pytest.raises(KeyboardInterrupt):
         backfill(tmp_path)
+    assert next(past_runs(Home(tmp_path))).status == "cancelled"
     record = backfill(tmp_path)
     assert record["partitions_reused"] == 3
     assert figures(tmp_path) == figures(first_release)

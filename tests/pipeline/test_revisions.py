@@ -213,9 +213,29 @@ def test_verify_finds_an_edited_warehouse_and_a_damaged_raw_file(home, cli):
             "update mart.life_expectancy set upper = upper + 0.001 where year = 2008 and age = 0"
         )
     status, out, _ = cli("verify", "--home", home)
-    assert (status, "mart.life_expectancy: 12 changed" in out) == (1, True)
+    assert (status, "mart.life_expectancy: 18 changed" in out) == (1, True)
     run(home)
     assert cli("verify", "--home", home)[0] == 0
     next((home / "raw").rglob(checksum(PEOPLE))).write_text("damaged")
     status, out, _ = cli("verify", "--home", home)
     assert (status, "people.csv" in out) == (1, True)
+
+
+def test_a_limited_run_is_no_way_around_a_hold(home):
+    with pytest.raises(Held, match=r"deaths \(MOI\), 2007"):
+        run(home, deliver(home / "inbox", new_csv=UPHEAVAL), year=2010)
+
+
+def test_a_withdrawal_does_not_undo_a_rollback_and_a_rollback_says_what_it_brings_back(home, cli):
+    withdraw(home, "d2010.csv")
+    assert "in force again\n  d2010.csv" in cli("rollback", "--home", home)[1]
+    deliver(home, twmort_toml="[groups]\ncapital = ['63000']")
+    with pytest.raises(Held, match="a rollback restored"):
+        withdraw(home, "d2010.csv")
+
+
+def test_a_damaged_release_is_never_swapped_in(home, cli):
+    run(home, deliver(home / "inbox", fix_csv=CORRECTED))
+    (home / "releases/1/warehouse.duckdb").write_bytes(b"damaged")
+    status, _, messages = cli("rollback", "--home", home)
+    assert (status, "is damaged" in messages, release(home)) == (3, True, 2)

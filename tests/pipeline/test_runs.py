@@ -34,18 +34,24 @@ def test_nothing_new_makes_no_release_even_when_files_leave(home):
 def test_a_new_year_leaves_old_figures_alone(home):
     before = figures(home)
     run(home, deliver(home / "inbox", d2011_csv=deaths_csv([2011], AREAS, people=10_500)))
-    assert recomputed(home) == [("life_table", 2011), ("standardised_rate", 2011)]
-    assert [row for row in figures(home)["mart.life_table"] if row[0] < 2011] == before[
-        "mart.life_table"
-    ]
+    assert {year for _, year in recomputed(home)} == {2011}
+    for table, rows in figures(home).items():
+        assert (
+            not table.startswith("mart.") or [row for row in rows if row[0] < 2011] == before[table]
+        )
 
 
 def test_a_correction_recomputes_the_windows_that_hold_it(home):
     run(home, deliver(home / "inbox", fixed_csv=CORRECTED))
-    assert recomputed(home) == [
-        *(("life_table", year) for year in (2007, 2008, 2009)),
-        ("standardised_rate", 2007),
-    ]
+    last_years = {
+        "standardised_rate": 2007,
+        "life_table": 2009,
+        "decennial": 2009,
+        "decomposition": 2010,
+    }
+    assert recomputed(home) == sorted(
+        (p, year) for p, last in last_years.items() for year in range(2007, last + 1)
+    )
     assert value(home, "select status from ops.files where name = 'd2007.csv'") == "replaced"
 
 
@@ -99,19 +105,19 @@ def test_a_failed_audit_leaves_the_last_release(home):
 
 
 def test_a_limited_run_marks_what_it_leaves_stale_and_a_plain_run_catches_up(home):
-    run(home, deliver(home / "inbox", fixed_csv=CORRECTED), year=96, only="life_expectancy")
+    run(home, deliver(home / "inbox", fixed_csv=CORRECTED), year=96, only="life_table")
     assert recomputed(home) == [("life_table", 2007)]
-    stale = select(home, "select product, year from ops.partitions where stale order by all").rows()
-    assert stale == [("life_table", 2008), ("life_table", 2009), ("standardised_rate", 2007)]
-    assert run(home)["partitions_computed"] == 3
+    stale = select(home, "select product, year from ops.partitions where stale").rows()
+    assert {("life_table", 2008), ("life_table", 2009), ("standardised_rate", 2007)} <= set(stale)
+    assert run(home)["partitions_computed"] == len(stale)
     assert value(home, "select count(*) from ops.partitions where stale") == 0
 
 
 def test_a_new_group_recomputes_but_a_threshold_does_not(home):
     deliver(home, twmort_toml="[checks]\njump_warning = 0.2")
     assert run(home)["partitions_computed"] == 0
-    deliver(home, twmort_toml="[groups]\ncapital = ['63000']")
-    assert run(home)["partitions_computed"] == 2 * len(YEARS)
+    run(deliver(home, twmort_toml="[groups]\ncapital = ['63000']"))
+    assert {("life_table", year) for year in YEARS} <= set(recomputed(home))
 
 
 def test_a_lost_warehouse_file_is_put_back(home):
@@ -142,5 +148,5 @@ def test_a_product_without_inputs_is_skipped_with_the_reason(tmp_path):
 
 
 def test_tables_carry_their_declared_comments(home):
-    sql = "select count(*) from duckdb_columns() where not internal and comment is null"
+    sql = "select count(*) from duckdb_columns() semi join duckdb_tables() using (table_oid) where comment is null"
     assert value(home, sql) == 0

@@ -82,7 +82,8 @@ def test_causes_that_were_not_delivered_get_no_rate(published):
 
 def test_counties_pool_three_years_and_the_nation_one(published):
     spans = select(
-        published, "select distinct area_code, first_year, last_year from mart.life_table"
+        published,
+        "select distinct area_code, first_year, last_year from mart.life_table where method = 'annual'",
     )
     assert sorted(spans.filter(area_code=TAIPEI).drop("area_code").rows()) == [
         (2008, 2008),

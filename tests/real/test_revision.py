@@ -25,7 +25,18 @@ def test_one_changed_row(real, tmp_path, cli):
         ),
     )
 
-    assert {year for _, year in recomputed(home)} == {2009, 2010, 2011}
+    # Counties pool three years, and the decomposition also looks at the table before.
+    assert {year for product, year in recomputed(home) if product != "reconciliation"} == {
+        2009,
+        2010,
+        2011,
+        2012,
+    }
+    assert {year for product, year in recomputed(home) if product == "life_table"} == {
+        2009,
+        2010,
+        2011,
+    }
     assert [year for product, year in recomputed(home) if product == "standardised_rate"] == [2009]
     assert value(home, CANCER) == before + 5
     found = json.loads(cli("diff", "--json", "--home", home)[1])

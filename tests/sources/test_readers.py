@@ -14,7 +14,7 @@ COUNTY_HEADER = [["各縣市人口數按性別及五歲年齡組分"], ["中 華
 
 
 def rows_of(data, *columns, name=""):
-    (rows,) = read_file(data if isinstance(data, bytes) else data.encode(), name).rows.values()
+    rows, *_ = read_file(data if isinstance(data, bytes) else data.encode(), name).rows.values()
     return rows.select(columns).rows()
 
 
@@ -186,7 +186,7 @@ def test_the_demos_files_read_back_as_the_truth(demo_inbox):
         ("mohw/dead99.txt", country.causes),
         ("moi/縣市死亡人口按五齡組.xlsx", country.deaths),
     ):
-        (rows,) = read_file((folder / name).read_bytes()).rows.values()
+        rows, *_ = read_file((folder / name).read_bytes()).rows.values()
         assert rows.filter(year=2010, sex="female")["deaths"].sum() == truth[2010][:, 1].sum()
 
 

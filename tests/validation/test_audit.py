@@ -26,6 +26,15 @@ CASES = {
         "outside_own_interval": "lower = upper",
         "not_one_default": "is_default = true",
     },
+    "mart.graduation": {
+        "negative_probability": "whittaker = -1e-9",
+        "probability_above_one": "gompertz = 1.1",
+    },
+    "mart.graduation_test": {"p_value_out_of_range": "runs_p = 1.5"},
+    "mart.infant_life_table": {"probability_out_of_range": "death_probability = -0.1"},
+    "mart.cause_deleted": {"gain_from_another_table": "gain = gain + (cause = 'cancer')::int"},
+    "mart.cause_deleted_curve": {"probability_out_of_range": "death_probabilities = [0.1, -0.1]"},
+    "mart.decomposition": {"counted_twice": "cause = replace(cause, 'other', 'all')"},
     "mart.standardised_rate": {
         "outside_own_interval": "sdr = sdr_upper + 1",
         "national_smr_is_not_one": "smr = 1.01",
@@ -38,10 +47,17 @@ SUITES = [suite for suite in all_suites() if suite.name.startswith("mart.")]
 
 @pytest.fixture(scope="module")
 def database(tmp_path_factory):
-    home = tmp_path_factory.mktemp("audit")
+    home, years = tmp_path_factory.mktemp("audit"), range(2008, 2011)
+    official = "measure,year,area_code,sex,value\nsdr,2010,TW,both,400\n"
     run(
         home,
-        deliver(home / "inbox", p_csv=population_csv(), d_csv=deaths_csv(), c_csv=causes_csv()),
+        deliver(
+            home / "inbox",
+            p_csv=population_csv(range(2007, 2011)),
+            d_csv=deaths_csv(years),
+            c_csv=causes_csv(years),
+            o_csv=official,
+        ),
     )
     with duckdb.connect(
         shutil.copy(home / "warehouse.duckdb", home / "spoilt.duckdb")

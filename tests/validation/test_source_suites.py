@@ -235,3 +235,22 @@ CANCER = without(causes_csv(people=100_000), "other")
 )
 def test_yearly_deaths_and_single_causes_are_checked_too(files, rule):
     assert rule in {check.rule for check in failures(files)}
+
+
+OFFICIAL = "measure,year,area_code,sex,cause,value\nsdr,2010,TW,both,all,400\n"
+
+
+@pytest.mark.parametrize(
+    ("rule", "files"),
+    [
+        ("unknown_area", [OFFICIAL.replace("TW", "XX")]),
+        ("unknown_sex", [OFFICIAL.replace("both", "x")]),
+        ("unknown_cause", [OFFICIAL.replace(",all", ",x")]),
+        ("missing_count", [OFFICIAL.replace("400", "")]),
+        ("negative_count", [OFFICIAL.replace("400", "-4")]),
+        ("duplicate_key", [OFFICIAL + "sdr,2010,TW,both,,401\n"]),
+        ("copies_disagree", [OFFICIAL, OFFICIAL.replace("400", "401")]),
+    ],
+)
+def test_official_figures_have_their_own_rules(rule, files):
+    assert {(check.suite, check.rule) for check in failures(files)} == {("official_figures", rule)}

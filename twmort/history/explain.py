@@ -131,12 +131,19 @@ def _cells(
         # The list grows as it is walked, up to the nation.
         areas += filter(None, [AREAS[area].parent_code])
     cells: set[Cell] = set()
+    first_year = lineage.first_year
     for name, each in reads:
+        # Births reach back a year before the deaths that they are set against.
+        counts_deaths = name in ("core.deaths", "core.deaths_by_cause", "core.exposure")
         periods = (
-            [(each - 1, 12), (each, 12)] if name == "core.exposure" else [(each, row.get("month"))]
+            [(each - 1, 12), (each, 12)]
+            if name == "core.exposure"
+            else [(each, 12 if product and name == "core.population" else row.get("month"))]
         )
         for dataset in _DATASETS.get(name, (name.removeprefix("core."),)):
-            if dataset not in lineage.without_datasets and each >= (lineage.first_year or each):
+            if dataset not in lineage.without_datasets and not (
+                counts_deaths and each < (first_year or each)
+            ):
                 cells |= {(dataset, y, month, area) for y, month in periods for area in areas}
     return cells
 
@@ -144,11 +151,11 @@ def _cells(
 def _core_reads(product: Product, year: int) -> set[tuple[str, int]]:
     """The core tables and years that a partition reads, itself or through other products."""
     reads = set()
-    for need in product.needs:
-        for each in range(year - need.years_before, year + 1):
-            makers = [p for p in products().values() if p is not product and need.table in p.tables]
+    for need in (need for need in product.needs if not need.shapes_only):
+        makers = [p for p in products().values() if p is not product and need.is_met_by(p)]
+        for each in need.years(year):
             reads |= (
-                {read for maker in makers for read in _core_reads(maker, each)}
+                {read for p in makers for read in _core_reads(p, each)}
                 if makers
                 else {(need.table, each)}
             )
@@ -177,14 +184,17 @@ def _warnings(
     database: DuckDBPyConnection, files: list[dict[str, Any]], cells: set[Cell]
 ) -> list[dict[str, Any]]:
     """Those on the files that concern these years and areas, or the whole file."""
-    years: dict[str, set[int]] = {}
-    for file in files:
-        years.setdefault(file["sha256"], set()).update(file["years"])
+    used = {
+        (file["sha256"], source, year)
+        for file in files
+        for source in (file["source"], None)
+        for year in (*file["years"], None)
+    }
     areas = {cell[3] for cell in cells}
     found: dict[int, dict[str, Any]] = {}
     for row in records(
         database.execute("""
-            select check_id, rule, file, sha256, message, year, area_code, row
+            select check_id, rule, file, sha256, message, year, area_code, row, row ->> 'source' as source
             from ops.checks
             semi join ops.release using (run_id)
             left join ops.check_rows using (run_id, check_id)
@@ -196,7 +206,7 @@ def _warnings(
         related = "TW" in (area, *areas) or any(
             area.startswith(a) or a.startswith(area) for a in areas
         )
-        if row["sha256"] in years and row["year"] in (None, *years[row["sha256"]]) and related:
+        if (row["sha256"], row["source"], row["year"]) in used and related:
             warning = found.setdefault(
                 row["check_id"], {k: row[k] for k in ("rule", "file", "message")} | {"rows": []}
             )

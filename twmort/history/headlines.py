@@ -32,12 +32,13 @@ class Move:
     excess: float
 
     def __str__(self) -> str:
+        digits = 3 if self.before < 10_000 else 0
         after = (
             "no figure"
             if self.after is None
-            else f"{self.after:.3f} ({self.after - self.before:+.3g})"
+            else f"{self.after:,.{digits}f} ({self.after / self.before - 1:+.2%})"
         )
-        return f"{self.measure} ({self.detail}), {self.year}: {self.before:.3f} to {after}"
+        return f"{self.measure} ({self.detail}), {self.year}: {self.before:,.{digits}f} to {after}"
 
 
 def headlines(database: DuckDBPyConnection) -> list[Figure]:
@@ -50,7 +51,7 @@ def headlines_of(path: Path) -> list[Figure]:
 
 
 def latest(figures: list[Figure]) -> list[Figure]:
-    """Life expectancy and the rates for all causes, each in its last year."""
+    """All but single causes, each in its last year."""
     main = (figure for figure in figures if figure.threshold in ("life_expectancy", "rate"))
     return sorted({figure[:2]: figure for figure in main}.values())
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from twmort.errors import UsageError
 from twmort.warehouse.home import Home
+from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import HELD, find_release, load_manifest, release_folder
 from twmort.warehouse.releases import kept_database, make_current, release_database
 
@@ -37,10 +38,10 @@ def list_releases(home: Home) -> list[dict[str, Any]]:
     return listed
 
 
-def roll_back(home: Home, name: str | None) -> tuple[int, list[str]]:
-    """Call with the lock held. Returns the restored release, and the files that this sets aside.
+def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
+    """Call with the lock held. Returns the restored release, the files set aside, and those un-withdrawn.
 
-    Later runs leave those files out even though they lie in the inbox.
+    Later runs leave the files that are set aside out, even though they lie in the inbox.
     """
     left = load_manifest(home, find_release(home, None))
     target = left.parent_id if name is None else find_release(home, name)
@@ -55,4 +56,12 @@ def roll_back(home: Home, name: str | None) -> tuple[int, list[str]]:
     leaving = {entry.sha256: entry.name for entry in left.ledger if entry.sha256 not in restored}
     state.rolled_back, state.set_aside = True, sorted({*state.set_aside, *leaving} - restored)
     make_current(home, state, target)
-    return target, list(leaving.values())
+    withdrawn = {entry.sha256 for entry in left.ledger} - {
+        entry.sha256 for entry in files_in_force(left.ledger)
+    }
+    back = [
+        entry.name
+        for entry in files_in_force(load_manifest(home, target).ledger)
+        if entry.sha256 in withdrawn
+    ]
+    return target, list(leaving.values()), back

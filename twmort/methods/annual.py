@@ -37,7 +37,11 @@ class AnnualTable(ObservedTable):
 
 
 def annual_table(
-    deaths: ArrayLike, exposure: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both"
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    ages: ArrayLike,
+    sex: ArrayLike = "both",
+    kept: ArrayLike = 1.0,
 ) -> AnnualTable:
     """Graduate deaths and exposure on any grid that has a bound at 85, as the ministry does.
 
@@ -48,6 +52,9 @@ def annual_table(
     5. e85 = 1/m - 1/2, where m is the rate at 85 and over.
 
     Standard errors are Chiang's, from the unsmoothed table of the same single-age counts.
+
+    For a cause-deleted table, `kept` is the share of deaths from all other causes at ages 0 to 85.
+    It is applied after step 1, and its leading axes broadcast against those of the counts.
     """
     d, n = counts(deaths=deaths, exposure=exposure)
     grid = age_grid(ages, d.shape[-1])
@@ -55,10 +62,12 @@ def annual_table(
         raise ValueError(f"ages must start at 0 and have a group that starts at {OPEN_AGE}")
     single = np.arange(OPEN_AGE + 1)
     d, n = _single_ages(d, n, grid)
+    enough = d[..., GOMPERTZ_FITTED].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS
+    d, n = np.broadcast_arrays(d * np.asarray(kept), n)
     observed = chiang_table(d, n, single, sex)
 
     fit = gompertz_poisson(d[..., GOMPERTZ_FITTED], n[..., GOMPERTZ_FITTED], GOMPERTZ_FITTED)
-    gompertz = (fit.slope > 0) & (d[..., GOMPERTZ_FITTED].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS)
+    gompertz = (fit.slope > 0) & enough
     # The moving average reaches four years past 84.
     reach = np.arange(OPEN_AGE + 4)
     q = observed.death_probability[..., np.minimum(reach, OPEN_AGE - 1)]

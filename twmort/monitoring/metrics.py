@@ -25,7 +25,9 @@ def write_metrics(home: Home) -> None:
         "When a run last ended well; 0 if never",
         _seconds(success["finished_at"]) if success else 0,
     )
-    last = next((run for run in report["runs"] if run["status"] != "running"), None)
+    last = next(
+        (run for run in report["runs"] if run["status"] not in ("running", "cancelled")), None
+    )
     if last:
         put(
             "last_run_success",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -12,8 +13,10 @@ from twmort.products.product import Inputs, Need, Product, Result
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import values
+from twmort.warehouse.database import connect
 from twmort.warehouse.manifest import Skip
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint, table_file
+from twmort.warehouse.tables import tables
 
 Key = tuple[str, int]
 
@@ -84,28 +87,29 @@ class Plan:
         return [job for job in jobs if not job.folder.exists()]
 
     def inputs(self, job: Job) -> Inputs:
-        product, tables = products()[job.product], {}
+        product, given = products()[job.product], {}
         for need in product.needs:
-            years = range(job.year - need.years_before, job.year + 1)
+            years = need.years(job.year)
             if need.table in self.core:
                 parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
-                tables[need.table] = pl.concat([self.core[need.table].clear(), *parts])
+                given[need.table] = pl.concat([self.core[need.table].clear(), *parts])
             else:
                 files = [
                     table_file(self.jobs[key].folder, need.table)
-                    for key in job.upstream
-                    if key[1] in years
+                    for key in self._makers(product, need, job.year)
                 ]
                 parts = [pl.read_parquet(file) for file in files if file.exists()]
-                tables[need.table] = pl.concat(
-                    parts or [pl.DataFrame({"year": []})], how="diagonal_relaxed"
-                )
+                given[need.table] = pl.concat([_empty(need.table), *parts])
         sections = {name: getattr(self._settings, name) for name in product.settings}
-        return Inputs(job.year, tables, Settings().model_copy(update=sections))
+        return Inputs(job.year, given, Settings().model_copy(update=sections))
 
     def save(self, job: Job, result: Result) -> None:
+        # Each table takes its declared columns, in their declared types.
         frames = {
-            table: pl.concat(parts, how="diagonal_relaxed")
+            table: pl.concat(
+                part.select(pl.col(c).cast(t) for c, t in _empty(table).schema.items())
+                for part in parts
+            )
             for table, parts in result.tables.items()
         }
         skipped = [
@@ -113,16 +117,14 @@ class Plan:
         ]
         self.store.write(job.folder, frames, skipped)
 
-    def _years(self, table: str | None) -> set[int]:
-        made = {year for name, year in self.jobs if table in products()[name].tables}
-        return made | {year for name, year in self._rows if name == table}
+    def _years(self, need: Need) -> set[int]:
+        """The partition years for which the need is met."""
+        made = {year for name, year in self.jobs if need.is_met_by(products()[name])}
+        held = {year for name, year in self._rows if name in (need.table, need.alternative)}
+        return {year + need.lag for year in made | held}
 
     def _add(self, product: Product) -> None:
-        held = {
-            n.table: self._years(n.table) | self._years(n.alternative)
-            for n in product.needs
-            if n.required
-        }
+        held = {need.table: self._years(need) for need in product.needs if need.required}
         if empty := [table for table, years in held.items() if not years]:
             self.skipped.append(Skip(product.name, None, None, f"no rows in {' or '.join(empty)}"))
             return
@@ -141,7 +143,7 @@ class Plan:
             read = [
                 self._digests.get((need.table, each))
                 for need in product.needs
-                for each in range(year - need.years_before, year + 1)
+                for each in need.years(year)
             ]
             made_from = [self.jobs[key].fingerprint for key in upstream]
             mark = fingerprint(code_fingerprint(), product.name, year, settings, read, made_from)
@@ -149,12 +151,16 @@ class Plan:
             self.jobs[product.name, year] = Job(product.name, year, mark, folder, upstream)
 
     def _makers(self, product: Product, need: Need, year: int) -> list[Key]:
+        makers = [
+            name
+            for name, other in products().items()
+            if other is not product and need.is_met_by(other)
+        ]
         return [
             (name, each)
-            for name, each in self.jobs
-            if name != product.name
-            and need.table in products()[name].tables
-            and 0 <= year - each <= need.years_before
+            for name in makers
+            for each in need.years(year)
+            if (name, each) in self.jobs
         ]
 
     def with_upstream(self, keys: Iterable[Key]) -> set[Key]:
@@ -163,6 +169,13 @@ class Plan:
             if key in wanted:
                 wanted.update(job.upstream)
         return wanted
+
+
+@cache
+def _empty(table: str) -> pl.DataFrame:
+    with connect() as database:
+        tables()[table].create(database)
+        return database.table(table).pl()
 
 
 def compute(product: str, inputs: Inputs, code: str | None = None) -> Result:

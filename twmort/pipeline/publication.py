@@ -24,7 +24,9 @@ from twmort.warehouse.retention import prune
 
 _MOVES_SHOWN = 8
 _MOVES_KEPT = 50
-_HOW_TO_ACCEPT = "The last release stays. twmort diff held shows the changes; run again with --accept to publish."
+_HOW_TO_ACCEPT = (
+    "The last release stays. twmort diff held shows the changes; repeat with --accept to publish."
+)
 
 
 def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
@@ -32,11 +34,19 @@ def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
     last = run.previous
     return not new_files and (
         last is None
-        or (
-            last.code_fingerprint == code_fingerprint()
-            and last.settings == run.settings.for_results()
-            and not any(scope.covers(*key) for key in last.pending)
-        )
+        or (_same_recipe(run, last) and not any(scope.covers(*key) for key in last.pending))
+    )
+
+
+def changes_nothing_else(run: Run) -> bool:
+    """Whether only this run's own files could change a published figure."""
+    last = run.previous
+    return last is None or (_same_recipe(run, last) and not any(p.stale for p in last.partitions))
+
+
+def _same_recipe(run: Run, last: Manifest) -> bool:
+    return (
+        last.code_fingerprint == code_fingerprint() and last.settings == run.settings.for_results()
     )
 
 
@@ -100,11 +110,7 @@ def _moves(run: Run, database: DuckDBPyConnection) -> list[Move]:
 def _reasons_to_hold(run: Run, admitted: Admitted, moves: list[Move]) -> list[str]:
     last = run.previous
     # After a rollback, only new files may change figures unasked.
-    if (
-        last
-        and run.state.rolled_back
-        and not (admitted.new_files and is_up_to_date(run, [], Scope()))
-    ):
+    if last and run.state.rolled_back and not (admitted.new_files and changes_nothing_else(run)):
         return [
             f"The release is held: a rollback restored release {last.release_id}, and this run would "
             "recompute it under other code or settings, or beyond its limits."

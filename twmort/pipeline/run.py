@@ -49,9 +49,12 @@ class Run:
 
 @contextmanager
 def start_run(
-    home: Home, command: str, on_crashed: Callable[[RunRecord], None] | None = None
+    home: Home,
+    command: str,
+    on_crashed: Callable[[RunRecord], None] | None = None,
+    mending: bool = True,
 ) -> Iterator[Run]:
-    """`on_crashed` hears of each earlier run that turns out to have died."""
+    """`on_crashed` hears of each earlier run that turns out to have died. A rollback needs no `mending` first."""
     with home.locked():
         for dead in mark_crashed(home):
             if on_crashed:
@@ -60,7 +63,8 @@ def start_run(
         checks: list[Check] = []
         save_run(home, record, checks)
         try:
-            mend(home, home.state())
+            if mending:
+                mend(home, home.state())
             yield Run(home, record, checks)
             if record.status == "running":
                 record.status = "unchanged"
@@ -68,8 +72,15 @@ def start_run(
             record.status, record.message = outcome(error)
             raise
         finally:
-            if record.status != "held":
+            if (
+                record.status in ("published", "unchanged", "rolled_back")
+                and release_folder(home, HELD).exists()
+            ):
                 remove(release_folder(home, HELD))
+                if record.status != "published":
+                    log.warning(
+                        "The held release is dropped, as this run did not repeat its changes"
+                    )
             record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
             record.release_id = home.state().current
             record.problems = [check.brief() for check in checks if not check.passed]

@@ -47,13 +47,16 @@ class Counts:
             [self.notes[r] for r in rows],
         )
 
-    def join(self, other: "Counts") -> "Counts":
-        """These areas, then the other's."""
-        values, bounds = (
-            np.concatenate([self.values, other.values]),
-            np.concatenate([self.bounds, other.bounds]),
+    @staticmethod
+    def stack(parts: Sequence["Counts"]) -> "Counts":
+        """The parts' areas, one after another."""
+        return Counts(
+            [area for part in parts for area in part.areas],
+            parts[0].ages,
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.bounds for part in parts]),
+            [notes for part in parts for notes in part.notes],
         )
-        return Counts(self.areas + other.areas, self.ages, values, bounds, self.notes + other.notes)
 
     def summed(self, name: str) -> "Counts":
         """All the areas as one."""
@@ -65,11 +68,14 @@ class Counts:
 
     def with_groups(self, groups: Mapping[str, Sequence[str]]) -> "Counts":
         """Add each group that has all its members. One with a member missing is missing."""
-        result = self
-        for name, members in groups.items():
-            if all(member in self for member in members):
-                result = result.join(self.take(members).summed(name))
-        return result
+        whole = {
+            name: members
+            for name, members in groups.items()
+            if all(member in self for member in members)
+        }
+        return Counts.stack(
+            [self, *(self.take(members).summed(name) for name, members in whole.items())]
+        )
 
     def on_grid(self, grid: Ints, rows: Ints | int) -> Floats:
         """The values of some areas, merged into a grid that they have."""

@@ -7,7 +7,28 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from twmort.methods.arrays import Floats
+from twmort.methods.columns import LifeTable
 from twmort.products.counts import PARTIAL, Notes
+
+TABLE_COLUMNS = (
+    "death_probability",
+    "survivors",
+    "deaths",
+    "person_years",
+    "person_years_remaining",
+    "life_expectancy",
+)
+
+
+def table_columns(table: LifeTable) -> dict[str, Floats]:
+    return {name: getattr(table, name) for name in TABLE_COLUMNS}
+
+
+def with_note(note: str, where: pl.Expr) -> pl.Expr:
+    """`estimated_inputs` with one more label."""
+    longer = pl.concat_str("estimated_inputs", pl.lit(note), separator=",", ignore_nulls=True)
+    return pl.when(where).then(longer).otherwise("estimated_inputs").alias("estimated_inputs")
 
 
 def long_frame(

@@ -16,9 +16,9 @@ from twmort.methods import (
 )
 from twmort.methods.ages import is_coarse
 from twmort.methods.annual import OPEN_AGE
-from twmort.methods.arrays import Floats, Ints
+from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
-from twmort.products.frames import age_axis, long_frame
+from twmort.products.frames import age_axis, long_frame, table_columns, with_note
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.reference.areas import COUNTIES, NATION
@@ -28,24 +28,22 @@ REPORTED_AGES = (0, 25, 65, 75, 85)
 # Where the usual advice is not to rely on a life expectancy (Eayres and Williams, 2004).
 SMALL_POPULATION = 5000
 WIDE_INTERVAL = 20
+# Fewer leave most ages without a death, and life expectancy uncertain by two years or so.
+FEW_DEATHS = 300
 # Outside this, life expectancy at birth says more about missing rows than about the people.
 PLAUSIBLE = (25, 105)
 
 _AGES = np.arange(OPEN_AGE + 1)
-_COLUMNS = (
-    "death_probability",
-    "survivors",
-    "deaths",
-    "person_years",
-    "person_years_remaining",
-    "life_expectancy",
-)
+
+
+def pooled_years(area: str) -> int:
+    return 1 if area == NATION else POOLED_YEARS
 
 
 def compute(inputs: Inputs) -> Result:
     result = Result()
     areas = [NATION, *COUNTIES, *inputs.settings.all_groups]
-    pooled = pool(inputs, _AGES, areas, lambda area: 1 if area == NATION else POOLED_YEARS)
+    pooled = pool(inputs, _AGES, areas, pooled_years)
     if pooled is None:
         return Result(
             skipped=[(None, "no county or group, nor the nation, has both deaths and exposure")]
@@ -62,11 +60,7 @@ def compute(inputs: Inputs) -> Result:
             reason = f"its oldest age group starts below {OPEN_AGE}"
             result.skipped += [(area, reason) for area in about["area_code"]]
             continue
-        if 1 not in grid:
-            labels = pl.concat_str(
-                pl.lit("infants_split"), "estimated_inputs", separator=",", ignore_nulls=True
-            )
-            about = about.with_columns(estimated_inputs=labels)
+        about = about.with_columns(with_note("infants_split", pl.lit(1 not in grid)))
         deaths, exposure = (
             with_both_sexes(c.on_grid(grid, rows)) for c in (pooled.deaths, pooled.exposure)
         )
@@ -104,11 +98,10 @@ def _add_tables(
         plain = unsmoothed()
 
     annual = annual_table(deaths, exposure, grid, tables["sex"].to_numpy())
-    columns = {name: getattr(annual, name) for name in _COLUMNS}
     rows = long_frame(
         [tables, age_axis(annual.ages)],
-        **columns,
-        reliability=reliability(annual, exposure, grid)[:, :1],
+        **table_columns(annual),
+        reliability=reliability(annual, deaths, exposure, grid)[:, :1],
     )
     result.add("mart.life_table", rows.with_columns(method=pl.lit("annual")))
 
@@ -119,7 +112,7 @@ def _add_tables(
             life_expectancy=limits.value,
             lower=limits.lower,
             upper=limits.upper,
-            reliability=reliability(table, exposure, grid),
+            reliability=reliability(table, deaths, exposure, grid),
         )
         rows = rows.filter(pl.col("age").is_in(REPORTED_AGES))
         result.add(
@@ -128,11 +121,13 @@ def _add_tables(
         )
 
 
-def reliability(table: ObservedTable, exposure: Floats, grid: Ints) -> NDArray[np.str_]:
+def reliability(
+    table: ObservedTable, deaths: Floats, exposure: Floats, grid: Ints
+) -> NDArray[np.str_]:
     """By table and age, the first reason for caution, or `reliable`."""
     limits = table.interval()
     reasons = {
-        "small_population": exposure.sum(axis=-1, keepdims=True) <= SMALL_POPULATION,
+        **too_small(deaths, exposure),
         "borrowed_rate": table.borrowed[..., None],
         "wide_interval": limits.upper - limits.lower > WIDE_INTERVAL,
         "coarse_ages": np.array(is_coarse(grid)),
@@ -140,9 +135,16 @@ def reliability(table: ObservedTable, exposure: Floats, grid: Ints) -> NDArray[n
     return np.select(list(reasons.values()), list(reasons), "reliable")
 
 
-def lineage(row: dict[str, Any]) -> Lineage:
+def too_small(deaths: Floats, exposure: Floats) -> dict[str, Flags]:
+    return {
+        "small_population": exposure.sum(axis=-1, keepdims=True) <= SMALL_POPULATION,
+        "few_deaths": deaths.sum(axis=-1, keepdims=True) < FEW_DEATHS,
+    }
+
+
+def deaths_lineage(row: dict[str, Any]) -> Lineage:
     unused = ("deaths_by_cause",) if row["source"] == "moi" else ()
-    return Lineage(row["first_year"], unused, enclosing_areas="scaled" in row["source"])
+    return Lineage(row.get("first_year"), unused, enclosing_areas="scaled" in row["source"])
 
 
 PRODUCT = Product(
@@ -151,5 +153,5 @@ PRODUCT = Product(
     needs=(Need("core.deaths", POOLED_YEARS - 1), Need("core.exposure", POOLED_YEARS - 1)),
     compute=compute,
     methods=("annual", "chiang"),
-    lineage=lineage,
+    lineage=deaths_lineage,
 )

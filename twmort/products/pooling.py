@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
 
 import polars as pl
 
@@ -11,6 +10,7 @@ from twmort.products.counts import Counts, Notes, from_rows
 from twmort.products.frames import area_axis
 from twmort.products.product import Inputs
 from twmort.products.register_deaths import SCALED, UNSCALED, register_deaths
+from twmort.reference.areas import COUNTIES, NATION
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,17 @@ def pool(
 ) -> Pooled | None:
     """Sum each area's last `years(area)` years, or as many of them as run unbroken up to this one."""
     groups, areas = inputs.settings.all_groups, list(areas)
+    needed = [code for area in areas for code in groups.get(area, [area])]
+    # The enclosing areas too, as deaths are scaled to theirs.
+    relevant = pl.col("area_code").is_in([NATION, *COUNTIES, *needed])
     yearly = [
         (
-            register_deaths(inputs.rows("core.deaths", year), ages).with_groups(groups),
-            from_rows(inputs.rows("core.exposure", year), "exposure", ages).with_groups(groups),
+            register_deaths(inputs.rows("core.deaths", year).filter(relevant), ages).with_groups(
+                groups
+            ),
+            from_rows(
+                inputs.rows("core.exposure", year).filter(relevant), "exposure", ages
+            ).with_groups(groups),
         )
         for year in range(inputs.year, inputs.year - max(map(years, areas)), -1)
     ]
@@ -40,16 +47,14 @@ def pool(
         span = yearly[: [*held, False].index(False)]
         if not span:
             continue
-        each_year, lived = (
-            reduce(Counts.join, (pair[i].take([area]) for pair in span)) for i in (0, 1)
-        )
+        each_year, lived = (Counts.stack([pair[i].take([area]) for pair in span]) for i in (0, 1))
         deaths.append(each_year.summed(area))
         exposure.append(lived.summed(area))
-        sources.append("+".join(sorted(set(map(_source, each_year.notes)))))
+        sources.append(deaths_source(each_year.notes))
         first_years.append(inputs.year - len(span) + 1)
     if not deaths:
         return None
-    d, n = reduce(Counts.join, deaths), reduce(Counts.join, exposure)
+    d, n = Counts.stack(deaths), Counts.stack(exposure)
     notes = [(a | b) - {UNSCALED} for a, b in zip(d.notes, n.notes, strict=True)]
     about = area_axis(d.areas, notes).with_columns(
         source=pl.Series(sources),
@@ -60,5 +65,10 @@ def pool(
     return Pooled(d, n, about)
 
 
-def _source(notes: Notes) -> str:
-    return "mohw" if UNSCALED in notes else "mohw_scaled" if SCALED in notes else "moi"
+def deaths_source(years: Iterable[Notes]) -> str:
+    """Whose deaths a table pools, from each year's notes."""
+    sources = {
+        "mohw" if UNSCALED in notes else "mohw_scaled" if SCALED in notes else "moi"
+        for notes in years
+    }
+    return "+".join(sorted(sources))

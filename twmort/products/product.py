@@ -11,15 +11,27 @@ from twmort.settings import Settings
 
 @dataclass(frozen=True)
 class Need:
-    """A table's rows for the partition's year and `years_before` it. Never a later year's.
+    """A table's rows for the year that is `lag` before the partition's, and `years_before` that.
 
     A year is skipped if a `required` table has no rows for it, unless its `alternative` has.
+    `made_by` narrows a mart table to one product's rows. With `shapes_only` the rows decide which
+    cells are written, and no figure rests on them.
     """
 
     table: str
     years_before: int = 0
     required: bool = True
     alternative: str | None = None
+    lag: int = 0
+    made_by: str | None = None
+    shapes_only: bool = False
+
+    def years(self, year: int) -> range:
+        """Never a later year than the partition's."""
+        return range(year - self.lag - self.years_before, year - self.lag + 1)
+
+    def is_met_by(self, product: "Product") -> bool:
+        return self.table in product.tables and self.made_by in (None, product.name)
 
 
 @dataclass(frozen=True)
@@ -74,4 +86,4 @@ class Product:
         )
 
     def reads_from(self, other: "Product") -> bool:
-        return other is not self and any(need.table in other.tables for need in self.needs)
+        return other is not self and any(need.is_met_by(other) for need in self.needs)

@@ -29,19 +29,19 @@ def register_deaths(rows: pl.DataFrame, ages: Ints) -> Counts:
             while parent and not (parent in moi and parent in mohw):
                 parent = AREAS[parent].parent_code
             enclosed.setdefault(parent, []).append(area)
-    result = moi
+    parts = [moi]
     for parent, areas in enclosed.items():
         own = mohw.take(areas)
         if parent is None:
             part = Counts(areas, ages, own.values, own.bounds, [n | {UNSCALED} for n in own.notes])
         else:
             part = _scale(own, mohw.take([parent]), moi.take([parent]))
-        result = result.join(part)
-    return result
+        parts.append(part)
+    return Counts.stack(parts)
 
 
 def _scale(own: Counts, whole: Counts, target: Counts) -> Counts:
-    bounds = own.bounds & whole.bounds & target.bounds & np.isin(own.ages, abridged_ages())
+    bounds = own.bounds & whole.bounds & target.bounds & np.isin(own.ages, abridged_ages(100))
     values = np.zeros(own.values.shape)
     overall = ratio(own.values.sum(axis=(1, 2), keepdims=True), whole.values.sum(), empty=0.0)
     for grid, rows in by_grid(own.ages, bounds):

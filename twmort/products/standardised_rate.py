@@ -1,7 +1,6 @@
 """Crude and standardised death rates for every area, by cause and sex."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -17,7 +16,8 @@ from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.standardisation import PER
-from twmort.products.counts import SEXES, Counts, by_grid, from_rows, positions, with_both_sexes
+from twmort.products.cause_counts import cause_counts, rows_by_cause
+from twmort.products.counts import SEXES, Counts, by_grid, from_rows, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.reference.areas import NATION
@@ -30,15 +30,11 @@ _AGES = abridged_ages(100)
 def compute(inputs: Inputs) -> Result:
     result, groups = Result(), inputs.settings.all_groups
     exposure = from_rows(inputs.rows("core.exposure"), "exposure", _AGES).with_groups(groups)
-    totals = inputs.rows("core.deaths").with_columns(cause=pl.lit(ALL))
-    by_cause = inputs.rows("core.deaths_by_cause").with_columns(source=pl.lit("mohw"))
     for (source,), rows in sorted(
-        pl.concat([totals, by_cause], how="diagonal").partition_by("source", as_dict=True).items()
+        rows_by_cause(inputs).partition_by("source", as_dict=True).items()
     ):
         causes = sorted(rows["cause"].unique())
-        deaths = _blank_unlisted(
-            from_rows(rows, "deaths", _AGES, causes), rows, causes
-        ).with_groups(groups)
+        deaths = cause_counts(rows, _AGES, causes).with_groups(groups)
         areas = [area for area in deaths.areas if area in exposure]
         result.skipped += _without_exposure(deaths.areas, areas)
         for frame in _rates(deaths.take(areas), exposure.take(areas), causes):
@@ -49,26 +45,6 @@ def compute(inputs: Inputs) -> Result:
             ]
             result.add("mart.standardised_rate", _ranked(frame.filter(pl.col("exposure") > 0)))
     return result
-
-
-def _blank_unlisted(deaths: Counts, rows: pl.DataFrame, causes: list[str]) -> Counts:
-    """A cause without rows is zero if the area's source lists it and accounts for all deaths.
-
-    Otherwise it was not delivered, and is NaN.
-    """
-    pairs = rows.select("area_code", "chosen_source", "cause").unique()
-    listed = (
-        pairs.select("area_code", "chosen_source")
-        .unique()
-        .join(pairs.drop("area_code").unique(), "chosen_source")
-    )
-    given, in_list = (np.zeros(deaths.values.shape[:2], bool) for _ in range(2))
-    for marks, cells in ((given, pairs), (in_list, listed)):
-        marks[positions(cells["area_code"], deaths.areas), positions(cells["cause"], causes)] = True
-    counted, is_all = deaths.values.sum(axis=(2, 3)), np.equal(causes, ALL)
-    adds_up = np.isclose(counted[:, is_all].sum(axis=1), counted[:, ~is_all].sum(axis=1))
-    known = given | (in_list & (adds_up & given[:, is_all].any(axis=1))[:, None])
-    return replace(deaths, values=np.where(known[..., None, None], deaths.values, np.nan))
 
 
 def _without_exposure(counted: list[str], computed: list[str]) -> list[tuple[str | None, str]]:

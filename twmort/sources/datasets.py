@@ -1,6 +1,7 @@
 """The tidy datasets that readers produce."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -13,6 +14,9 @@ TYPES: dict[str, type[pl.DataType]] = {
     "age_width": pl.Int16,
     "cause": pl.String,
     "basis": pl.String,
+    "measure": pl.String,
+    "method": pl.String,
+    "publisher": pl.String,
     "field": pl.String,
     "code": pl.Int32,
     "label": pl.String,
@@ -29,7 +33,7 @@ TYPES: dict[str, type[pl.DataType]] = {
 LINEAGE = ("source", "sheet", "line", "part")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dataset:
     """A tidy layout.
 
@@ -42,6 +46,10 @@ class Dataset:
     values: tuple[str, ...]
     scope: tuple[str, ...]
     basis: str | None = None
+    # Counts by area, to which precedence, sums of areas and the shared suites apply.
+    by_area: bool = True
+    # Columns that the tidy layout calls otherwise.
+    tidy_names: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -56,10 +64,8 @@ class Dataset:
     def period(self) -> tuple[str, ...]:
         return tuple(key for key in self.keys if key in ("year", "month"))
 
-    @property
-    def by_area(self) -> bool:
-        """Whether it holds counts by area, which precedence and the shared suites apply to."""
-        return "area_code" in self.keys
+    def tidy_name(self, column: str) -> str:
+        return self.tidy_names.get(column, column)
 
     def period_text(self) -> pl.Expr:
         """`2014`, or `2014-06`."""
@@ -105,7 +111,30 @@ OLDER_POPULATION = Dataset(
     "older_population", _AREA_MONTH, ("population", "population_65_plus"), _AREA_MONTH
 )
 CODE_BOOK = Dataset(
-    "code_book", ("field", "year", "code"), ("label", "meaning", "agrees"), ("field",)
+    "code_book",
+    ("field", "year", "code"),
+    ("label", "meaning", "agrees"),
+    ("field",),
+    by_area=False,
+)
+# Here age is in days, and the open group ends with the first year.
+INFANT_DEATHS = Dataset(
+    "infant_deaths",
+    (*_AREA_YEAR, *_SEX_AGE),
+    ("deaths",),
+    _AREA_YEAR,
+    tidy_names={"age": "age_days", "age_width": "width_days"},
+)
+CENSUS_POPULATION = Dataset(
+    "census_population",
+    (*_AREA_YEAR, *_SEX_AGE),
+    ("population",),
+    _AREA_YEAR,
+    tidy_names={"population": "census_population"},
+)
+_FIGURE = ("measure", *_AREA_YEAR, "sex", "cause", "method", "publisher")
+OFFICIAL_FIGURES = Dataset(
+    "official_figures", (*_FIGURE, "age"), ("value",), _FIGURE, by_area=False
 )
 
 DATASETS = {
@@ -117,6 +146,9 @@ DATASETS = {
         MONTHLY_EVENTS,
         BIRTHS,
         OLDER_POPULATION,
+        INFANT_DEATHS,
+        CENSUS_POPULATION,
+        OFFICIAL_FIGURES,
         CODE_BOOK,
     )
 }

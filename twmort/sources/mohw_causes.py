@@ -6,10 +6,10 @@ import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.ages import MOHW_AGE_CODES
-from twmort.reference.areas import from_mohw_code
+from twmort.reference.areas import NATION, from_mohw_code
 from twmort.reference.causes import OTHER, cause_codes
 from twmort.sources import values
-from twmort.sources.datasets import DEATHS_BY_CAUSE
+from twmort.sources.datasets import DEATHS_BY_CAUSE, INFANT_DEATHS
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records
 from twmort.sources.sheets import Sheet
@@ -48,7 +48,32 @@ def _read(sheet: Sheet) -> list[Extract]:
     records = read_records(sheet, _header(sheet) or (0, []), COLUMNS)
     records = records.with_columns(parse(records, "year", values.year, pl.Int16))
     years = records.partition_by("year", as_dict=True)
-    return [Extract(DEATHS_BY_CAUSE, _read_year(part, year)) for (year,), part in years.items()]
+    rows = pl.concat(_read_year(part, year) for (year,), part in years.items())
+    return [Extract(DEATHS_BY_CAUSE, rows), Extract(INFANT_DEATHS, _infant_deaths(rows))]
+
+
+def _infant_deaths(rows: pl.DataFrame) -> pl.DataFrame:
+    """The nation's deaths before and after four weeks: age codes 1 and 2."""
+    code, deaths = pl.col("part") % 100, pl.col("deaths").clip(0)
+    cells = pl.DataFrame(
+        {
+            "sex": ["male", "male", "female", "female"],
+            "code": [1, 2] * 2,
+            "age": [0, 28] * 2,
+            "age_width": [28, None] * 2,
+        }
+    )
+    counted = (
+        rows.filter(code <= 2).group_by("year", "sex", code=code.cast(pl.Int64)).agg(deaths.sum())
+    )
+    return (
+        rows.filter(code <= 2)
+        .group_by("year", "source", maintain_order=True)
+        .agg(pl.col("line").first())
+        .join(cells, how="cross", maintain_order="left_right")
+        .join(counted, ["year", "sex", "code"], "left", maintain_order="left")
+        .with_columns(pl.col("deaths").fill_null(0), area_code=pl.lit(NATION))
+    )
 
 
 def _read_year(records: pl.DataFrame, year: int) -> pl.DataFrame:

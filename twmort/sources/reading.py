@@ -13,6 +13,7 @@ from twmort.sources import (
     moi_age_structure,
     moi_births,
     moi_counties,
+    moi_life_table,
     moi_monthly_events,
     moi_national,
     moi_villages,
@@ -32,6 +33,7 @@ LAYOUTS: list[Layout] = [
     *moi_monthly_events.LAYOUTS,
     *moi_age_structure.LAYOUTS,
     *moi_villages.LAYOUTS,
+    *moi_life_table.LAYOUTS,
     *tidy.LAYOUTS,
 ]
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")

@@ -11,7 +11,7 @@ from twmort.sources.datasets import DATASETS
 from twmort.sources.sheets import Sheet
 
 # `Area Code` has lost its space by now, and stands for `area_code`.
-_COLUMNS = {"age_code", *(column for dataset in DATASETS.values() for column in dataset.columns)}
+_COLUMNS = {"age_code", *(d.tidy_name(column) for d in DATASETS.values() for column in d.columns)}
 _SPELLINGS = {column.replace("_", ""): column for column in _COLUMNS}
 _POINT_OF_THOUSANDS = r"^\s*-?[1-9][0-9]{0,2}\.[0-9]{3}\s*$"
 

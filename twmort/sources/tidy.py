@@ -21,6 +21,9 @@ SOURCE = "tidy"
 
 # The first whose columns are all in the header, beside year and area_code, is the dataset.
 _TELLTALES: list[tuple[Dataset, tuple[str, ...]]] = [
+    (datasets.OFFICIAL_FIGURES, ("measure", "value")),
+    (datasets.INFANT_DEATHS, ("age_days",)),
+    (datasets.CENSUS_POPULATION, ("census_population",)),
     (datasets.DEATHS_BY_CAUSE, ("cause", "deaths")),
     (datasets.MONTHLY_EVENTS, ("month", "deaths")),
     (datasets.MONTHLY_EVENTS, ("month", "births")),
@@ -31,13 +34,26 @@ _TELLTALES: list[tuple[Dataset, tuple[str, ...]]] = [
 ]
 
 
-def _years_of_age(text: str) -> int | None:
+# Columns that a file may leave out or blank, and what they then stand for.
+_DEFAULTS: dict[Dataset, dict[str, str]] = {
+    datasets.POPULATION: {"month": "12"},
+    datasets.OFFICIAL_FIGURES: {"age": "0", "cause": ALL, "method": "annual", "publisher": ""},
+}
+# A source that makes rows another dataset: MOHW's count belongs with its causes, not with the register's.
+_BY_SOURCE = {
+    datasets.DEATHS: ("mohw", datasets.DEATHS_BY_CAUSE),
+    datasets.POPULATION: ("census", datasets.CENSUS_POPULATION),
+}
+_DAYS_IN_A_YEAR = 365
+
+
+def _age(largest: int, text: str) -> int | None:
     blank = normalise(text) in ("", "na", "unknown", "不詳")
-    return None if blank else values.whole_number(text, 130)
+    return None if blank else values.whole_number(text, largest)
 
 
-def _basis(default: str, text: str) -> str:
-    basis = normalise(text) or default
+def _basis(text: str) -> str:
+    basis = normalise(text)
     if basis not in ("occurrence", "registration"):
         raise ValueError("is neither occurrence nor registration")
     return basis
@@ -52,8 +68,14 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "month": values.month,
     "area_code": values.area,
     "sex": values.sex,
-    "age": _years_of_age,
-    "age_width": _years_of_age,
+    "age": partial(_age, 130),
+    "age_width": partial(_age, 130),
+    "age_days": partial(_age, _DAYS_IN_A_YEAR - 1),
+    "width_days": partial(_age, _DAYS_IN_A_YEAR + 1),
+    "basis": _basis,
+    "measure": normalise,
+    "method": normalise,
+    "publisher": str.strip,
     "cause": lambda text: find_cause(text) or text.strip(),
     "source": _source,
 }
@@ -68,51 +90,60 @@ def _identify(sheet: Sheet) -> tuple[Dataset, tuple[int, list[str]]] | None:
 
 def _read(sheet: Sheet) -> list[Extract]:
     dataset, header = _identify(sheet) or (datasets.DEATHS, (0, []))
-    measures = {name for other, _ in _TELLTALES for name in (*other.keys, *other.values)}
-    if foreign := sorted(measures.intersection(header[1]) - set(dataset.columns)):
-        layout = ",".join(dataset.keys + dataset.values)
+    own = {dataset.tidy_name(column): column for column in dataset.columns}
+    counted = {d.tidy_name(c) for d, _ in _TELLTALES if d.by_area for c in (*d.keys, *d.values)}
+    if foreign := sorted(counted.intersection(header[1]) - set(own)):
+        layout = ",".join(map(dataset.tidy_name, dataset.keys + dataset.values))
         raise ReadError(
             f"column {foreign[0]} does not belong in the layout {layout}", header[0] + 1
         )
 
-    optional = ["source", *(["basis"] if dataset.basis else [])]
-    parsers: dict[str, Callable[[str], Any]] = {
-        **_PARSERS,
-        "basis": partial(_basis, dataset.basis or ""),
+    defaults = {
+        "source": "",
+        **_DEFAULTS.get(dataset, {}),
+        **({"basis": dataset.basis} if dataset.basis else {}),
     }
-    if dataset is datasets.POPULATION:
-        optional.append("month")
-        parsers["month"] = lambda text: values.month(text.strip() or "12")
-    records = read_records(
-        sheet, header, [c for c in dataset.columns if c not in optional], optional
-    )
+    records = read_records(sheet, header, [name for name in own if name not in defaults], defaults)
     records = records.with_columns(
-        pl.lit("").alias(c) for c in optional if c not in records.columns
+        (
+            pl.col(name).str.replace(r"^\s*$", text)
+            if name in records.columns
+            else pl.lit(text).alias(name)
+        )
+        for name, text in defaults.items()
     )
     rows = records.select(
         "line",
-        *(parse(records, c, parsers[c], TYPES[c]) for c in records.columns if c in parsers),
-        *(parse_counts(records, c) for c in dataset.values),
+        *(
+            parse(records, c, _PARSERS[c], TYPES[own.get(c, c)])
+            for c in records.columns
+            if c in _PARSERS
+        ),
+        *(parse_counts(records, dataset.tidy_name(c)) for c in dataset.values),
         part=parse(records, "area_code", merged_part, pl.Int32),
-    )
+    ).rename(own)
+    if dataset is datasets.INFANT_DEATHS:
+        ends_the_year = pl.col("age") + pl.col("age_width") >= _DAYS_IN_A_YEAR
+        rows = rows.with_columns(age_width=pl.when(~ends_the_year).then("age_width"))
     totals: list[Total] = []
     if dataset is datasets.DEATHS_BY_CAUSE:
         is_full = (pl.col("cause") == OTHER).any().over("source", "year")
         rows = rows.with_columns(listing=pl.when(is_full).then(pl.lit("")).otherwise("cause"))
-    if "age" in dataset.keys:
+    if "age_width" in dataset.keys:
         for line in rows.filter(pl.col("age").is_null(), pl.col("age_width").is_not_null())["line"]:
             raise ReadError(
                 "age is blank but age_width is not; for an unknown age leave both blank", line
             )
         rows, totals = _set_aside_both_sexes(dataset, rows)
-    if dataset is not datasets.DEATHS:
+    if dataset not in _BY_SOURCE:
         return [Extract(dataset, rows, totals)]
-    # The health ministry's all-cause count belongs with its causes, not with the register's deaths.
-    from_mohw = pl.col("source") == f"{SOURCE}:mohw"
-    all_causes = rows.filter(from_mohw).with_columns(cause=pl.lit(ALL), listing=pl.lit(ALL))
+    label, other = _BY_SOURCE[dataset]
+    belongs = pl.col("source") == f"{SOURCE}:{label}"
+    moved = rows.filter(belongs).with_columns(cause=pl.lit(ALL), listing=pl.lit(ALL))
+    parts = [(dataset, rows.filter(~belongs)), (other, moved)]
+    first = 0 if parts[0][1].height else 1
     return [
-        Extract(dataset, rows.filter(~from_mohw), totals),
-        Extract(datasets.DEATHS_BY_CAUSE, all_causes),
+        Extract(each, part, totals if i == first else []) for i, (each, part) in enumerate(parts)
     ]
 
 

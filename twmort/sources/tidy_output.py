@@ -84,4 +84,10 @@ def tidy_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         for column in (*dataset.keys, *dataset.values, "source", "basis")
         if column in (*keys, *dataset.values)
     ]
-    return rows.group_by(keys).agg(sums).sort(keys, nulls_last=True).select(order)
+    return (
+        rows.group_by(keys)
+        .agg(sums)
+        .sort(keys, nulls_last=True)
+        .select(order)
+        .rename(dict(dataset.tidy_names))
+    )

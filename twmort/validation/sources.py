@@ -22,11 +22,13 @@ def check_sources(sources: Sources, settings: Settings) -> tuple[list[Check], St
         for i in sorted(sources.in_use)
         for rule, text in sources.readings[i].notes
     ]
-    years = {c.reason: range(c.years[0], c.years[1] + 1) for c in CORRECTIONS}
     for check in checks:
-        # So that a correction shows only behind the figures of its years.
+        # So that a correction shows only behind the figures of its source and years.
+        met = [each for each in CORRECTIONS if each.reason in str(check.message)]
         check.rows = [
-            {"year": year} for why in years if why in str(check.message) for year in years[why]
+            {"source": c.source, "year": year}
+            for c in met
+            for year in range(c.years[0], c.years[1] + 1)
         ]
     for delivered in sources.datasets:
         views = partial(view, delivered=delivered, files=sources.files)

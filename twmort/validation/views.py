@@ -31,6 +31,9 @@ def view(name: str, delivered: Delivered, files: Sequence[Entry]) -> pl.DataFram
 def _rows(delivered: Delivered) -> pl.DataFrame:
     """Every row. `count` is its smallest value, and is null if one that it needs is missing."""
     dataset, rows = delivered.dataset, delivered.rows
+    rows = rows.with_columns(
+        repeats=~pl.struct("file_id", "source", "part", *dataset.grain).is_first_distinct()
+    )
     if not dataset.by_area:
         return rows
     counts = pl.col(dataset.values)
@@ -43,7 +46,6 @@ def _rows(delivered: Delivered) -> pl.DataFrame:
         count=smallest,
         largest=pl.max_horizontal(counts),
         whole=pl.all_horizontal(counts.fill_null(0) % 1 == 0),
-        repeats=~pl.struct("file_id", "source", "part", *dataset.grain).is_first_distinct(),
     ).drop("part", "partial", "listing", strict=False)
 
 

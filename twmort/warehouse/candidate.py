@@ -13,7 +13,7 @@ from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest
 from twmort.warehouse.partitions import about, table_file
-from twmort.warehouse.tables import literal, tables
+from twmort.warehouse.tables import create_views, literal, tables
 
 
 def load_figures(
@@ -23,6 +23,7 @@ def load_figures(
     database.begin()
     for table in tables().values():
         table.create(database)
+    create_views(database)
     database.commit()
     for name, frame in core.items():
         insert(database, name, frame)

@@ -8,7 +8,7 @@ import polars as pl
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
 from twmort.sources import Reading, mohw_causes
-from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, Dataset
+from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, Dataset
 from twmort.warehouse.ledger import Entry
 
 
@@ -46,7 +46,11 @@ class Sources:
     def periods(self) -> list[dict[str, Any]]:
         """Each source's first and last period, and when it was last delivered."""
         found = []
-        for each in (each for each in self.datasets if each.dataset.by_area):
+        for each in (
+            each
+            for each in self.datasets
+            if each.dataset.by_area and each.dataset is not INFANT_DEATHS
+        ):
             for (source,), slices in each.slices.filter("in_force").group_by("source"):
                 periods = slices.select(each.dataset.period_text()).to_series()
                 found.append(

@@ -61,6 +61,7 @@ class Manifest:
     sources: list[dict[str, Any]]
     warnings: list[dict[str, Any]]
     table_rows: dict[str, int] = field(default_factory=dict)
+    database_sha256: str = ""
 
     def save(self, folder: Path) -> None:
         write_json(folder / "manifest.json", asdict(self))

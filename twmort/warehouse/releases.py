@@ -4,13 +4,14 @@ A release is a folder with its database and manifest. It counts once state.json 
 then is a copy swapped in as warehouse.duckdb. A crash between the two is mended by the next writer.
 """
 
+import hashlib
 import shutil
 from pathlib import Path
 
 from twmort.errors import TwmortError, UsageError
 from twmort.warehouse.disk import flush, remove
 from twmort.warehouse.home import Home, State
-from twmort.warehouse.manifest import Manifest, release_folder
+from twmort.warehouse.manifest import Manifest, load_manifest, release_folder
 
 DATABASE = "warehouse.duckdb"
 
@@ -30,6 +31,7 @@ def kept_database(home: Home, release_id: int | str) -> Path:
 
 def shelve(home: Home, name: int | str, manifest: Manifest, folder: Path) -> None:
     """Move the closed, audited database in `folder` among the releases."""
+    manifest.database_sha256 = _checksum(folder / DATABASE)
     manifest.save(folder)
     flush(folder)
     home.releases.mkdir(exist_ok=True)
@@ -49,6 +51,10 @@ def make_current(home: Home, state: State, release_id: int) -> None:
     """A copy, not a link, so that an analyst who writes to the warehouse harms no release."""
     copy = home.scratch / DATABASE
     shutil.copyfile(release_database(home, release_id), copy)
+    if _checksum(copy) != load_manifest(home, release_id).database_sha256:
+        raise TwmortError(
+            f"{release_database(home, release_id)} is damaged; restore it from a backup, or roll back to another"
+        )
     flush(copy)
     state.current, state.installed = release_id, _signature(copy)
     home.save(state)
@@ -67,6 +73,11 @@ def mend(home: Home, state: State) -> None:
     """Swap the current release in again if warehouse.duckdb is not the copy that was made of it."""
     if state.current is not None and _signature(home.warehouse) != state.installed:
         make_current(home, state, state.current)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _signature(path: Path) -> list[int] | None:

@@ -17,7 +17,13 @@ def prune(home: Home, current: Manifest, keep: int, planned: Iterable[Path]) -> 
     """
     kept = {*range(current.release_id, max(current.release_id - keep, 0), -1), current.parent_id}
     # A stale figure is explained from the release that computed it.
-    kept |= {partition.release_id for partition in current.partitions if partition.stale}
+    kept |= {
+        p.release_id
+        for each in kept
+        if each
+        for p in load_manifest(home, each).partitions
+        if p.stale
+    }
     store, needed = PartitionStore(home.partitions, home.scratch), set(planned)
     for release_id in range(1, current.release_id + 1):
         if release_id not in kept:

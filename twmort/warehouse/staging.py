@@ -4,6 +4,7 @@ import polars as pl
 
 from twmort.reference.causes import ALL
 from twmort.settings import Settings
+from twmort.sources.datasets import DATASETS
 from twmort.warehouse.database import connect, insert
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.reference_tables import reference_tables
@@ -62,6 +63,10 @@ class Staging:
         database.register("delivered_files", files)
         database.register("delivered_slices", slices)
         database.register("delivered_counts", counts)
+        active = {each.dataset: each.active for each in sources.datasets}
+        for dataset in (each for each in DATASETS.values() if not each.by_area):
+            empty = pl.DataFrame(schema=dataset.schema | {"file_id": pl.Int32})
+            database.register(f"delivered_{dataset.name}", active.get(dataset, empty))
         database.execute("create schema staging")
         for step in _STEPS:
             database.execute(read_sql(f"staging/{step}"))

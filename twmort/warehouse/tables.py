@@ -20,7 +20,7 @@ _FILE = re.compile(
     r"(.*?)-- grain: (.*?)\n(?:-- figure: (\w+)\n)?(create table (\S+) \(\n(.*?)\n\);)(.*)",
     re.DOTALL,
 )
-_COLUMN = re.compile(r" +(\w+) (\w+)( not null)?,?(?: +-- (.*))?")
+_COLUMN = re.compile(r" +(\w+) (\w+(?:\[\])?)( not null)?,?(?: +-- (.*))?")
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,11 @@ class Table:
 def literal(text: object) -> str:
     """Text as an SQL string, for statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def create_views(connection: DuckDBPyConnection) -> None:
+    for path in sorted((resource("sql") / "views").glob("*.sql")):
+        connection.execute(read_sql(f"views/{path.stem}"))
 
 
 def read_sql(name: str) -> str:

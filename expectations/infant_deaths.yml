@@ -1,0 +1,1 @@
+include: [counts, by_sex_and_age]

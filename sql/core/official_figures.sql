@@ -1,0 +1,24 @@
+-- Figures that the agencies have published. They are compared with ours, and change none.
+-- grain: year, area_code, sex, measure, age, cause, method, publisher
+-- figure: value
+create table core.official_figures (
+    year smallint not null,
+    area_code varchar not null,
+    sex varchar not null,
+    measure varchar not null,  -- What the figure is, such as life_expectancy or sdr
+    age smallint not null,  -- Exact age; 0 for a measure without one
+    cause varchar not null,
+    method varchar not null,  -- annual or decennial, for life table measures
+    publisher varchar not null,  -- Who published it; empty if not given
+    value double not null,  -- In the unit of our column for that measure
+    chosen_source varchar not null
+);
+
+insert into core.official_figures by name
+select year, area_code, sex, measure, age, cause, method, publisher, value, source as chosen_source
+from delivered_official_figures
+qualify row_number() over (
+    partition by year, area_code, sex, measure, age, cause, method, publisher
+    order by starts_with(source, 'tidy'), file_id desc, source
+) = 1
+order by all;

@@ -1,0 +1,17 @@
+-- Each official figure that has been delivered, beside ours.
+-- grain: year, area_code, sex, measure, age, cause, method, publisher
+-- figure: gap
+create table mart.reconciliation (
+    year smallint not null,
+    area_code varchar not null,
+    sex varchar not null,
+    measure varchar not null,  -- What the figure is, such as life_expectancy or sdr
+    age smallint not null,  -- Exact age; 0 for a measure without one
+    cause varchar not null,
+    method varchar not null,  -- annual or decennial, for life table measures
+    publisher varchar not null,  -- Who published it; empty if not given
+    official double not null,  -- The published figure
+    ours double,  -- NULL if we lack the inputs, or do not compute that measure
+    gap double,  -- Ours less the official figure
+    relative_gap double  -- The gap as a share of the official figure
+);

@@ -1,0 +1,54 @@
+-- As rows these tables would be several times the rest of the warehouse.
+create view mart.cause_deleted_life_table as
+with ages as (
+    select
+        year,
+        area_code,
+        sex,
+        cause,
+        method,
+        infant_years,
+        open_expectancy,
+        unnest(range(len(death_probabilities) + 1))::smallint as age,
+        unnest(death_probabilities)::double as closed_probability
+    from mart.cause_deleted_curve
+),
+
+surviving as (
+    select
+        year,
+        area_code,
+        sex,
+        cause,
+        method,
+        age,
+        if(closed_probability is null, null, 1)::smallint as age_width,
+        coalesce(closed_probability, 1) as death_probability,
+        100000 * coalesce(product(1 - closed_probability) over (
+            partition by year, area_code, sex, cause, method
+            order by age rows between unbounded preceding and 1 preceding
+        ), 1) as survivors,
+        coalesce(1 - closed_probability * (1 - if(age = 0, infant_years, 0.5)), open_expectancy) as years_each
+    from ages
+)
+
+select
+    year,
+    area_code,
+    sex,
+    cause,
+    method,
+    age,
+    age_width,
+    death_probability,
+    survivors,
+    survivors * death_probability as deaths,
+    survivors * years_each as person_years,
+    sum(survivors * years_each) over (
+        partition by year, area_code, sex, cause, method order by age desc
+    ) as person_years_remaining,
+    person_years_remaining / nullif(survivors, 0) as life_expectancy
+from surviving;
+
+comment on view mart.cause_deleted_life_table is
+'The full table behind each row of mart.cause_deleted, in the columns of mart.life_table. Filter it by year and area.';

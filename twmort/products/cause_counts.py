@@ -1,0 +1,120 @@
+"""The health ministry's deaths by cause as arrays, and each cause's share of deaths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from twmort.methods import abridged_ages
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.products.counts import Counts, from_rows, positions, with_both_sexes
+from twmort.products.product import Inputs
+from twmort.reference.areas import COUNTIES, NATION
+from twmort.reference.causes import ALL, CODE_LISTS, series_breaks
+
+SHARE_AGES = abridged_ages(100)
+_AREAS = (NATION, *COUNTIES)
+_ENOUGH_IN_OPEN_GROUP = 20
+
+
+def rows_by_cause(inputs: Inputs, year: int | None = None) -> pl.DataFrame:
+    """Both ministries' deaths of a year, with `source` and `cause`."""
+    totals = inputs.rows("core.deaths", year).with_columns(cause=pl.lit(ALL))
+    by_cause = inputs.rows("core.deaths_by_cause", year).with_columns(source=pl.lit("mohw"))
+    return pl.concat([totals, by_cause], how="diagonal")
+
+
+def cause_counts(rows: pl.DataFrame, ages: Ints, causes: Sequence[str]) -> Counts:
+    """A cause without rows is zero if the area's source lists it and accounts for all deaths.
+
+    Otherwise it was not delivered, and is NaN.
+    """
+    deaths = from_rows(rows, "deaths", ages, causes)
+    pairs = rows.select("area_code", "chosen_source", "cause").unique()
+    listed = (
+        pairs.select("area_code", "chosen_source")
+        .unique()
+        .join(pairs.drop("area_code").unique(), "chosen_source")
+    )
+    given, in_list = (np.zeros(deaths.values.shape[:2], bool) for _ in range(2))
+    for marks, cells in ((given, pairs), (in_list, listed)):
+        marks[positions(cells["area_code"], deaths.areas), positions(cells["cause"], causes)] = True
+    counted, is_all = deaths.values.sum(axis=(2, 3)), np.equal(causes, ALL)
+    adds_up = np.isclose(counted[:, is_all].sum(axis=1), counted[:, ~is_all].sum(axis=1))
+    known = given | (in_list & (adds_up & given[:, is_all].any(axis=1))[:, None])
+    return replace(deaths, values=np.where(known[..., None, None], deaths.values, np.nan))
+
+
+@dataclass(frozen=True)
+class Shares:
+    """By cause, sex (SEXES) and age. A cause that the last year lacks is NaN.
+
+    `fewer_years` says that some of the years asked for have no causes.
+    """
+
+    values: Floats
+    fewer_years: bool
+
+
+class CauseShares:
+    """Shares of deaths for the nation and the counties, over any of the years in the inputs."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        years = sorted(inputs.tables["core.deaths_by_cause"]["year"].unique())
+        rows = {
+            y: rows_by_cause(inputs, y).filter(pl.col("area_code").is_in(_AREAS), source="mohw")
+            for y in years
+        }
+        self.causes = sorted(
+            {cause for each in rows.values() for cause in each["cause"].unique()} - {ALL}
+        )
+        self._years = {
+            y: cause_counts(each, SHARE_AGES, [ALL, *self.causes])
+            for y, each in rows.items()
+            if each.height
+        }
+        for year, deaths in self._years.items():
+            # Other causes that a list lacks hide among the remainder. This one did not exist.
+            if year < CODE_LISTS[-1] and "covid19" in self.causes:
+                deaths.values[:, 1 + self.causes.index("covid19")] = 0.0
+
+    def of(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:
+        """At `ages`, whose last is open. A cell without deaths takes the nation's shares."""
+        held = [c for y, c in self._years.items() if first_year <= y <= last_year and area in c]
+        if last_year not in self._years or area not in self._years[last_year]:
+            return None
+        usable: Flags = np.isin(SHARE_AGES, ages) & np.all(
+            [c.bounds[c.index[area]] for c in held], axis=0
+        )
+        grid = SHARE_AGES[usable]
+        deaths = np.stack([with_both_sexes(c.on_grid(grid, c.index[area])) for c in held])
+        # Each cause is set against all deaths in the years that list it.
+        listed = ~np.isnan(deaths[:, 1:] + deaths[:, :1])
+        cause, total = (
+            np.where(listed, part, 0.0).sum(axis=0) for part in (deaths[:, 1:], deaths[:, :1])
+        )
+        shares = np.minimum(ratio(cause, total), 1.0)
+        # Life expectancy in the open group is one over the rate that remains, so it needs more than a few deaths.
+        if area != NATION:
+            shares[..., -1] = np.where(
+                total[..., -1] < _ENOUGH_IN_OPEN_GROUP, np.nan, shares[..., -1]
+            )
+        shares = shares[..., np.searchsorted(grid, ages, side="right") - 1]
+        national = None if area == NATION else self.of(NATION, first_year, last_year, ages)
+        shares = np.where(
+            np.isnan(shares), np.nan_to_num(national.values) if national else 0.0, shares
+        )
+        known = listed[-1, :, :1, :1]
+        return (
+            Shares(np.where(known, shares, np.nan), len(held) <= last_year - first_year)
+            if known.any()
+            else None
+        )
+
+
+def breaks_between(causes: Sequence[str], first_year: int, last_year: int) -> Flags:
+    """For each cause, whether its series breaks within these years."""
+    return np.isin(
+        causes, [cause for year, cause, _ in series_breaks() if first_year < year <= last_year]
+    )
