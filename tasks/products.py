@@ -10,7 +10,7 @@ from twmort.progress import spans, track
 def compute_product(run: Run, plan: Plan, product: str) -> None:
     """Each partition is stored as soon as it is done, so an interrupted run loses one at most."""
     jobs = plan.to_compute(product)
-    with run.step(product, f"Computing {product} for {spans([job.year for job in jobs])}"):
+    with run.step(product, f"Computing {product} for {spans([job.as_of for job in jobs])}"):
         for job in track(jobs, "years"):
             plan.save(job, compute(product, plan.inputs(job)))
             run.record.partitions_computed += 1

@@ -117,6 +117,12 @@ def backfill(home, **parameters):
     return without_server(backfill, home=str(home), **parameters)
 
 
+def study(home, **parameters):
+    from flows.study import study
+
+    return without_server(study, home=str(home), **parameters)
+
+
 def withdraw(home, file, reason="wrong file"):
     from flows.withdraw import withdraw
 

@@ -39,7 +39,7 @@ def query(sql: str, as_csv: bool) -> None:
     release = current_manifest(home)
     if release and release.synthetic:
         console.say(console.SYNTHETIC)
-    if release and any(partition.stale for partition in release.partitions):
+    if release and release.has_stale_years:
         console.say("Warning: some years are out of date after a limited run; see ops.partitions.")
 
 
@@ -70,6 +70,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
         if success
         else []
     )
+    lines += [f"{name} is out of date; twmort study renews it." for name in report["stale_studies"]]
     lines += ["A rollback made this release current."] if report["rolled_back"] else []
     lines += [f"Wrong settings: {report['settings_error']}"] if report["settings_error"] else []
     lines += [

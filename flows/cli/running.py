@@ -1,4 +1,4 @@
-"""The commands that publish: run, backfill, withdraw and demo."""
+"""The commands that publish: run, backfill, study, withdraw and demo."""
 
 import os
 from collections.abc import Callable
@@ -96,6 +96,18 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
     click.echo(
         f"It would take in {plural(len(files), 'new file')} and compute {plural(due, 'partition')}."
     )
+
+
+@console.command
+@click.option("--only", metavar="STUDY", help="Run only this study.")
+def study(only: str | None) -> None:
+    """Run the method comparisons on the data already taken in, and publish them."""
+    from twmort.pipeline.plan import Scope
+    from twmort.warehouse.manifest import find_release
+
+    Scope.of(None, None, only, studies=True)
+    find_release(console.home(), None)
+    _start(console.home(), "study", "study", only=only)
 
 
 @console.command

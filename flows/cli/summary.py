@@ -52,9 +52,9 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
     for skip in release.skipped:
         if skip.year is None:
             click.echo(f"  Skipped {skip.product}: {skip.reason}")
-    if release.pending:
+    if release.awaiting_a_run:
         click.echo(
-            f"  {plural(len(release.pending), 'partition')} outside this run's limits await a plain run"
+            f"  {plural(len(release.awaiting_a_run), 'partition')} outside this run's limits await a plain run"
         )
     if release.synthetic:
         click.echo(console.SYNTHETIC)

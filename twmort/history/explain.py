@@ -35,7 +35,9 @@ def explain(
     manifest = load_manifest(home, name)
     with connect(kept_database(home, name), read_only=True) as database:
         rows = _matching_rows(database, table, key)
-    product = next((p for p in products().values() if p.makes(table.name, rows[0])), None)
+    product = next(
+        (p for p in products().values() if table.name in p.tables and p.owns(rows[0])), None
+    )
     made = {(p.product, p.year): p for p in manifest.partitions}
     partition = made.get((product.name, rows[0][table.grain[0]])) if product else None
     origin = (

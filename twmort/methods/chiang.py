@@ -11,8 +11,8 @@ from twmort.methods.columns import (
     LifeTable,
     backward_sum,
     death_probability,
-    infant_years_lived,
     life_table,
+    years_lived_by_the_dead,
 )
 from twmort.methods.intervals import Estimate, normal_quantile
 
@@ -62,14 +62,9 @@ def chiang_table(
     d, n = (np.take_along_axis(part, target, axis=-1)[..., :-1] for part in (d, n))
     rate, width = ratio(d, n), np.diff(grid)
 
-    lived = np.broadcast_to(width / 2, rate.shape).copy()
-    if grid[:2].tolist() == [0, 1]:
-        lived[..., 0] = (
-            infant_years_lived(rate[..., 0], sex) if infant_years is None else infant_years
-        )
-    elif grid[:2].tolist() == [0, 5]:
-        # Four in five deaths under five are infants'.
-        lived[..., 0] = 0.6
+    lived = years_lived_by_the_dead(rate, grid, sex)
+    if infant_years is not None and grid[:2].tolist() == [0, 1]:
+        lived[..., 0] = infant_years
     q = death_probability(rate, width, lived)
     open_expectancy = np.where(open_exposure > 0, ratio(open_exposure, open_deaths), np.nan)
     table = life_table(q, grid, lived, open_expectancy)

@@ -47,6 +47,17 @@ def infant_years_lived(infant_rate: ArrayLike, sex: ArrayLike = "both") -> Float
     return np.where(sexes == "male", male, np.where(sexes == "female", female, (male + female) / 2))
 
 
+def years_lived_by_the_dead(rates: Floats, ages: Ints, sex: ArrayLike = "both") -> Floats:
+    """a for the closed groups, whose rates these are: half of the width, except in the first group."""
+    lived = np.broadcast_to(np.diff(ages) / 2, rates.shape).copy()
+    if ages[:2].tolist() == [0, 1]:
+        lived[..., 0] = infant_years_lived(rates[..., 0], sex)
+    elif ages[:2].tolist() == [0, 5]:
+        # Four in five deaths under five are infants'.
+        lived[..., 0] = 0.6
+    return lived
+
+
 def death_probability(rate: ArrayLike, width: ArrayLike, years_lived: ArrayLike) -> Floats:
     """q = n m / (1 + (n - a) m), at most 1, for groups n years wide where the dead lived a years."""
     m, n, a = np.asarray(rate, float), np.asarray(width, float), np.asarray(years_lived, float)

@@ -10,7 +10,7 @@ from twmort.monitoring.alerts import alert_log
 from twmort.monitoring.freshness import freshness
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import past_runs
-from twmort.warehouse.manifest import HELD, current_manifest, release_folder
+from twmort.warehouse.manifest import HELD, STUDY, current_manifest, release_folder
 
 SUCCESSES = ("published", "unchanged")
 
@@ -41,7 +41,12 @@ def status(home: Home, today: date | None = None) -> dict[str, Any]:
         "sources": freshness(manifest.sources if manifest else [], days_due, today or date.today()),
         "warnings": manifest.warnings if manifest else [],
         "skipped": [asdict(skip) for skip in manifest.skipped] if manifest else [],
-        "pending": [{"product": p, "year": y} for p, y in manifest.pending] if manifest else [],
+        "pending": [{"product": p, "year": y} for p, y in manifest.awaiting_a_run]
+        if manifest
+        else [],
+        "stale_studies": [p.product for p in manifest.partitions if p.stale and p.year == STUDY]
+        if manifest
+        else [],
         "undelivered_alerts": alert_log(home).get("undelivered", []),
         "settings_error": settings_error,
     }

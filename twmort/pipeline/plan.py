@@ -14,7 +14,7 @@ from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import values
 from twmort.warehouse.database import connect
-from twmort.warehouse.manifest import Skip
+from twmort.warehouse.manifest import STUDY, Skip
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint, table_file
 from twmort.warehouse.tables import tables
 
@@ -23,14 +23,21 @@ Key = tuple[str, int]
 
 @dataclass(frozen=True)
 class Scope:
-    """The years and the product that a run is limited to. None means all."""
+    """The years and the product that a run is limited to. None means all. Studies are a scope of their own."""
 
     first_year: int | None = None
     last_year: int | None = None
     product: str | None = None
+    studies: bool = False
 
     @classmethod
-    def of(cls, first: int | str | None, last: int | str | None, product: str | None) -> "Scope":
+    def of(
+        cls,
+        first: int | str | None,
+        last: int | str | None,
+        product: str | None,
+        studies: bool = False,
+    ) -> "Scope":
         """From a user's words: CE or ROC years, and a product's name or one of its tables'."""
         years = []
         for text in (first, last):
@@ -40,24 +47,29 @@ class Scope:
                 raise UsageError(f"{text!r} {error}") from None
         if years[0] and years[1] and years[0] > years[1]:
             raise UsageError(f"the first year, {years[0]}, is after the last, {years[1]}")
-        if product is not None:
-            with_upstream(product)
-        return cls(years[0], years[1], product)
+        if product is not None and products()[with_upstream(product)[-1]].is_study != studies:
+            raise UsageError(f"{product} is computed by twmort {'run' if studies else 'study'}")
+        return cls(years[0], years[1], product, studies)
 
     def covers(self, product: str, year: int) -> bool:
         wanted = self.product is None or product in with_upstream(self.product)
-        return wanted and (self.first_year or year) <= year <= (self.last_year or year)
+        return (
+            wanted
+            and products()[product].is_study == self.studies
+            and (self.first_year or year) <= year <= (self.last_year or year)
+        )
 
 
 @dataclass(frozen=True)
 class Job:
-    """One partition. `upstream` are the partitions whose rows it reads."""
+    """One partition. `upstream` are the partitions whose rows it reads. A study's `year` is STUDY."""
 
     product: str
     year: int
     fingerprint: str
     folder: Path
     upstream: tuple[Key, ...]
+    as_of: int
 
 
 class Plan:
@@ -89,19 +101,19 @@ class Plan:
     def inputs(self, job: Job) -> Inputs:
         product, given = products()[job.product], {}
         for need in product.needs:
-            years = need.years(job.year)
+            years = need.years(job.as_of)
             if need.table in self.core:
                 parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
                 given[need.table] = pl.concat([self.core[need.table].clear(), *parts])
             else:
                 files = [
                     table_file(self.jobs[key].folder, need.table)
-                    for key in self._makers(product, need, job.year)
+                    for key in self._makers(product, need, job.as_of)
                 ]
                 parts = [pl.read_parquet(file) for file in files if file.exists()]
                 given[need.table] = pl.concat([_empty(need.table), *parts])
         sections = {name: getattr(self._settings, name) for name in product.settings}
-        return Inputs(job.year, given, Settings().model_copy(update=sections))
+        return Inputs(job.as_of, given, Settings().model_copy(update=sections))
 
     def save(self, job: Job, result: Result) -> None:
         # Each table takes its declared columns, in their declared types.
@@ -113,7 +125,8 @@ class Plan:
             for table, parts in result.tables.items()
         }
         skipped = [
-            Skip(job.product, job.year, area, why) for area, why in dict.fromkeys(result.skipped)
+            Skip(job.product, job.year or None, area, why)
+            for area, why in dict.fromkeys(result.skipped)
         ]
         self.store.write(job.folder, frames, skipped)
 
@@ -129,7 +142,13 @@ class Plan:
             self.skipped.append(Skip(product.name, None, None, f"no rows in {' or '.join(empty)}"))
             return
         settings = self._settings.model_dump(mode="json", include=set(product.settings))
-        for year in sorted(set().union(*held.values())):
+        years_held = list(held.values())
+        possible = (
+            sorted(set.intersection(*years_held))[-1:]
+            if product.is_study
+            else sorted(set.union(*years_held))
+        )
+        for year in possible:
             if lacking := [table for table, years in held.items() if year not in years]:
                 self.skipped.append(
                     Skip(product.name, year, None, f"no rows in {' or '.join(lacking)}")
@@ -147,8 +166,8 @@ class Plan:
             ]
             made_from = [self.jobs[key].fingerprint for key in upstream]
             mark = fingerprint(code_fingerprint(), product.name, year, settings, read, made_from)
-            folder = self.store.folder(product.name, year, mark)
-            self.jobs[product.name, year] = Job(product.name, year, mark, folder, upstream)
+            key = product.name, STUDY if product.is_study else year
+            self.jobs[key] = Job(*key, mark, self.store.folder(*key, mark), upstream, year)
 
     def _makers(self, product: Product, need: Need, year: int) -> list[Key]:
         makers = [

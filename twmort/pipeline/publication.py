@@ -41,7 +41,7 @@ def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
 def changes_nothing_else(run: Run) -> bool:
     """Whether only this run's own files could change a published figure."""
     last = run.previous
-    return last is None or (_same_recipe(run, last) and not any(p.stale for p in last.partitions))
+    return last is None or (_same_recipe(run, last) and not last.has_stale_years)
 
 
 def _same_recipe(run: Run, last: Manifest) -> bool:

@@ -272,6 +272,6 @@ PRODUCT = Product(
     ),
     compute=compute,
     settings=(),
-    methods=(METHOD,),
+    owns=lambda row: row.get("method", METHOD) == METHOD,
     lineage=deaths_lineage,
 )

@@ -21,7 +21,7 @@ from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import age_axis, long_frame, table_columns, with_note
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.reference.areas import COUNTIES, NATION, TOWNSHIPS
 
 POOLED_YEARS = 3
 REPORTED_AGES = (0, 25, 65, 75, 85)
@@ -152,6 +152,6 @@ PRODUCT = Product(
     tables=("mart.life_table", "mart.life_expectancy"),
     needs=(Need("core.deaths", POOLED_YEARS - 1), Need("core.exposure", POOLED_YEARS - 1)),
     compute=compute,
-    methods=("annual", "chiang"),
+    owns=lambda row: row["method"] in ("annual", "chiang") and row["area_code"] not in TOWNSHIPS,
     lineage=deaths_lineage,
 )

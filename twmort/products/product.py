@@ -76,14 +76,11 @@ class Product:
     needs: tuple[Need, ...]
     compute: Callable[[Inputs], Result]
     settings: tuple[str, ...] = ("groups",)
-    methods: tuple[str, ...] = ()
+    # Which rows are its own, in a table that other products also write to.
+    owns: Callable[[dict[str, Any]], bool] = lambda row: True
+    # A study has one partition, as of the last year that has its inputs, and runs only on request.
+    is_study: bool = False
     lineage: Callable[[dict[str, Any]], Lineage] = lambda row: Lineage()
-
-    def makes(self, table: str, row: dict[str, Any]) -> bool:
-        """Whether the row is this product's. Products that share a table tell theirs by `methods`."""
-        return table in self.tables and (
-            not self.methods or row.get("method", self.methods[0]) in self.methods
-        )
 
     def reads_from(self, other: "Product") -> bool:
         return other is not self and any(need.is_met_by(other) for need in self.needs)

@@ -14,6 +14,8 @@ TYPES: dict[str, type[pl.DataType]] = {
     "age_width": pl.Int16,
     "cause": pl.String,
     "basis": pl.String,
+    "country": pl.String,
+    "covariate": pl.String,
     "measure": pl.String,
     "method": pl.String,
     "publisher": pl.String,
@@ -137,6 +139,19 @@ OFFICIAL_FIGURES = Dataset(
     "official_figures", (*_FIGURE, "age"), ("value",), _FIGURE, by_area=False
 )
 
+# `measure` is death_rate, deaths, exposure or life_expectancy. `country` is the database's code.
+HMD = Dataset(
+    "hmd",
+    ("country", "measure", "year", "sex", "age", "age_width"),
+    ("value",),
+    ("country", "measure"),
+    by_area=False,
+)
+# Shares of an area's residents, such as `masters_degree` and `indigenous`.
+COVARIATES = Dataset(
+    "covariates", (*_AREA_YEAR, "covariate"), ("share",), (*_AREA_YEAR, "covariate"), by_area=False
+)
+
 DATASETS = {
     dataset.name: dataset
     for dataset in (
@@ -149,6 +164,8 @@ DATASETS = {
         INFANT_DEATHS,
         CENSUS_POPULATION,
         OFFICIAL_FIGURES,
+        HMD,
+        COVARIATES,
         CODE_BOOK,
     )
 }

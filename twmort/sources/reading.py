@@ -8,6 +8,7 @@ import polars as pl
 from twmort.errors import ReadError
 from twmort.reference.corrections import CORRECTIONS
 from twmort.sources import (
+    hmd,
     mohw_causes,
     mohw_code_book,
     moi_age_structure,
@@ -34,6 +35,7 @@ LAYOUTS: list[Layout] = [
     *moi_age_structure.LAYOUTS,
     *moi_villages.LAYOUTS,
     *moi_life_table.LAYOUTS,
+    *hmd.LAYOUTS,
     *tidy.LAYOUTS,
 ]
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")

@@ -22,6 +22,7 @@ SOURCE = "tidy"
 # The first whose columns are all in the header, beside year and area_code, is the dataset.
 _TELLTALES: list[tuple[Dataset, tuple[str, ...]]] = [
     (datasets.OFFICIAL_FIGURES, ("measure", "value")),
+    (datasets.COVARIATES, ("covariate", "share")),
     (datasets.INFANT_DEATHS, ("age_days",)),
     (datasets.CENSUS_POPULATION, ("census_population",)),
     (datasets.DEATHS_BY_CAUSE, ("cause", "deaths")),
@@ -74,6 +75,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "width_days": partial(_age, _DAYS_IN_A_YEAR + 1),
     "basis": _basis,
     "measure": normalise,
+    "covariate": normalise,
     "method": normalise,
     "publisher": str.strip,
     "cause": lambda text: find_cause(text) or text.strip(),

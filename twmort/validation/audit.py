@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from twmort.validation.findings import Context, run_suite
 from twmort.validation.suites import Suite, load_suite
 from twmort.warehouse.journal import Check
+from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import Table, tables
 
 
@@ -44,9 +45,14 @@ def _view(
     columns = [
         f'{derived.get(name, name)} as "{name}"' for name in dict.fromkeys([*table.grain, *used])
     ]
-    select = f"select {', '.join(columns)} from {table.name} where {table.grain[0]} = "
+    select = f"select {', '.join(columns)} from {table.name}"
+    parts = (
+        [f"{select} where {table.grain[0]} = {year}" for year in sorted(years)]
+        if STUDY not in years
+        else [select]
+    )
     # Year by year, and with text as categories, to keep the largest tables small in memory.
     return pl.concat(
-        database.sql(f"{select}{year}").pl().with_columns(pl.col(pl.String).cast(pl.Categorical))
-        for year in sorted(years)
+        database.sql(part).pl().with_columns(pl.col(pl.String).cast(pl.Categorical))
+        for part in parts
     )

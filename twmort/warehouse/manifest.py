@@ -11,6 +11,8 @@ from twmort.warehouse.ledger import Entry
 
 # The name of a release that waits to be accepted.
 HELD = "held"
+# The year under which a study's one partition is filed.
+STUDY = 0
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,14 @@ class Manifest:
     warnings: list[dict[str, Any]]
     table_rows: dict[str, int] = field(default_factory=dict)
     database_sha256: str = ""
+
+    @property
+    def awaiting_a_run(self) -> list[tuple[str, int]]:
+        return [(product, year) for product, year in self.pending if year != STUDY]
+
+    @property
+    def has_stale_years(self) -> bool:
+        return any(partition.stale and partition.year != STUDY for partition in self.partitions)
 
     def save(self, folder: Path) -> None:
         write_json(folder / "manifest.json", asdict(self))

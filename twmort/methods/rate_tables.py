@@ -1,0 +1,55 @@
+"""Life tables from graduated death rates, and their sampling error."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.ages import age_grid
+from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.columns import LifeTable, death_probability, life_table, years_lived_by_the_dead
+
+_STEP = 1e-5
+
+
+def table_from_rates(rates: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both") -> LifeTable:
+    """On the conventions of `chiang_table`, closed with e = 1/m. NaN if the open group's rate is zero."""
+    (m,) = counts(rates=rates)
+    grid = age_grid(ages, m.shape[-1])
+    lived = years_lived_by_the_dead(m[..., :-1], grid, sex)
+    return life_table(
+        death_probability(m[..., :-1], np.diff(grid), lived), grid, lived, ratio(1.0, m[..., -1])
+    )
+
+
+def delta_standard_error(
+    rates: ArrayLike, log_covariance: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both"
+) -> Floats:
+    """Of life expectancy at each age, from the covariance of the log rates (ages by ages)."""
+    m = np.asarray(rates, float)
+    nudged = m[..., None, :] * np.exp(_STEP * np.eye(m.shape[-1]))
+    centre = table_from_rates(m, ages, sex).life_expectancy[..., None, :]
+    slopes = (
+        table_from_rates(nudged, ages, np.asarray(sex)[..., None]).life_expectancy - centre
+    ) / _STEP
+    return np.sqrt(
+        np.maximum((slopes * (np.asarray(log_covariance, float) @ slopes)).sum(axis=-2), 0.0)
+    )
+
+
+def bootstrap_standard_error(
+    estimate: Callable[[Floats], Floats],
+    expected_deaths: ArrayLike,
+    random: np.random.Generator,
+    draws: int = 100,
+) -> Floats:
+    """The spread of `estimate(deaths)` over Poisson draws around the fitted deaths.
+
+    The draws are on a new first axis, and those that give no figure are left out. This measures
+    sampling error only, not the bias of a graduation.
+    """
+    (mean,) = counts(expected_deaths=expected_deaths)
+    values = np.ma.masked_invalid(
+        estimate(random.poisson(np.nan_to_num(mean), (draws, *mean.shape)).astype(float))
+    )
+    return np.asarray(np.ma.filled(values.std(axis=0, ddof=1), np.nan))

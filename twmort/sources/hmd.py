@@ -1,0 +1,5 @@
+"""The Human Mortality Database's text files."""
+
+from twmort.sources.layout import Layout
+
+LAYOUTS: list[Layout] = []
