@@ -52,7 +52,8 @@ select
             preference,
             basis,  -- occurrence before registration
             partial,
-            not (from_agency and built_from = 'own'),
+            -- The cause files' infants are a sum of townships, made by their reader.
+            not (from_agency and built_from = 'own' and dataset != 'infant_deaths'),
             fineness desc,
             not from_agency,
             built_from != 'own',

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -6,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support import TWMORT, shared
+from tests.support import TWMORT, shared, study
 
 
 @pytest.fixture(scope="session")
@@ -34,3 +35,23 @@ def first_run(tmp_path_factory):
 @pytest.fixture(scope="session")
 def real(first_run):
     return first_run.home
+
+
+def linked_copy(home, target):
+    """twmort only ever replaces files, so links make a safe copy."""
+    return shutil.copytree(
+        home, target, copy_function=os.link, ignore=shutil.ignore_patterns("*.lock")
+    )
+
+
+@pytest.fixture
+def real_copy(real, tmp_path):
+    return linked_copy(real, tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def studied(real, tmp_path_factory):
+    """The home after `twmort study`."""
+    home = linked_copy(real, tmp_path_factory.mktemp("studied") / "home")
+    study(home)
+    return home

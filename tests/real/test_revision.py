@@ -1,19 +1,14 @@
 """One changed row in a real file: what is recomputed, what diff shows, and going back."""
 
 import json
-import os
-import shutil
 
 from tests.support import deliver, recomputed, run, shared, value
 
 CANCER = "select deaths from mart.standardised_rate where year = 2009 and area_code = 'TW' and sex = 'both' and cause = 'cancer' and standard = 'mohw'"
 
 
-def test_one_changed_row(real, tmp_path, cli):
-    # twmort only ever replaces files, so links make a safe copy.
-    home = shutil.copytree(
-        real, tmp_path / "home", copy_function=os.link, ignore=shutil.ignore_patterns("*.lock")
-    )
+def test_one_changed_row(real_copy, tmp_path, cli):
+    home = real_copy
     text = shared("extracts/mohw/dead98.txt").read_bytes().decode()
     line = next(line for line in text.splitlines() if line.startswith("98,0101,06,1,"))
     cells, _, count = line.rpartition(",")
@@ -25,18 +20,13 @@ def test_one_changed_row(real, tmp_path, cli):
         ),
     )
 
-    # Counties pool three years, and the decomposition also looks at the table before.
-    assert {year for product, year in recomputed(home) if product != "reconciliation"} == {
-        2009,
-        2010,
-        2011,
-        2012,
-    }
-    assert {year for product, year in recomputed(home) if product == "life_table"} == {
-        2009,
-        2010,
-        2011,
-    }
+    # Townships draw on ten years and backcasts on more, but nothing looks ahead.
+    assert min(year for _, year in recomputed(home)) == 2009
+    for name, years in (
+        ("life_table", {2009, 2010, 2011}),
+        ("decomposition", {2009, 2010, 2011, 2012}),
+    ):
+        assert {year for product, year in recomputed(home) if product == name} == years
     assert [year for product, year in recomputed(home) if product == "standardised_rate"] == [2009]
     assert value(home, CANCER) == before + 5
     found = json.loads(cli("diff", "--json", "--home", home)[1])

@@ -8,6 +8,7 @@ import pytest
 from tests.support import causes_csv, deaths_csv, deliver, population_csv, run
 from twmort.validation.audit import audit
 from twmort.validation.suites import all_suites
+from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import tables
 
 SHARED_CASES = {
@@ -35,6 +36,9 @@ CASES = {
     "mart.cause_deleted": {"gain_from_another_table": "gain = gain + (cause = 'cancer')::int"},
     "mart.cause_deleted_curve": {"probability_out_of_range": "death_probabilities = [0.1, -0.1]"},
     "mart.decomposition": {"counted_twice": "cause = replace(cause, 'other', 'all')"},
+    "mart.small_area_rate": {"negative_rate": "rate = -1"},
+    "mart.small_area_prior": {"negative_deviation": "standard_deviation = -1"},
+    "mart.small_area_study": {"coverage_out_of_range": "coverage = 2"},
     "mart.standardised_rate": {
         "outside_own_interval": "sdr = sdr_upper + 1",
         "national_smr_is_not_one": "smr = 1.01",
@@ -62,6 +66,11 @@ def database(tmp_path_factory):
     with duckdb.connect(
         shutil.copy(home / "warehouse.duckdb", home / "spoilt.duckdb")
     ) as connection:
+        # A table that so small an inbox leaves empty gets one row to spoil.
+        for table in (tables()[suite.name] for suite in SUITES):
+            if not len(connection.table(table.name)):
+                row = ["'TW'" if column.type == "varchar" else "1" for column in table.columns]
+                connection.execute(f"insert into {table.name} values ({', '.join(row)})")
         yield connection
 
 
@@ -77,10 +86,9 @@ def test_every_mart_table_has_a_suite():
 def test_the_rule_can_fail(database, table, rule):
     number = next(column.name for column in tables()[table].columns if column.type == "double")
     spoil = SHARED_CASES.get(rule) or "update {table} set " + CASES[table][rule]
-    years = [year for (year,) in database.execute(f"select distinct year from {table}").fetchall()]
     database.begin()
     try:
         database.execute(spoil.format(table=table, number=number))
-        assert rule in {check.rule for check in audit(database, {table: years}) if check.stops}
+        assert rule in {check.rule for check in audit(database, {table: [STUDY]}) if check.stops}
     finally:
         database.rollback()

@@ -140,3 +140,15 @@ def test_single_causes_from_several_files_stand_together_until_a_full_list_comes
     full = core([causes_csv(areas=COUNTIES)], [cancer.replace("cancer", "stroke"), everything])
     assert set(full["core.deaths_by_cause"]["cause"]) == {"cancer", "other"}
     assert full["core.deaths"]["deaths"].sum() == full["core.deaths_by_cause"]["deaths"].sum()
+
+
+def test_a_finer_split_of_infants_beats_the_cause_files():
+    causes = "year,county,cause,sex,age_code,N\n93,3301,35,1,01,5\n"
+    cells = [
+        f"2004,TW,{sex},{days},1\n" for sex in ("male", "female") for days in ("0,7", "7,21", "28,")
+    ]
+    finer = "year,area_code,sex,age_days,width_days,deaths\n" + "".join(cells)
+    assert [
+        set(core(files)["core.infant_deaths"]["chosen_source"])
+        for files in ([causes], [causes, finer])
+    ] == [{"mohw_causes"}, {"tidy"}]

@@ -19,6 +19,13 @@ from twmort.methods.infants import InfantTable, infant_denominators, infant_shar
 from twmort.methods.intervals import Estimate, poisson_limits
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.old_age import Kannisto, Makeham, kannisto_poisson, makeham_poisson
+from twmort.methods.rate_tables import (
+    bootstrap_standard_error,
+    delta_standard_error,
+    table_from_rates,
+)
+from twmort.methods.relational import FittedRates, topals
+from twmort.methods.small_area import Prior, SmallAreaRates, learn_prior, small_area_rates
 from twmort.methods.standardisation import MortalityRatio, standardised_rate, standardised_ratio
 from twmort.methods.ungroup import single_age_deaths, ungroup_deaths, ungroup_population
 from twmort.methods.whittaker_henderson import (
@@ -35,6 +42,7 @@ __all__ = [
     "DecennialCurves",
     "Estimate",
     "FitTests",
+    "FittedRates",
     "Gompertz",
     "Graduation",
     "InfantTable",
@@ -43,16 +51,20 @@ __all__ = [
     "Makeham",
     "MortalityRatio",
     "ObservedTable",
+    "Prior",
+    "SmallAreaRates",
     "abridged_ages",
     "annual_table",
     "arriaga",
     "arriaga_by_cause",
+    "bootstrap_standard_error",
     "chiang_table",
     "closed_table",
     "common_ages",
     "crude_probabilities",
     "death_probability",
     "decennial_table",
+    "delta_standard_error",
     "fit_tests",
     "gompertz_least_squares",
     "gompertz_poisson",
@@ -64,13 +76,17 @@ __all__ = [
     "infant_years_lived",
     "kannisto_poisson",
     "kernel_rates",
+    "learn_prior",
     "life_table",
     "makeham_poisson",
     "poisson_limits",
     "regroup",
     "single_age_deaths",
+    "small_area_rates",
     "standardised_rate",
     "standardised_ratio",
+    "table_from_rates",
+    "topals",
     "ungroup_deaths",
     "ungroup_population",
     "whittaker",

@@ -10,6 +10,7 @@ import polars as pl
 from twmort.errors import TwmortError, UsageError
 from twmort.products import products, with_upstream
 from twmort.products.product import Inputs, Need, Product, Result
+from twmort.reference.areas import TOWNSHIPS
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import values
@@ -111,7 +112,7 @@ class Plan:
                     for key in self._makers(product, need, job.as_of)
                 ]
                 parts = [pl.read_parquet(file) for file in files if file.exists()]
-                given[need.table] = pl.concat([_empty(need.table), *parts])
+                given[need.table] = pl.concat([given.get(need.table, _empty(need.table)), *parts])
         sections = {name: getattr(self._settings, name) for name in product.settings}
         return Inputs(job.as_of, given, Settings().model_copy(update=sections))
 
@@ -133,11 +134,20 @@ class Plan:
     def _years(self, need: Need) -> set[int]:
         """The partition years for which the need is met."""
         made = {year for name, year in self.jobs if need.is_met_by(products()[name])}
-        held = {year for name, year in self._rows if name in (need.table, need.alternative)}
+        held = {
+            year
+            for (name, year), rows in self._rows.items()
+            if name in (need.table, need.alternative)
+            and (not need.townships or rows["area_code"].is_in(TOWNSHIPS).any())
+        }
         return {year + need.lag for year in made | held}
 
     def _add(self, product: Product) -> None:
-        held = {need.table: self._years(need) for need in product.needs if need.required}
+        held = {
+            need.table + " for townships" * need.townships: self._years(need)
+            for need in product.needs
+            if need.required
+        }
         if empty := [table for table, years in held.items() if not years]:
             self.skipped.append(Skip(product.name, None, None, f"no rows in {' or '.join(empty)}"))
             return

@@ -25,6 +25,8 @@ class Need:
     lag: int = 0
     made_by: str | None = None
     shapes_only: bool = False
+    # A year counts as held only if the table has townships in it.
+    townships: bool = False
 
     def years(self, year: int) -> range:
         """Never a later year than the partition's."""

@@ -1,0 +1,61 @@
+"""Life expectancy for every township, and the study of its accuracy."""
+
+import polars as pl
+import pytest
+
+from tests.support import select, value
+
+TOWNSHIP = "join core.areas using (area_code) where level = 'township'"
+
+
+def test_every_township_has_a_finite_e0_with_an_interval(real):
+    sql = f"""select year, count(*) from mart.life_expectancy {TOWNSHIP} and is_default and age = 0
+        and isfinite(life_expectancy) and lower < life_expectancy and life_expectancy < upper group by year"""
+    assert dict(select(real, sql).rows()) == dict.fromkeys(range(2001, 2016), 368 * 3)
+
+
+def test_the_other_methods_stand_beside_the_default(real):
+    methods = select(
+        real,
+        f"select distinct method, is_default from mart.life_expectancy {TOWNSHIP} and year = 2015",
+    )
+    assert methods.filter("is_default")["method"].to_list() == ["small_area"]
+    assert {"chiang", "partial_smr", "whittaker_ratio", "sdr_regression", "topals"} <= set(
+        methods["method"]
+    )
+
+
+@pytest.mark.parametrize("sex", ["male", "female", "both"])
+def test_the_mountain_townships_gap_is_not_shrunk_away(real, sex):
+    sql = f"""select sum(rate * exposure) / sum(deaths) from mart.small_area_rate {TOWNSHIP}
+        and indigenous = 'mountain' and year between 2011 and 2015 and sex = '{sex}'"""
+    assert value(real, sql) == pytest.approx(1, abs=0.03)
+
+
+def test_wuqiu_and_the_typhoon_are_flagged(real):
+    rows = select(
+        real, "from mart.life_expectancy where method = 'small_area' and age = 0 and sex = 'both'"
+    )
+    assert set(rows.filter(area_code="09020060")["reliability"]) == {"mostly_borrowed"}
+    jiaxian = rows.filter(area_code="64000330")
+    assert jiaxian.filter(reliability="disaster_year")["year"].to_list() == [2009]
+    assert jiaxian.filter(year=2010)["life_expectancy"].item() > 70
+
+
+def test_the_study_meets_its_targets(studied):
+    study = select(studied, "from mart.small_area_study")
+    assert study.select("first_year", "last_year").unique().rows() == [(2006, 2015)]
+    rmse = {
+        (size, method): error
+        for size, method, error in study["person_years", "method", "rmse"].rows()
+    }
+    assert rmse[5000, "small_area"] <= min(1.0, rmse[5000, "chiang"] / 3)
+    for size in (2000, 5000, 20_000, 50_000):
+        assert rmse[size, "small_area"] < min(rmse[size, "topals"], rmse[size, "topals_3_years"])
+    assert (
+        study.filter("is_default")
+        .select(pl.col("coverage").is_between(0.92, 0.98))
+        .to_series()
+        .to_list()
+        == [True] * 4
+    )

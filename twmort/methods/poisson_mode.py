@@ -1,0 +1,64 @@
+"""Poisson regression with a normal prior, for many tables that share one design."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twmort.methods.arrays import Flags, Floats
+
+_TOLERANCE = 1e-9
+_MAX_ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The most probable coefficients, and the inverse of the curvature there."""
+
+    coefficients: Floats
+    covariance: Floats
+    converged: Flags
+
+
+def poisson_mode(
+    deaths: Floats,
+    expected: Floats,
+    design: Floats,
+    precision: Floats,
+    mean: Floats | float = 0.0,
+    start: Floats | None = None,
+) -> Mode:
+    """Maximise the likelihood of deaths ~ Poisson(expected exp(X b)) less (b - mean)' P (b - mean) / 2.
+
+    Tables are rows and cells are columns. Newton's method; a table stops when its own step is small.
+    """
+    size = design.shape[1]
+    centre = np.broadcast_to(mean, (len(deaths), size))
+    coefficients = np.array(centre if start is None else start)
+    pairs = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
+    curvature = np.zeros((len(deaths), size, size))
+    active = np.arange(len(deaths))
+    for _ in range(_MAX_ITERATIONS):
+        fitted = expected[active] * np.exp(coefficients[active] @ design.T)
+        # The trace of a ridge keeps a table without any deaths solvable, though it never converges.
+        curvature[active] = (
+            (fitted @ pairs).reshape(-1, size, size) + precision + 1e-12 * np.eye(size)
+        )
+        score = (deaths[active] - fitted) @ design - (
+            coefficients[active] - centre[active]
+        ) @ precision
+        step = np.linalg.solve(curvature[active], score[..., None])[..., 0]
+        reach = np.abs(step @ design.T).max(axis=-1)
+        coefficients[active] += step / np.maximum(reach, 1.0)[:, None]
+        active = active[reach >= _TOLERANCE]
+        if active.size == 0:
+            break
+    return Mode(
+        coefficients,
+        np.linalg.inv(curvature).astype(float),
+        ~np.isin(np.arange(len(deaths)), active),
+    )
+
+
+def hat_basis(ages: Floats, knots: Floats) -> Floats:
+    """Linear B-splines: one column for each knot, flat beyond the first and last."""
+    return np.column_stack([np.interp(ages, knots, unit) for unit in np.eye(len(knots))])

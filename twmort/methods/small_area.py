@@ -1,0 +1,181 @@
+"""Our estimator for small populations: TOPALS with a memory, and with its penalties learnt from the data.
+
+Over the latest years t and the ages x,
+
+    ln m[t, x] = ln standard[t, x] + level + tilt f(x) + spline(x) + (trend t + turn r(t) + shock s(t)) f(x)
+
+where f falls with age, as local differences do, r covers the last three years and s the last one.
+Each term has a normal prior. Its variance decides how much an area takes from its standard and from
+its own earlier years, and is estimated from many areas at once (empirical Bayes).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.ages import move_to, populated_neighbour
+from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.poisson_mode import Mode, hat_basis, poisson_mode
+from twmort.methods.relational import FittedRates
+
+_KNOTS = np.array([2.0, 12, 22, 40, 55, 70, 80, 90])
+# The term of each coefficient: level, tilt, the spline's knots, trend, turn and shock.
+_TERM = np.array([0, 1, *[2] * _KNOTS.size, 3, 4, 5])
+# As if each variance had been seen exactly in this many areas, so that few areas cannot make it zero.
+_PRIOR_AREAS = 2.0
+_LEARNING_ROUNDS = 12
+# A year is a disaster if its deaths exceed the area's usual level by this ratio and this many deviations.
+_DISASTER_RATIO, _DISASTER_DEVIATIONS = 1.5, 5.0
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The standard deviations of the six terms, and each class of area's mean coefficients."""
+
+    deviations: Floats
+    means: Floats
+
+
+def _centred(*deviations: float) -> Prior:
+    return Prior(np.array(deviations), np.zeros((1, _TERM.size)))
+
+
+# Where learning starts; and the prior for a lone population, which may be far from its standard.
+NEIGHBOURLY = _centred(0.08, 0.1, 0.08, 0.04, 0.02, 0.02)
+WIDE = _centred(0.5, 0.5, 0.2, 0.1, 0.04, 0.04)
+
+
+@dataclass(frozen=True)
+class SmallAreaRates(FittedRates):
+    """The last year's rates. `history` has every year's, and `disaster` marks the years set apart."""
+
+    history: Floats
+    disaster: Flags
+
+
+def small_area_rates(
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    standard_rates: ArrayLike,
+    ages: ArrayLike,
+    prior: Prior = WIDE,
+    classes: ArrayLike = 0,
+) -> SmallAreaRates:
+    """Counts and standard have years, oldest first, on the axis before age. `ages` are the groups' middles.
+
+    A year without data has zero exposure. An earlier disaster year is left out, and a last year that
+    is one is fitted alone, under the wide prior.
+    """
+    d, expected, disaster = _prepare(deaths, exposure, standard_rates)
+    design = _design(d.shape[-2], np.asarray(ages, float))
+    kinds = np.broadcast_to(np.asarray(classes), d.shape[:-2]).ravel()
+    fit = _fit(d, expected, design, prior, kinds)
+    if (struck := disaster[..., -1].ravel()).any():
+        cells = (-1, *d.shape[-2:])
+        alone = _fit(
+            d.reshape(cells)[struck],
+            expected.reshape(cells)[struck],
+            design,
+            WIDE,
+            0 * kinds[struck],
+        )
+        for name, values in vars(alone).items():
+            getattr(fit, name)[struck] = values
+    offsets = np.where(fit.converged[:, None], fit.coefficients @ design.T, np.nan)
+    history = np.asarray(standard_rates, float) * np.exp(offsets.reshape(d.shape))
+    last = design[-d.shape[-1] :]
+    covariance = (last @ fit.covariance @ last.T).reshape(*d.shape[:-2], len(last), len(last))
+    return SmallAreaRates(history[..., -1, :], covariance, history, disaster)
+
+
+def learn_prior(
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    standard_rates: ArrayLike,
+    ages: ArrayLike,
+    classes: ArrayLike = 0,
+) -> Prior:
+    """The prior under which these areas' deaths are most likely, by MacKay's updates on Laplace's approximation.
+
+    `classes` numbers kinds of area from 0, such as mountain townships, that get means of their own.
+    """
+    d, expected, _ = _prepare(deaths, exposure, standard_rates)
+    design = _design(d.shape[-2], np.asarray(ages, float))
+    kinds = np.broadcast_to(np.asarray(classes), d.shape[:-2]).ravel()
+    prior, fit = (
+        Prior(NEIGHBOURLY.deviations, np.zeros((kinds.max(initial=0) + 1, _TERM.size))),
+        None,
+    )
+    for _round in range(_LEARNING_ROUNDS):
+        fit = _fit(d, expected, design, prior, kinds, fit)
+        variances = prior.deviations[_TERM] ** 2
+        departures = fit.coefficients - prior.means[kinds]
+        # What the data, and not the prior, has settled of each area's coefficients.
+        settled = np.eye(_TERM.size) - fit.covariance / variances
+        squares = (
+            np.bincount(_TERM, (departures**2).sum(axis=0))
+            + _PRIOR_AREAS * NEIGHBOURLY.deviations**2
+        )
+        evidence = np.bincount(_TERM, np.diagonal(settled.sum(axis=0))) + _PRIOR_AREAS
+        means = prior.means.copy()
+        # A Newton step for each class's mean, which has the wide prior around zero.
+        pull = variances / WIDE.deviations[_TERM] ** 2
+        for kind in range(len(means)):
+            own = kinds == kind
+            means[kind] += np.linalg.solve(
+                settled[own].sum(axis=0) + np.diag(pull),
+                departures[own].sum(axis=0) - pull * means[kind],
+            )
+        prior = Prior(np.sqrt(squares / evidence), means)
+    return prior
+
+
+def _fit(
+    deaths: Floats,
+    expected: Floats,
+    design: Floats,
+    prior: Prior,
+    kinds: Ints,
+    last: Mode | None = None,
+) -> Mode:
+    flat = [each.reshape(-1, len(design)) for each in (deaths, expected)]
+    precision = np.diag(prior.deviations[_TERM] ** -2.0)
+    return poisson_mode(
+        flat[0], flat[1], design, precision, prior.means[kinds], last.coefficients if last else None
+    )
+
+
+def _design(years: int, ages: Floats) -> Floats:
+    """A row for each year and age, and a column for each coefficient."""
+    ago = np.repeat(np.arange(years)[::-1], ages.size)
+    x = np.tile(ages, years)
+    fading = np.interp(x, [45, 90], [1.5, 0.5])
+    in_time = np.column_stack([(4.5 - ago) / 9, np.clip(1 - ago / 3, 0, None), ago == 0])
+    return np.column_stack(
+        [np.ones_like(x), fading - 0.5, hat_basis(x, _KNOTS), in_time * fading[:, None]]
+    )
+
+
+def _prepare(
+    deaths: ArrayLike, exposure: ArrayLike, standard_rates: ArrayLike
+) -> tuple[Floats, Floats, Flags]:
+    d, n, standard = counts(deaths=deaths, exposure=exposure, standard_rates=standard_rates)
+    expected = np.nan_to_num(n * standard)
+    # Somebody can die in a group that was empty at both ends of the year.
+    d = np.where(expected > 0, move_to(np.nan_to_num(d), populated_neighbour(expected)), 0.0)
+    observed, foreseen = d.sum(axis=-1), expected.sum(axis=-1)
+    # The median level of the years that have data, and never less than the standard's.
+    levels, held = (
+        np.sort(ratio(observed, foreseen), axis=-1),
+        (foreseen > 0).sum(axis=-1, keepdims=True),
+    )
+    usual = foreseen * np.fmax(
+        np.take_along_axis(levels, np.maximum(held - 1, 0) // 2, axis=-1), 1.0
+    )
+    disaster = (observed > _DISASTER_RATIO * usual) & (
+        2 * (np.sqrt(observed) - np.sqrt(usual)) > _DISASTER_DEVIATIONS
+    )
+    is_last = np.arange(d.shape[-2]) == d.shape[-2] - 1
+    used = (is_last | ~(disaster | disaster[..., -1:]))[..., None]
+    return d * used, expected * used, disaster
