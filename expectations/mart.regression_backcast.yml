@@ -1,0 +1,7 @@
+include: [study]
+checks:
+  - rule: backcast_sees_its_year
+    view: rows
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: horizon, min_value: 1}
+    problem: "a backcast of {year} is {horizon} years ahead"
