@@ -20,14 +20,16 @@ def read(file: Path, dataset: str | None, source: str | None) -> None:
     import polars as pl
 
     from twmort.pipeline.intake import members, read_member
+    from twmort.settings import load_settings
     from twmort.sources import Reading
     from twmort.sources.datasets import DATASETS
     from twmort.sources.tidy_output import refuse_unprintable, tidy_rows, without_copies
     from twmort.warehouse.inbox import list_files
 
+    settings = load_settings(console.home().settings_file)
     found: dict[str, list[tuple[str, pl.DataFrame]]] = {}
     for member in (member for each in list_files(file) for member in members(each)):
-        result = read_member(member, None)
+        result = read_member(member, None, settings)
         if not isinstance(result, Reading):
             if result.stops:
                 raise DataError(str(result.message))
@@ -66,7 +68,7 @@ def read(file: Path, dataset: str | None, source: str | None) -> None:
 @click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 def check(paths: tuple[Path, ...]) -> int:
     """Say what each file is, and run its suite and those across the files."""
-    from twmort.pipeline.inspection import inspect
+    from twmort.pipeline.inspection import inspect, mapping_skeletons
     from twmort.settings import load_settings
 
     described, checks = inspect(list(paths), load_settings(console.home().settings_file))
@@ -90,6 +92,8 @@ def check(paths: tuple[Path, ...]) -> int:
         )
     for each in sorted(failed, key=lambda each: each.stops):
         console.say(f"{'Refused' if each.stops else 'Warning'}: {each.message} [{each.rule}]")
+    for skeleton in mapping_skeletons(list(paths), checks):
+        click.echo(f"\n{skeleton}\n")
     if any(each.synthetic for each in described):
         click.echo(console.SYNTHETIC)
     click.echo(

@@ -29,4 +29,10 @@ select 'official_figures', year, null, area_code, source, sha256
 from delivered_official_figures
 inner join delivered_files using (file_id)
 
+union
+
+select 'tipd', year, null, 'TW', 'tipd', sha256
+from delivered_group_periods
+inner join delivered_files using (file_id)
+
 order by all;

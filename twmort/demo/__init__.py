@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from twmort.demo import mohw_files, moi_files, tidy_files
+from twmort.demo import mohw_files, moi_files, tidy_files, tipd_files
 from twmort.demo.country import Country, simulate
 from twmort.warehouse.disk import remove
 from twmort.warehouse.inbox import SYNTHETIC_MARKER
@@ -25,4 +25,6 @@ def write_demo(folder: Path, seed: int = 2000, years: range = range(2006, 2012))
     for name, writer in (("mohw", mohw_files), ("moi", moi_files), ("tidy", tidy_files)):
         (folder / name).mkdir()
         writer.write(folder / name, country)
+    (folder / "tipd").mkdir()
+    tipd_files.write_tidy(folder / "tipd" / "indigenous.csv", tipd_files.for_demo(seed, years))
     return country

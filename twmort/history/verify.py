@@ -82,9 +82,8 @@ def _rebuild(home: Home, manifest: Manifest, path: Path) -> None:
 def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:
     log.info("Reading the raw files of release %s", manifest.release_id)
     files, settings = files_in_force(manifest.ledger), Settings.model_validate(manifest.settings)
-    staging = Staging(
-        Sources(files, [read_raw(home, entry) for entry in track(files, "files")]), settings
-    )
+    readings = [read_raw(home, entry, settings) for entry in track(files, "files")]
+    staging = Staging(Sources(files, readings), settings)
     return Plan(staging.core(), settings, store, Scope())
 
 

@@ -43,7 +43,7 @@ def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
     """Check the ledger with the new files added. With `allow_partial`, drop refused ones and go again."""
     old, new = run.ledger, delivery.files
     readings = delivery.readings | {
-        entry.sha256: raw.read_cached(run.home, entry, write=not run.dry)
+        entry.sha256: raw.read_cached(run.home, entry, run.settings, write=not run.dry)
         for entry in files_in_force([*old, *new])
         if entry.sha256 not in delivery.readings
     }
@@ -69,9 +69,9 @@ def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
     taken = [entry for entry in new if not entry.withdrawal_reason]
     run.record.files_new = len(taken)
     if not run.dry:
-        raw.drop_old_caches(run.home)
+        raw.drop_old_caches(run.home, run.settings)
         for entry in taken:
-            raw.cache(run.home, entry.sha256, readings[entry.sha256])
+            raw.cache(run.home, entry, run.settings, readings[entry.sha256])
     # Prefect keeps a task's arguments alive, and these are most of the run's memory.
     delivery.readings.clear()
     return Admitted(old, new, sources, staging, checks)

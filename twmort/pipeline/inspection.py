@@ -1,16 +1,21 @@
 """Checking files without a home: nothing is written."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
+from twmort.errors import ReadError
 from twmort.pipeline.intake import members, read_member
 from twmort.progress import track
+from twmort.reference.groups import INDIGENOUS
 from twmort.settings import Settings
 from twmort.sources import Reading
-from twmort.sources.datasets import DATASETS
+from twmort.sources.datasets import DATASETS, TIPD
+from twmort.sources.reading import filled_sheets
 from twmort.sources.tidy_output import tidy_rows
+from twmort.sources.tipd_skeleton import skeleton
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.inbox import list_files
@@ -21,7 +26,7 @@ from twmort.warehouse.raw import checksum
 
 @dataclass(frozen=True)
 class Description:
-    """One dataset in a file. `total` is its deaths or births, or its latest population."""
+    """One dataset in a file. `total` is its deaths, leavers or births, or its latest population."""
 
     file: str
     layout: str
@@ -43,7 +48,7 @@ def inspect(paths: list[Path], settings: Settings) -> tuple[list[Description], l
     for folder, file in track(listed, "files"):
         for member in members(file):
             sha256 = checksum(member.data or b"")
-            result = read_member(member, sha256)
+            result = read_member(member, sha256, settings)
             if isinstance(result, Check):
                 checks.append(result)
             else:
@@ -53,6 +58,21 @@ def inspect(paths: list[Path], settings: Settings) -> tuple[list[Description], l
     if files:
         checks += check_sources(Sources(files, readings), settings)[0]
     return [d for pair in zip(files, readings, strict=True) for d in _describe(*pair)], checks
+
+
+def mapping_skeletons(paths: list[Path], checks: list[Check]) -> list[str]:
+    """A mapping to fill in for each file of unknown layout that could be from TIPD."""
+    unknown = {check.sha256 for check in checks if check.rule == "unknown_layout"}
+    found = []
+    for file in (file for path in paths for file in list_files(path)) if unknown else ():
+        for member in members(file):
+            if member.data and checksum(member.data) in unknown:
+                # It is already reported as left out, and may be no table at all.
+                with suppress(ReadError):
+                    sheets = filled_sheets(member.data, member.name)
+                    texts = (skeleton(sheet, member.name) for sheet in sheets)
+                    found.append(next(filter(None, texts), ""))
+    return list(filter(None, found))
 
 
 def _describe(file: Entry, reading: Reading) -> list[Description]:
@@ -78,6 +98,9 @@ def _describe(file: Entry, reading: Reading) -> list[Description]:
                     [key for key in keys if key != "basis"], keep="first"
                 )
             total = float(by_area["total"].sum())
+        elif dataset is TIPD:
+            period = f"{rows['period_start'].min()!s} to {rows['period_end'].max()!s}"
+            total = float(rows.filter(population_group=INDIGENOUS)["leavers"].sum())
         described.append(
             Description(file.name, file.layout, name, period, rows.height, total, file.synthetic)
         )

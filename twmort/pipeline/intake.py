@@ -8,6 +8,7 @@ from pathlib import Path
 from twmort.errors import DataError, ReadError, UsageError
 from twmort.pipeline.run import Run
 from twmort.progress import track
+from twmort.settings import Settings
 from twmort.sources import Reading, read_file
 from twmort.sources.archives import unpack
 from twmort.validation.findings import note, unreadable
@@ -54,12 +55,12 @@ def members(file: InboxFile) -> Iterator[Member]:
         yield Member(file.name, data, file.synthetic, error)
 
 
-def read_member(member: Member, sha256: str | None) -> Reading | Check:
+def read_member(member: Member, sha256: str | None, settings: Settings) -> Reading | Check:
     """The file's rows; or its refusal, or the warning that its layout is not known."""
     if member.error:
         return unreadable(member.name, sha256, member.error)
     try:
-        reading = read_file(member.data or b"", member.name)
+        reading = read_file(member.data or b"", member.name, settings.tipd.layouts)
     except ReadError as error:
         return unreadable(member.name, sha256, error)
     return reading or note(member.name, sha256, "unknown_layout", UNKNOWN_LAYOUT)
@@ -89,7 +90,7 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
             unmatched -= asked
             if sha256 in delivery.readings or not (asked or history.is_new(entry)):
                 continue
-            result = read_member(member, sha256)
+            result = read_member(member, sha256, run.settings)
             if isinstance(result, Check):
                 run.checks.append(result)
             else:

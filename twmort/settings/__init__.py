@@ -14,12 +14,14 @@ from twmort.settings.fetch import Fetch
 from twmort.settings.operations import Dask, Notify, Retention, Revisions, Schedule, Serve
 from twmort.settings.results import Checks, Sources, known_sources
 from twmort.settings.section import Section
+from twmort.settings.tipd import Tipd
 
 
 class Settings(Section):
     groups: dict[str, list[str]] = {}
     checks: Checks = Checks()
     sources: Sources = Sources()
+    tipd: Tipd = Tipd()
     revisions: Revisions = Revisions()
     retention: Retention = Retention()
     schedule: Schedule = Schedule()
@@ -47,7 +49,7 @@ class Settings(Section):
 
     def for_results(self) -> dict[str, Any]:
         """The settings that can change what is published. A release records these and no others."""
-        return self.model_dump(mode="json", include={"groups", "checks", "sources"})
+        return self.model_dump(mode="json", include={"groups", "checks", "sources", "tipd"})
 
 
 def _members(name: str, labels: list[str]) -> list[str]:

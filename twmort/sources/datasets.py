@@ -24,6 +24,11 @@ TYPES: dict[str, type[pl.DataType]] = {
     "label": pl.String,
     "meaning": pl.String,
     "agrees": pl.Boolean,
+    "period_start": pl.Date,
+    "period_end": pl.Date,
+    "population_group": pl.String,
+    # Words for a value that a row's layout gives no meaning; null if there is none.
+    "unknown_code": pl.String,
     # Empty in a full list of causes, which stands or falls as one; else the row's own cause.
     "listing": pl.String,
     "source": pl.String,
@@ -151,6 +156,14 @@ HMD = Dataset(
 COVARIATES = Dataset(
     "covariates", (*_AREA_YEAR, "covariate"), ("share",), (*_AREA_YEAR, "covariate"), by_area=False
 )
+# Those in the indigenous register at a period's start, by their age then, and those gone by its end.
+TIPD = Dataset(
+    "tipd",
+    ("period_start", "period_end", "population_group", *_SEX_AGE),
+    ("population", "leavers", "unknown_code"),
+    ("period_start", "period_end"),
+    by_area=False,
+)
 
 DATASETS = {
     dataset.name: dataset
@@ -166,6 +179,7 @@ DATASETS = {
         OFFICIAL_FIGURES,
         HMD,
         COVARIATES,
+        TIPD,
         CODE_BOOK,
     )
 }

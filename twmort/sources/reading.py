@@ -1,12 +1,14 @@
 """Recognise a file by its content, read it, and apply the declared corrections."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.corrections import CORRECTIONS
+from twmort.settings.tipd import MappedLayout
 from twmort.sources import (
     hmd,
     mohw_causes,
@@ -19,9 +21,12 @@ from twmort.sources import (
     moi_national,
     moi_villages,
     tidy,
+    tipd_mapped,
+    tipd_tidy,
 )
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.sheets import Sheet, open_sheets
+from twmort.sources.stata import StataSheet, is_stata
 from twmort.sources.totals import TOTALS_SCHEMA
 
 LAYOUTS: list[Layout] = [
@@ -55,10 +60,17 @@ class Reading:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
-def read_file(data: bytes, name: str = "") -> Reading | None:
+def filled_sheets(data: bytes, name: str) -> list[Sheet]:
+    sheets: list[Sheet] = [StataSheet(data)] if is_stata(data) else open_sheets(data, name)
+    return [sheet for sheet in sheets if any(map(any, sheet.head))]
+
+
+def read_file(data: bytes, name: str = "", mappings: Sequence[MappedLayout] = ()) -> Reading | None:
     """Read a file, or return None if its layout is not known. Raises ReadError if it is unreadable."""
-    sheets = [sheet for sheet in open_sheets(data, name) if any(map(any, sheet.head))]
-    layouts = [next((each for each in LAYOUTS if each.recognises(sheet)), None) for sheet in sheets]
+    sheets = filled_sheets(data, name)
+    # A mapping says what a file is, so it comes before the layouts that are only recognised.
+    tried = [*tipd_tidy.LAYOUTS, *tipd_mapped.layouts(mappings, name), *LAYOUTS]
+    layouts = [next((each for each in tried if each.recognises(sheet)), None) for sheet in sheets]
     known = next((layout for layout in layouts if layout), None)
     if known is None:
         _refuse_broken_promise(name)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 
 import polars as pl
@@ -32,6 +33,8 @@ class Sheet(ABC):
 
     name: str | None = None
     delimiter = ""
+    # The label of each code, by the column's position. Only Stata files have them.
+    labels: Mapping[int, Mapping[str, str]] = {}
     # Found while opening. They matter only once the layout is known.
     fault: ReadError | None = None
     warning: str | None = None

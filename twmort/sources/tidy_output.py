@@ -5,7 +5,8 @@ import polars as pl
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
-from twmort.sources.datasets import MONTHLY_EVENTS, POPULATION, Dataset
+from twmort.sources import tipd_tidy
+from twmort.sources.datasets import MONTHLY_EVENTS, POPULATION, TIPD, Dataset
 
 _KNOWN = {
     "area_code": list(AREAS),
@@ -16,6 +17,8 @@ _KNOWN = {
 
 def refuse_unprintable(dataset: Dataset, rows: pl.DataFrame) -> None:
     """Raise for rows that would look sound, or vanish, once merged into the tidy layout."""
+    if dataset is TIPD:
+        tipd_tidy.refuse_unprintable(rows)
     if not dataset.by_area:
         return
     counts = pl.col(dataset.values)
@@ -60,6 +63,8 @@ def tidy_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     Where a workbook's sheets give the same period and area, the complete and then the finer one is
     shown. A tidy file's own `source` column is kept.
     """
+    if dataset is TIPD:
+        return tipd_tidy.tidy_rows(rows)
     if not dataset.by_area:
         return rows.select(dataset.columns).sort(dataset.keys)
     keys = list(dataset.keys)

@@ -7,8 +7,9 @@ import polars as pl
 
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
+from twmort.reference.groups import INDIGENOUS
 from twmort.sources import Reading, mohw_causes
-from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, Dataset
+from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD, Dataset
 from twmort.warehouse.ledger import Entry
 
 
@@ -86,7 +87,7 @@ def _resolve(dataset: Dataset, files: list[Entry], readings: list[Reading]) -> D
         padded.group_by(*scope, "file_id")
         .agg(
             digest=pl.struct(dataset.columns).hash().sum(),
-            total=dataset.total() if dataset.by_area else pl.len(),
+            total=_total(dataset),
         )
         .with_columns(delivery=pl.lit(delivery).gather("file_id"))
         .with_columns(latest=pl.col("delivery") == pl.col("delivery").max().over(scope))
@@ -102,6 +103,12 @@ def _resolve(dataset: Dataset, files: list[Entry], readings: list[Reading]) -> D
     # The latest delivery is checked whole even where it repeats itself.
     current = pl.col("file_id").is_in(slices.filter("latest")["file_id"].unique().implode())
     return Delivered(dataset, rows.filter(current), totals.filter(current), slices, active)
+
+
+def _total(dataset: Dataset) -> pl.Expr:
+    if dataset is TIPD:
+        return pl.col("population").filter(pl.col("population_group") == INDIGENOUS).sum()
+    return dataset.total() if dataset.by_area else pl.len()
 
 
 def _zeros(rows: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 
 from twmort.errors import ReadError, TwmortError, place
 from twmort.resources import code_fingerprint
+from twmort.settings import Settings
 from twmort.sources import Reading, read_file
 from twmort.warehouse.disk import remove, replacing
 from twmort.warehouse.home import Home
@@ -34,7 +35,7 @@ def store(home: Home, data: bytes) -> str:
     return sha256
 
 
-def read_raw(home: Home, entry: Entry) -> Reading:
+def read_raw(home: Home, entry: Entry, settings: Settings) -> Reading:
     """Read a file of the ledger from its original bytes."""
     path = raw_path(home, entry.sha256)
     data = path.read_bytes() if path.exists() else b""
@@ -44,21 +45,24 @@ def read_raw(home: Home, entry: Entry) -> Reading:
             "put the file in the inbox again, or restore it from a backup"
         )
     try:
-        reading = read_file(data, entry.name)
+        reading = read_file(data, entry.name, settings.tipd.layouts)
     except ReadError as error:
         where = place(entry.name, error.sheet, error.line)
         raise TwmortError(
             f"{where}: accepted earlier, but now unreadable: {error.reason}"
         ) from error
     if reading is None:
-        raise TwmortError(f"{entry.name}: accepted earlier, but its layout is no longer known")
+        raise TwmortError(
+            f"{entry.name}: accepted earlier, but its layout is no longer known; "
+            "if twmort.toml mapped it, put the mapping back, or else withdraw the file"
+        )
     return reading
 
 
-def read_cached(home: Home, entry: Entry, write: bool = True) -> Reading:
-    """Read a file of the ledger, from the cache if this very code has read it before."""
+def read_cached(home: Home, entry: Entry, settings: Settings, write: bool = True) -> Reading:
+    """Read a file of the ledger, from the cache if this code and mapping have read it."""
     try:
-        with zipfile.ZipFile(_cache_path(home, entry.sha256)) as archive:
+        with zipfile.ZipFile(_cache_path(home, entry, settings)) as archive:
             about = json.loads(archive.read("about"))
             rows, totals = (
                 {
@@ -71,16 +75,16 @@ def read_cached(home: Home, entry: Entry, write: bool = True) -> Reading:
             about["layout"], rows, totals, [(rule, text) for rule, text in about["notes"]]
         )
     except (FileNotFoundError, zipfile.BadZipFile):
-        reading = read_raw(home, entry)
+        reading = read_raw(home, entry, settings)
         if write:
-            cache(home, entry.sha256, reading)
+            cache(home, entry, settings, reading)
         return reading
 
 
-def cache(home: Home, sha256: str, reading: Reading) -> None:
+def cache(home: Home, entry: Entry, settings: Settings, reading: Reading) -> None:
     about = {"layout": reading.layout, "datasets": list(reading.rows), "notes": reading.notes}
     with (
-        replacing(_cache_path(home, sha256), home.scratch) as aside,
+        replacing(_cache_path(home, entry, settings), home.scratch) as aside,
         zipfile.ZipFile(aside, "w") as archive,
     ):
         archive.writestr("about", json.dumps(about))
@@ -91,11 +95,20 @@ def cache(home: Home, sha256: str, reading: Reading) -> None:
                 )
 
 
-def drop_old_caches(home: Home) -> None:
+def drop_old_caches(home: Home, settings: Settings) -> None:
     for folder in home.readings.glob("*"):
-        if folder.name != code_fingerprint():
+        if folder.name != _cache_name(settings):
             remove(folder)
 
 
-def _cache_path(home: Home, sha256: str) -> Path:
-    return home.readings / code_fingerprint() / sha256
+def _cache_name(settings: Settings) -> str:
+    if not settings.tipd.layouts:
+        return code_fingerprint()
+    mappings = settings.tipd.model_dump_json(include={"layouts"})
+    return f"{code_fingerprint()}-{checksum(mappings.encode())[:16]}"
+
+
+def _cache_path(home: Home, entry: Entry, settings: Settings) -> Path:
+    # A mapping may take a file's layout and period from its name.
+    named = f"-{checksum(ascii(entry.name).encode())[:16]}" if settings.tipd.layouts else ""
+    return home.readings / _cache_name(settings) / f"{entry.sha256}{named}"

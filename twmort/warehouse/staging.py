@@ -4,9 +4,10 @@ import polars as pl
 
 from twmort.reference.causes import ALL
 from twmort.settings import Settings
-from twmort.sources.datasets import DATASETS
+from twmort.sources.datasets import DATASETS, TIPD
 from twmort.warehouse.database import connect, insert
 from twmort.warehouse.deliveries import Sources
+from twmort.warehouse.group_periods import group_periods
 from twmort.warehouse.reference_tables import reference_tables
 from twmort.warehouse.tables import read_sql, tables
 
@@ -66,7 +67,9 @@ class Staging:
         active = {each.dataset: each.active for each in sources.datasets}
         for dataset in (each for each in DATASETS.values() if not each.by_area):
             empty = pl.DataFrame(schema=dataset.schema | {"file_id": pl.Int32})
-            database.register(f"delivered_{dataset.name}", active.get(dataset, empty))
+            database.register(f"delivered_{dataset.name}", active.setdefault(dataset, empty))
+        periods = group_periods(active[TIPD], settings.tipd.leavers_not_dead)
+        database.register("delivered_group_periods", periods)
         database.execute("create schema staging")
         for step in _STEPS:
             database.execute(read_sql(f"staging/{step}"))
