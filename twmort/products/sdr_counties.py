@@ -1,7 +1,5 @@
 """The counties' counts and life expectancies that the regressions are fitted on."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import polars as pl
 
@@ -31,7 +29,7 @@ def compute(inputs: Inputs) -> Result:
         result.skipped.append(
             (None, f"fewer than {FEWEST_COUNTIES} counties have a life expectancy")
         )
-    elif counts := pooled_counts(inputs, FITTED_COUNTIES, result):
+    elif counts := _counts(inputs, result):
         about, deaths, exposure = counts
         rows = long_frame([about, {"sex": SEXES}, age_axis(GRID)], deaths=deaths, exposure=exposure)
         rows = rows.with_columns(pl.col("age").cast(pl.Int16))
@@ -39,11 +37,9 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
-def pooled_counts(
-    inputs: Inputs, areas: Iterable[str], result: Result
-) -> tuple[pl.DataFrame, Floats, Floats] | None:
-    """The areas that have GRID, and their deaths and exposure by area, sex and age."""
-    pooled = pool(inputs, GRID, areas, lambda area: POOLED_YEARS)
+def _counts(inputs: Inputs, result: Result) -> tuple[pl.DataFrame, Floats, Floats] | None:
+    """The counties that have GRID, and their deaths and exposure by area, sex and age."""
+    pooled = pool(inputs, GRID, FITTED_COUNTIES, lambda area: POOLED_YEARS)
     if pooled is None:
         return None
     fine = np.all(pooled.deaths.bounds & pooled.exposure.bounds, axis=1)

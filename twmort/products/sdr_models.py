@@ -91,7 +91,7 @@ def undetermined(fit: Fit) -> list[tuple[str | None, str]]:
 
 def coefficient_rows(fit: Fit) -> pl.DataFrame:
     line, (lowest, highest) = fit.line, fit.index_range
-    official = (by_cell(fit.base.official * 1.0) * ~np.isnan(fit.index)).sum(axis=-1)
+    official = (by_cell(fit.base.official.astype(float)) * ~np.isnan(fit.index)).sum(axis=-1)
     whole = {
         "fitted_on": np.select(
             [official == 0, official == line.observations],
@@ -125,12 +125,14 @@ def coefficient_rows(fit: Fit) -> pl.DataFrame:
 
 def diagnostic_rows(fit: Fit) -> pl.DataFrame:
     residuals, years = fit.line.residuals, fit.base.years
-    by_year = np.ma.masked_invalid(residuals.reshape(*residuals.shape[:-1], len(years), -1))
+    by_year = residuals.reshape(*residuals.shape[:-1], len(years), -1)
+    # A year without residuals has a median of zero, which is in no run.
+    medians = np.nanmedian(np.where(np.isnan(by_year).all(-1, keepdims=True), 0.0, by_year), -1)
     tests = {
         "kolmogorov_smirnov": normality_test(residuals),
         **{f"variance_{a}_{b}": t for (a, b), t in variance_tests(residuals, fit.index).items()},
         "runs": runs_test(residuals, fit.index),
-        "runs_by_year": runs_test(np.ma.filled(np.ma.median(by_year, axis=-1), np.nan), years),
+        "runs_by_year": runs_test(medians, years),
     }
     rows = long_frame(
         [*CELLS, {"test": list(tests)}],

@@ -8,7 +8,6 @@ import polars as pl
 from twmort.methods.arrays import Floats, ratio
 from twmort.products import sdr_counties
 from twmort.products.frames import long_frame
-from twmort.products.life_table import POOLED_YEARS
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.sdr_models import (
     CELLS,
@@ -20,6 +19,7 @@ from twmort.products.sdr_models import (
     undetermined,
 )
 from twmort.products.sdr_panel import Panel, county_panel
+from twmort.products.sdr_smoothing import LEE_CARTER_YEARS
 from twmort.products.sdr_townships import add_townships
 
 BASE_YEARS = 3
@@ -95,8 +95,8 @@ PRODUCT = Product(
     needs=(
         Need(sdr_counties.TABLE, _YEARS_BEFORE),
         Need("core.covariates", _YEARS_BEFORE, required=False),
-        Need("core.deaths", POOLED_YEARS - 1, required=False),
-        Need("core.exposure", POOLED_YEARS - 1, required=False),
+        Need("core.deaths", LEE_CARTER_YEARS - 1, required=False),
+        Need("core.exposure", LEE_CARTER_YEARS - 1, required=False),
         Need("mart.life_expectancy", required=False, made_by="small_area", shapes_only=True),
     ),
     compute=compute,

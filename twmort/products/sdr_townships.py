@@ -5,13 +5,12 @@ import polars as pl
 
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.intervals import Estimate, poisson_limits
-from twmort.methods.reference_graduation import partial_smr
 from twmort.products.frames import long_frame
 from twmort.products.life_table import FEW_DEATHS
 from twmort.products.product import Inputs, Result
-from twmort.products.sdr_counties import pooled_counts
 from twmort.products.sdr_models import CELLS, Fit, Model, by_cell
 from twmort.products.sdr_panel import from_each_age, sdr
+from twmort.products.sdr_smoothing import smoothed_townships
 
 TABLE = "mart.life_expectancy"
 # People of one sex, below which the paper has not tried the method.
@@ -21,16 +20,15 @@ VALIDATED_POPULATION = 50_000
 def add_townships(inputs: Inputs, result: Result, fits: list[Fit], current_rates: Floats) -> None:
     """Only beside a default, so that no cell is left without one."""
     beside = inputs.rows(TABLE).filter("is_default", pl.col("area_code").str.contains("^[0-9]{8}$"))
-    areas = beside["area_code"].unique().sort()
-    counts = pooled_counts(inputs, areas, result) if len(areas) else None
+    areas = beside["area_code"].unique().sort().to_list()
+    counts = smoothed_townships(inputs, areas, current_rates, result) if areas else None
     if counts is None:
         return
-    about, deaths, exposure = counts
-    smoothed = partial_smr(deaths, exposure, current_rates).rates
+    about, deaths, exposure = counts.about, counts.deaths, counts.exposure
     years = (about["last_year"] - about["first_year"] + 1).to_numpy()
     people = by_cell(exposure.sum(axis=-1, keepdims=True)) / years
     for fit in fits:
-        index = _index(fit.model, deaths, exposure, smoothed)
+        index = _index(fit.model, deaths, exposure, counts.rates)
         shares = {name: _shares(inputs, about, name) for name in fit.model.covariates}
         estimate, (lowest, highest) = _predict(fit, index, shares), fit.index_range
         value = by_cell(index.value)
