@@ -73,7 +73,7 @@ def _at_risk(rows: pl.DataFrame, ages: list[int], leavers_not_dead: float) -> pl
     people, leavers = np.zeros((2, len(groups), len(_SEXES), len(places)))
     np.add.at(people, index, rows["population"].to_numpy())
     np.add.at(leavers, index, rows["leavers"].to_numpy())
-    spread = people[:, -1].any(axis=-1) | people[..., -1].any(axis=-1)
+    spread = people[:, -1].sum(axis=-1) + people[..., -1].sum(axis=-1) > 0
     survivors, leavers = (_spread_unknown(each, people) for each in (people - leavers, leavers))
 
     years = rows["period_years"][0]
