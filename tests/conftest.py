@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from twmort import telemetry
 
 telemetry.switch_off()
+# The tests already run in parallel.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The tests reach no server, and no home, but their own.
 for name in [name for name in os.environ if name.startswith(("PREFECT_API_", "TWMORT_HOME"))]:
     del os.environ[name]

@@ -154,15 +154,14 @@ def explain(table: str, key: tuple[str, ...], release: str | None, as_json: bool
         console.table(list(rows[0]), [list(row.values()) for row in rows[:_LINES_SHOWN]], "  ")
     )
     made = ["twmort {version}, code fingerprint {fingerprint}".format(**found["code"])]
-    if partition := found["partition"]:
+    for partition in found["partitions"]:
         made.append(
-            "{product} for {year}, fingerprint {fingerprint}, first in release {release_id} (run {run_id})".format(
-                **partition
-            )
+            "{product} for {year}: first in release {release_id}, run {run_id}".format(**partition)
         )
-        made += [
-            "STALE: its inputs have changed since; the files below are those it used"
-        ] * partition["stale"]
+        if partition["stale"]:
+            made.append(
+                "  STALE: its inputs have changed since; the files below are those that it used"
+            )
     files = [
         (f["name"], f["source"], spans(f["years"]), console.time(f["delivered_at"]), f["sha256"])
         for f in found["files"]

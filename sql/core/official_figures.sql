@@ -1,4 +1,5 @@
--- Figures that the agencies have published. They are compared with ours, and change none.
+-- Figures that the agencies have published. They are compared with ours, and counties' life
+-- expectancies enter the regressions.
 -- grain: year, area_code, sex, measure, age, cause, method, publisher
 -- figure: value
 create table core.official_figures (

@@ -8,6 +8,6 @@ create table ops.files (
     layout varchar not null,  -- What the file was recognised as
     delivered_at timestamp not null,  -- UTC
     synthetic boolean not null,  -- True for the demo's files
-    status varchar not null,  -- in_use, withdrawn, or replaced once other files cover all that it holds
+    status varchar not null,  -- in_use, withdrawn, or replaced if other files cover all that it holds
     withdrawal_reason varchar  -- Set in the row that records a withdrawal
 );

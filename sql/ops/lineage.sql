@@ -25,6 +25,12 @@ where candidates.rank = 1
 
 union
 
+select 'covariates', year, null, area_code, source, sha256
+from delivered_covariates
+inner join delivered_files using (file_id)
+
+union
+
 select 'official_figures', year, null, area_code, source, sha256
 from delivered_official_figures
 inner join delivered_files using (file_id)

@@ -74,6 +74,7 @@ class Served:
         return self.api(f"deployments/name/{flow}/twmort")
 
     def launch(self, flow, **parameters):
+        self.launched_at = time.time()
         return self.api(
             f"deployments/{self.deployment(flow)['id']}/create_flow_run", {"parameters": parameters}
         )["id"]
@@ -235,7 +236,8 @@ def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", served.port))
     deliver(served.home / "inbox", d2011_csv=deaths_csv([2011], AREAS))
-    # A minute that has passed, and for which Prefect had scheduled nothing.
+    # A minute that has begun since the last run, and for which Prefect had scheduled nothing.
+    wait_for(lambda: time.time() // 60 > (served.launched_at + 5) // 60)
     now = datetime.now(UTC) + timedelta(hours=8)
     served.start(
         f'annual = "{now.minute} {now.hour} {now.day} {now.month} *"\nmonthly = ""\nfreshness = ""\n'

@@ -185,9 +185,11 @@ def test_explain_names_the_files_and_warnings_behind_a_figure_and_no_others(home
         ["unknown_age_or_sex"],
     )
     assert files["people.csv"] == checksum(PEOPLE)
-    assert (found["code"]["version"], found["partition"]["release_id"]) == ("0.1.0", 2)
+    assert (found["code"]["version"], found["partitions"][0]["release_id"]) == ("0.1.0", 2)
     assert found["settings"]["checks"]["jump_error"] == 0.3
-    files, warnings, _ = explain("life_table", "year=2008,area_code=TW,sex=male,age=0")
+    files, warnings, _ = explain(
+        "life_table", "year=2008,area_code=TW,sex=male,age=0,method=annual"
+    )
     assert (set(files), warnings) == ({"people.csv", "d2008.csv"}, [])
     assert set(explain("core.exposure", "year=2008", "area_code=TW")[0]) == {"people.csv"}
 
@@ -202,7 +204,7 @@ def test_explain_says_what_is_wrong_with_a_key(home, cli, key):
 def test_a_stale_figure_is_explained_and_verified_from_its_own_inputs(home, ask, cli):
     run(home, deliver(home / "inbox", fix_csv=CORRECTED), year=2007)
     found = ask("explain", "life_expectancy", "year=2008", "area_code=63000")
-    assert found["partition"]["stale"]
+    assert found["partitions"][0]["stale"]
     assert "d2007.csv" in {file["name"] for file in found["files"]}
     assert [cli("verify", *release, "--home", home)[0] for release in ([], [1])] == [0, 0]
 

@@ -44,7 +44,7 @@ def test_graduations_closed_at_85_have_the_unsmoothed_figure_in_their_intervals(
         """,
     )
     # Three methods against three references, and the kernel, for three sexes in eleven years.
-    assert rows.height == 10 * 3 * 11
+    assert rows.height == 10 * 3 * 14
     # The unsmoothed tables close at 85, as do all those that use the townships' populations.
     alike = rows.filter(reference="mountain_townships") if group == "east" else rows
     assert alike["inside"].all()

@@ -39,6 +39,23 @@ CASES = {
     "mart.small_area_rate": {"negative_rate": "rate = -1"},
     "mart.small_area_prior": {"negative_deviation": "standard_deviation = -1"},
     "mart.small_area_study": {"coverage_out_of_range": "coverage = 2"},
+    "mart.group_life_table": {
+        "probability_out_of_range": "death_probability = -0.1",
+        "survivors_do_not_follow": "survivors = survivors + age",
+        "expectancy_does_not_follow": "life_expectancy = life_expectancy + 0.01",
+        "outside_own_interval": "lower = upper + 1",
+    },
+    "mart.group_smr": {"negative_figure": "heterogeneity = -1"},
+    "mart.graduation_study": {"negative_error": "mape = -1"},
+    **{
+        f"mart.regression{end}": {"impossible_r_squared": "r_squared = 2"} for end in ("", "_study")
+    },
+    **{
+        f"mart.regression_diagnostic{end}": {"impossible_p_value": "p_value = 2"}
+        for end in ("", "_study")
+    },
+    "mart.regression_backcast": {"backcast_sees_its_year": "horizon = 0"},
+    "mart.country_study": {"not_one_chosen": "is_chosen = false"},
     "mart.standardised_rate": {
         "outside_own_interval": "sdr = sdr_upper + 1",
         "national_smr_is_not_one": "smr = 1.01",

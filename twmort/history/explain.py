@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from twmort.errors import UsageError
 from twmort.products import products
 from twmort.products.product import Lineage, Product
-from twmort.reference.areas import AREAS, find_area
+from twmort.reference.areas import AREAS, NATION, find_area
 from twmort.sources import values
 from twmort.warehouse.database import connect, records
 from twmort.warehouse.home import Home
@@ -20,7 +20,11 @@ from twmort.warehouse.tables import Table, tables
 MOST_ROWS = 200
 
 # A core table's dataset is its own name, except for these. Exposure also reads the year before.
-_DATASETS = {"core.deaths": ("deaths", "deaths_by_cause"), "core.exposure": ("population",)}
+_DATASETS = {
+    "core.deaths": ("deaths", "deaths_by_cause"),
+    "core.exposure": ("population",),
+    "core.group_counts": ("tipd",),
+}
 
 # (dataset, year, month, area code). A month of None stands for any.
 Cell = tuple[str, int, int | None, str]
@@ -35,37 +39,55 @@ def explain(
     manifest = load_manifest(home, name)
     with connect(kept_database(home, name), read_only=True) as database:
         rows = _matching_rows(database, table, key)
-    product = next(
-        (p for p in products().values() if table.name in p.tables and p.owns(rows[0])), None
-    )
     made = {(p.product, p.year): p for p in manifest.partitions}
-    partition = made.get((product.name, rows[0][table.grain[0]])) if product else None
-    origin = (
-        load_manifest(home, partition.release_id)
-        if partition and partition.release_id != manifest.release_id
-        else manifest
-    )
-    # An up-to-date figure follows from this release's inputs, whenever it was computed.
-    inputs_from = origin.release_id if partition and partition.stale else name
-    with connect(kept_database(home, inputs_from), read_only=True) as database:
-        cells = {cell for row in rows for cell in _cells(database, table, product, row)}
-        files = _files(database, cells)
-        warnings = _warnings(database, files, cells)
+    by_product: dict[str | None, list[dict[str, Any]]] = {}
+    for row in rows:
+        owners = (p.name for p in products().values() if table.name in p.tables and p.owns(row))
+        by_product.setdefault(next(owners, None), []).append(row)
+    partitions, files, warnings = [], [], []
+    for product, own in by_product.items():
+        partition = made.get((product or "", own[0][table.grain[0]]))
+        # An up-to-date figure follows from this release's inputs, whenever it was computed.
+        inputs_from = partition.release_id if partition and partition.stale else name
+        with connect(kept_database(home, inputs_from), read_only=True) as database:
+            cells = {
+                cell
+                for row in own
+                for cell in _cells(database, table, products().get(product or ""), row)
+            }
+            found = _files(database, cells)
+            files += [file for file in found if file not in files]
+            warnings += [
+                warning for warning in _warnings(database, found, cells) if warning not in warnings
+            ]
+        if partition:
+            origin = (
+                manifest
+                if partition.release_id == manifest.release_id
+                else load_manifest(home, partition.release_id)
+            )
+            partitions.append(_describe(partition, origin))
     return {
         "table": table.name,
         "release_id": name,
         "synthetic": manifest.synthetic,
         "rows": rows,
-        "partition": _describe(partition, origin),
-        "code": {"version": origin.code_version, "fingerprint": origin.code_fingerprint},
-        "settings": (origin if partition and partition.stale else manifest).settings,
+        "partitions": partitions,
+        "code": {"version": manifest.code_version, "fingerprint": manifest.code_fingerprint},
+        "settings": manifest.settings,
         "files": files,
         "warnings": warnings,
     }
 
 
+def _area_column(table: Table) -> str | None:
+    return next((name for name in ("area_code", "population_group") if name in table.grain), None)
+
+
 def _find_table(name: str) -> Table:
-    known = [t.name for t in tables().values() if t.figure and "area_code" in t.grain]
+    known = [
+        t.name for t in tables().values() if t.figure and t.grain[0] == "year" and _area_column(t)
+    ]
     found = next((full for full in (name, f"mart.{name}", f"core.{name}") if full in known), None)
     if found is None:
         raise UsageError(f"{name} is not a table of figures; these are: {', '.join(known)}")
@@ -80,7 +102,7 @@ def _matching_rows(
         raise UsageError(
             f"{table.name} has no column {unknown[0]}; its key is {', '.join(table.grain)}"
         )
-    if lacking := [name for name in (table.grain[0], "area_code") if name not in key]:
+    if lacking := [name for name in (table.grain[0], _area_column(table)) if name not in key]:
         raise UsageError(
             f"give {lacking[0]}=...; the key of {table.name} is {', '.join(table.grain)}"
         )
@@ -88,7 +110,8 @@ def _matching_rows(
         given = {**key, table.grain[0]: str(values.year(key[table.grain[0]]))}
     except ValueError as error:
         raise UsageError(f"{key[table.grain[0]]!r} {error}") from None
-    given["area_code"] = find_area(key["area_code"]) or key["area_code"]
+    if "area_code" in key:
+        given["area_code"] = find_area(key["area_code"]) or key["area_code"]
     where = " and ".join(f'"{name}"::varchar = ?' for name in given)
     try:
         rows = records(
@@ -106,12 +129,14 @@ def _matching_rows(
     return rows
 
 
-def _describe(partition: Partition | None, origin: Manifest) -> dict[str, Any] | None:
-    return (
-        vars(partition) | {"run_id": origin.run_id, "computed_at": origin.published_at}
-        if partition
-        else None
-    )
+def _describe(partition: Partition, origin: Manifest) -> dict[str, Any]:
+    """A stale partition also gives the settings of its time."""
+    made = {
+        "run_id": origin.run_id,
+        "code_version": origin.code_version,
+        "code_fingerprint": origin.code_fingerprint,
+    }
+    return vars(partition) | made | ({"settings": origin.settings} if partition.stale else {})
 
 
 def _cells(
@@ -125,10 +150,12 @@ def _cells(
             row.get("source", ""), ()
         )
         lineage, reads = Lineage(None, other_count, enclosing_areas=False), {(table.name, year)}
+    named = row[str(_area_column(table))]
     members = database.execute(
-        "select area_code from core.area_groups where group_name = ?", [row["area_code"]]
+        "select area_code from core.area_groups where group_name = ?", [named]
     )
-    areas = [code for (code,) in members.fetchall()] or [row["area_code"]]
+    # The files for a group of people are the nation's.
+    areas = [code for (code,) in members.fetchall()] or [named if named in AREAS else NATION]
     for area in areas if lineage.enclosing_areas else ():
         # The list grows as it is walked, up to the nation.
         areas += filter(None, [AREAS[area].parent_code])

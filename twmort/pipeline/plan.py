@@ -52,13 +52,12 @@ class Scope:
             raise UsageError(f"{product} is computed by twmort {'run' if studies else 'study'}")
         return cls(years[0], years[1], product, studies)
 
+    def has_year(self, year: int) -> bool:
+        return (self.first_year or year) <= year <= (self.last_year or year)
+
     def covers(self, product: str, year: int) -> bool:
         wanted = self.product is None or product in with_upstream(self.product)
-        return (
-            wanted
-            and products()[product].is_study == self.studies
-            and (self.first_year or year) <= year <= (self.last_year or year)
-        )
+        return wanted and products()[product].is_study == self.studies and self.has_year(year)
 
 
 @dataclass(frozen=True)
@@ -92,6 +91,8 @@ class Plan:
         for product in products().values():
             self._add(product)
         self.wanted = self.with_upstream(key for key in self.jobs if scope.covers(*key))
+        # Earlier years that a product reads are computed, but a limited run publishes only its own.
+        self.to_publish = {key for key in self.wanted if scope.has_year(key[1])}
 
     def to_compute(self, product: str) -> list[Job]:
         jobs = [

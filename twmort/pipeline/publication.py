@@ -137,14 +137,14 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
         old = before.get(key)
         if old and old.fingerprint == job.fingerprint:
             partitions.append(replace(old, stale=False))
-        elif key in plan.wanted:
+        elif key in plan.to_publish:
             partitions.append(Partition(*key, job.fingerprint, release_id, about(job.folder)[0]))
         else:
             pending.append(key)
             partitions += [replace(old, stale=True)] if old else []
     for partition in partitions:
         skipped += about(plan.store.folder_of(partition))[2]
-    run.record.partitions_reused = len(partitions) - run.record.partitions_computed
+    run.record.partitions_reused = max(len(partitions) - run.record.partitions_computed, 0)
     return Manifest(
         release_id=release_id,
         parent_id=run.state.current,

@@ -18,7 +18,13 @@ from twmort.products.group_counts import (
     counted_populations,
     has_groups,
 )
-from twmort.products.group_methods import METHODS, WITHOUT_REFERENCE, Evidence, pooled_rates
+from twmort.products.group_methods import (
+    DEFAULT,
+    METHODS,
+    WITHOUT_REFERENCE,
+    Evidence,
+    pooled_rates,
+)
 from twmort.products.group_tables import margin_of_error, single_age_table
 from twmort.products.life_table import PLAUSIBLE, POOLED_YEARS, WIDE_INTERVAL, too_small
 from twmort.products.product import Inputs, Need, Product, Result
@@ -186,6 +192,9 @@ def _add_tables(result: Result, batch: Batch) -> None:
         lower=np.maximum(expectancy - margin, 0.0),
         upper=expectancy + margin,
         reliability=np.select(list(cautions.values()), list(cautions), "reliable"),
+    )
+    rows = rows.with_columns(
+        is_default=(pl.col("method") == DEFAULT) & (pl.col("reference") == "nation")
     )
     result.add("mart.group_life_table", rows.filter(np.repeat(usable, table.ages.size)))
 

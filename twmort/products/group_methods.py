@@ -10,10 +10,12 @@ from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.lee_carter import lee_carter_partial_smr
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
+from twmort.methods.small_area import small_area_rates
 
 # In years: half of an age group, which gives each neighbouring group about a tenth of the weight.
 BANDWIDTH = 2.5
 LEE_CARTER_MIN_YEARS = 5
+DEFAULT = "small_area"
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,14 @@ def _lee_carter_partial_smr(given: Evidence) -> Floats | None:
     ).rates
 
 
+def _small_area(given: Evidence) -> Floats:
+    """Our estimator, with the reference as its standard, averaged over the pooled years."""
+    standards = given.reference_rates[..., None, :]
+    middles = given.ages + np.diff(given.ages, append=given.ages[-1] + 10) / 2
+    fit = small_area_rates(given.yearly_deaths, given.yearly_exposure, standards, middles)
+    return np.asarray(fit.history[..., -given.pooled_years :, :].mean(axis=-2))
+
+
 def _kernel(given: Evidence) -> Floats:
     """The group with the infants and the open group lie off the curve, and keep their own rates."""
     d, n, smooth = given.deaths, given.exposure, slice(int(given.ages[0] == 0), -1)
@@ -82,6 +92,7 @@ def _kernel(given: Evidence) -> Floats:
 # Each gives rates by reference, [draw,] sex and age, or None where it does not apply.
 Method = Callable[[Evidence], Floats | None]
 METHODS: dict[str, Method] = {
+    DEFAULT: _small_area,
     "partial_smr": _partial_smr,
     "whittaker_ratio": _whittaker_ratio,
     "lee_carter_partial_smr": _lee_carter_partial_smr,
