@@ -174,9 +174,15 @@ def test_a_failing_run_reaches_the_webhook_and_a_block_with_file_and_rule(served
         "negative_count",
     )
     assert "bad.csv, line 4" in to_block["block"]
-    logs = json.dumps(served.api("logs/filter", {"logs": {"flow_run_id": {"any_": [flow_run]}}}))
-    assert "did not reach custom-webhook/absent" in logs
-    assert SECRET not in logs + served.log.read_text()
+
+    def logs():
+        return json.dumps(
+            served.api("logs/filter", {"logs": {"flow_run_id": {"any_": [flow_run]}}})
+        )
+
+    # Logs reach the server in batches, after the state does.
+    wait_for(lambda: time.sleep(0.3) or "did not reach custom-webhook/absent" in logs(), 60)
+    assert SECRET not in logs() + served.log.read_text()
 
 
 def test_a_deployment_whose_process_is_killed_is_reported(served, tmp_path):

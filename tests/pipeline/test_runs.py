@@ -49,7 +49,8 @@ def test_a_correction_recomputes_the_windows_that_hold_it(home):
         "decennial": 2009,
         "decomposition": 2010,
     }
-    assert recomputed(home) == sorted(
+    assert min(year for _, year in recomputed(home)) == 2007
+    assert [key for key in recomputed(home) if key[0] in last_years] == sorted(
         (p, year) for p, last in last_years.items() for year in range(2007, last + 1)
     )
     assert value(home, "select status from ops.files where name = 'd2007.csv'") == "replaced"

@@ -42,6 +42,13 @@ def test_wuqiu_and_the_typhoon_are_flagged(real):
     assert jiaxian.filter(year=2010)["life_expectancy"].item() > 70
 
 
+def test_no_method_publishes_an_impossible_figure(real):
+    assert (
+        value(real, f"select max(life_expectancy + age) from mart.life_expectancy {TOWNSHIP}")
+        <= 120
+    )
+
+
 def test_the_study_meets_its_targets(studied):
     study = select(studied, "from mart.small_area_study")
     assert study.select("first_year", "last_year").unique().rows() == [(2006, 2015)]

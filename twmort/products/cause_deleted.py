@@ -11,14 +11,11 @@ from twmort.methods.decennial import AGES, PERIOD_YEARS, decennial_table, gradua
 from twmort.products.cause_counts import CauseShares, breaks_between
 from twmort.products.counts import SEXES, with_both_sexes
 from twmort.products.frames import long_frame, with_note
-from twmort.products.life_table import pooled_years
+from twmort.products.life_table import LONGEST_LIFE, pooled_years
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.published import KEYS, Published, published_tables
 from twmort.reference.areas import COUNTIES, NATION
-
-# Past this, the cause is nearly all that a small area's old people died of.
-LONGEST_LIFE = 120
 
 
 def compute(inputs: Inputs) -> Result:

@@ -32,6 +32,8 @@ WIDE_INTERVAL = 20
 FEW_DEATHS = 300
 # Outside this, life expectancy at birth says more about missing rows than about the people.
 PLAUSIBLE = (25, 105)
+# Past this, a raw or cause-deleted table has too few deaths left to mean anything.
+LONGEST_LIFE = 120
 
 _AGES = np.arange(OPEN_AGE + 1)
 

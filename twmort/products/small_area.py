@@ -8,7 +8,7 @@ from twmort.methods.intervals import normal_quantile
 from twmort.methods.small_area import Prior, learn_prior, small_area_rates
 from twmort.products.counts import SEXES, Notes
 from twmort.products.frames import age_axis, area_axis, long_frame
-from twmort.products.life_table import REPORTED_AGES, SMALL_POPULATION, WIDE_INTERVAL
+from twmort.products.life_table import LONGEST_LIFE, REPORTED_AGES, SMALL_POPULATION, WIDE_INTERVAL
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
@@ -79,7 +79,8 @@ def compute(inputs: Inputs) -> Result:
         for name, (method, years) in METHODS.items():
             about = _describe(past, rows, years).with_columns(sex=pl.lit(sex))
             cautions = {
-                "small_population": exposure[:, -years:].sum(axis=(1, 2)) <= SMALL_POPULATION
+                "disaster_year": fit.disaster[:, -years:].any(axis=-1),
+                "small_population": exposure[:, -years:].sum(axis=(1, 2)) <= SMALL_POPULATION,
             }
             other = _rows(
                 about,
@@ -117,7 +118,7 @@ def _describe(past: History, rows: np.ndarray, years: int) -> pl.DataFrame:
 def _rows(
     about: pl.DataFrame, method: str, found: tuple[Floats, Floats], cautions: dict[str, np.ndarray]
 ) -> pl.DataFrame:
-    """A method that gives a township no figure, as when nobody died there, has no row for it."""
+    """A method that gives a township no possible figure, as when hardly anybody died, has no row."""
     value, margin = found[0][:, _REPORTED], normal_quantile(0.95) * found[1][:, _REPORTED]
     reasons = {name: marks[:, None] for name, marks in cautions.items()} | {
         "wide_interval": 2 * margin > WIDE_INTERVAL
@@ -129,9 +130,10 @@ def _rows(
         upper=value + margin,
         reliability=np.select(list(reasons.values()), list(reasons), "reliable"),
     )
-    return rows.filter(pl.col("upper").is_finite()).with_columns(
-        method=pl.lit(method), is_default=method == DEFAULT
-    )
+    possible = pl.col("upper").is_finite() & (
+        pl.col("life_expectancy") + pl.col("age") <= LONGEST_LIFE
+    ).all().over("area_code")
+    return rows.filter(possible).with_columns(method=pl.lit(method), is_default=method == DEFAULT)
 
 
 def _prior_rows(prior: Prior) -> pl.DataFrame:
