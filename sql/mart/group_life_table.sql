@@ -10,7 +10,7 @@ create table mart.group_life_table (
     reference varchar not null,  -- nation, east, mountain_townships, indigenous, own_history or none
     age smallint not null,
     age_width smallint,
-    is_default boolean not null,  -- True for our small-area estimator against the nation
+    is_default boolean not null,  -- True for one table of each group and sex: small_area against the nation, if there is one
     source varchar not null,  -- Whose deaths: tipd, or as in mart.life_table
     first_year smallint not null,
     last_year smallint not null,

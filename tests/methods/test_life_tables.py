@@ -145,3 +145,11 @@ def test_gompertz_recovers_its_parameters_and_reports_failure():
     fit = gompertz_poisson([1000 * np.exp(-10 + 0.09 * ages), np.zeros(20)], 1000, ages)
     assert fit.converged.tolist() == [True, False]
     assert_allclose([fit.intercept[0], fit.slope[0]], [-10, 0.09])
+
+
+def test_an_annual_table_without_old_deaths_closes_like_the_unsmoothed_one():
+    deaths = np.where(AGES < 80, np.round(40 * regroup(HAZARD, SINGLE, AGES) / 5), 0)
+    annual, plain = (
+        method(deaths, 40, AGES).life_expectancy[-1] for method in (annual_table, chiang_table)
+    )
+    assert annual == pytest.approx(plain - 0.5)

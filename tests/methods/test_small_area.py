@@ -95,3 +95,13 @@ def test_no_deaths_and_empty_groups_still_give_a_figure():
     fit = small_area_rates(0 * exposure, exposure, STANDARD, MIDDLES)
     assert 0 < delta_standard_error(fit.rates, fit.log_covariance, AGES)[0] < 10
     assert ((fit.rates > 0) & (fit.rates < STANDARD)).all()
+
+
+def test_a_class_of_one_is_not_drawn_towards_itself():
+    deaths, exposure, _ = areas(0.05, count=30)
+    classes = (np.arange(30) == 0).astype(int)
+    assert (
+        not learn_prior(deaths * (1 - classes[:, None, None]), exposure, STANDARD, MIDDLES, classes)
+        .means[1]
+        .any()
+    )

@@ -34,6 +34,15 @@ def test_every_window_has_a_table_and_lienchiang_is_flagged(real):
     assert "reliable" not in tables.filter(area_code="09007")["reliability"]
 
 
+def test_reliable_figures_have_sensible_intervals_and_gains(real):
+    widest = """select max((d.upper - d.lower) / (a.upper - a.lower)) from mart.life_expectancy d
+        join mart.life_expectancy a using (year, area_code, sex, age)
+        where d.method = 'decennial' and a.method = 'annual' and d.reliability = 'reliable'"""
+    assert value(real, widest) < 1.5
+    kinmen = "from mart.cause_deleted where year = 1997 and area_code = '09020' and sex = 'female' and cause = 'other' and method = 'annual'"
+    assert select(real, kinmen)["reliability"].item() == "few_deaths"
+
+
 def test_the_official_workbooks_columns_follow_from_its_probabilities():
     rows = read_file(shared("published/moi_life_table_2024.xlsx").read_bytes()).rows[
         "official_figures"

@@ -66,3 +66,8 @@ def test_the_study_meets_its_targets(studied):
         .to_list()
         == [True] * 4
     )
+
+
+def test_raw_tables_with_few_deaths_are_flagged(real):
+    sql = "select reliability from mart.life_expectancy where (year, area_code, sex, age, method) = (2015, '09020050', 'female', 0, 'chiang')"
+    assert value(real, sql) == "few_deaths"

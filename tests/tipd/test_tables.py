@@ -56,3 +56,13 @@ def test_the_intervals_cover_the_truth(tmp_path):
     )
     assert coverage["held"].min() >= 0.92
     assert coverage.filter("is_default")["held"].item() <= 0.99
+
+
+def test_without_the_nation_each_group_still_has_one_default(tmp_path):
+    tipd_files.write_tidy(tmp_path / "tipd.csv", tipd_files.simulate(1))
+    given = populations.inputs(year=YEAR)
+    given.tables["core.group_counts"] = group_counts(files_in(tmp_path))
+    rows = populations.table(compute(given)).filter(age=0)
+    assert set(
+        rows.group_by("population_group", "sex").agg(pl.col("is_default").sum())["is_default"]
+    ) == {1}

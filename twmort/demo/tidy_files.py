@@ -22,6 +22,16 @@ def write(folder: Path, country: Country) -> None:
     ]
     long_frame(axes, population=people).write_csv(folder / "township_population.csv")
     _write_infant_deaths(folder / "infant_deaths.csv", country)
+    totals = [country.deaths[year].sum(axis=(0, 2)) for year in country.years]
+    about = {
+        "measure": "deaths",
+        "year": list(country.years),
+        "area_code": NATION,
+        "publisher": "MOI",
+    }
+    long_frame([about, {"sex": ["male", "female"]}], value=totals).write_csv(
+        folder / "official_figures.csv"
+    )
 
 
 def _write_infant_deaths(path: Path, country: Country) -> None:

@@ -77,7 +77,11 @@ def annual_table(
 
     lived = np.full(q.shape, 0.5)
     lived[..., 0] = infant_years_lived(ratio(d[..., 0], n[..., 0], empty=0.0), sex)
-    inverse_rate = observed.life_expectancy[..., -1]
+    # From five-year groups, as an open group without deaths must not borrow the tail of a smooth split.
+    abridged = [regroup(each, single, abridged_ages(OPEN_AGE)) for each in (d, n)]
+    inverse_rate = chiang_table(abridged[0], abridged[1], abridged_ages(OPEN_AGE)).life_expectancy[
+        ..., -1
+    ]
     table = life_table(q, single, lived, np.maximum(inverse_rate - 0.5, inverse_rate / 2))
     return AnnualTable(
         **vars(table),

@@ -24,9 +24,11 @@ _KNOTS = np.array([2.0, 12, 22, 40, 55, 70, 80, 90])
 _TERM = np.array([0, 1, *[2] * _KNOTS.size, 3, 4, 5])
 # As if each variance had been seen exactly in this many areas, so that few areas cannot make it zero.
 _PRIOR_AREAS = 2.0
+# A smaller class keeps a mean of zero, or its members would be drawn towards themselves.
+_SMALLEST_CLASS = 10
 _LEARNING_ROUNDS = 12
 # A year is a disaster if its deaths exceed the area's usual level by this ratio and this many deviations.
-_DISASTER_RATIO, _DISASTER_DEVIATIONS = 1.5, 5.0
+_DISASTER_RATIO, _DISASTER_DEVIATIONS = 1.5, 4.5
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ def learn_prior(
         means = prior.means.copy()
         # A Newton step for each class's mean, which has the wide prior around zero.
         pull = variances / WIDE.deviations[_TERM] ** 2
-        for kind in range(len(means)):
+        for kind in np.flatnonzero(np.bincount(kinds) >= _SMALLEST_CLASS):
             own = kinds == kind
             means[kind] += np.linalg.solve(
                 settled[own].sum(axis=0) + np.diag(pull),

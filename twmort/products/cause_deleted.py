@@ -17,6 +17,9 @@ from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.published import KEYS, Published, published_tables
 from twmort.reference.areas import COUNTIES, NATION
 
+# An annual table closes with one over the rate that remains, which fewer deaths leave to chance.
+FEW_IN_OPEN_GROUP = 100
+
 
 def compute(inputs: Inputs) -> Result:
     result, shares = Result(), CauseShares(inputs)
@@ -89,7 +92,7 @@ def _annual(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, 
     ages = np.arange(OPEN_AGE + 1)
     pooled = pool(inputs, ages, whole.about["area_code"].unique(maintain_order=True), pooled_years)
     assert pooled is not None
-    parts = []
+    parts, remaining = [], []
     for (area,), rows in whole.about.with_row_index().group_by("area_code", maintain_order=True):
         at = pooled.deaths.index[area]
         grid = ages[pooled.deaths.bounds[at] & pooled.exposure.bounds[at]]
@@ -98,13 +101,16 @@ def _annual(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, 
             with_both_sexes(c.on_grid(grid, at))[sexes, None]
             for c in (pooled.deaths, pooled.exposure)
         )
+        remaining.append(deaths[..., -1] * kept[rows["index"].to_list(), :, -1])
         parts.append(
             annual_table(deaths, exposure, grid, SEXES[sexes, None], kept[rows["index"].to_list()])
         )
     columns = [
         np.concatenate([vars(part)[name] for part in parts]) for name in list(vars(whole.table))[1:]
     ]
-    return LifeTable(ages, *columns), np.full(kept.shape[:2], "reliable")
+    return LifeTable(ages, *columns), np.where(
+        np.concatenate(remaining) < FEW_IN_OPEN_GROUP, "few_deaths", "reliable"
+    )
 
 
 def _decennial(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, np.ndarray]:

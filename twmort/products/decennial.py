@@ -126,11 +126,13 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
     deaths = np.concatenate(
         [grouped[..., :1], ungroup_deaths(grouped[..., 1:-1], ages[1:], people[..., 1:])], axis=-1
     )
-    observed = chiang_table(
-        np.concatenate([deaths, grouped[..., -1:]], axis=-1),
-        PERIOD_YEARS * np.concatenate([people, closing[..., -1:]], axis=-1),
-        np.arange(ages[-1] + 1),
+    # Closed at 85: a few centenarians would swamp the standard error, and the table does not use them.
+    counted = (
+        np.concatenate([single, whole[..., -1:]], axis=-1)
+        for single, whole in ((deaths, grouped), (people, closing))
     )
+    died, alive = (regroup(each, np.arange(ages[-1] + 1), AGES[: OPEN_AGE + 1]) for each in counted)
+    observed = chiang_table(died, PERIOD_YEARS * alive, AGES[: OPEN_AGE + 1])
     beyond = [(0, 0), (0, 0), (0, AGES[-1] - ages[-1])]
     deaths, people = (np.pad(each, beyond, constant_values=np.nan) for each in (deaths, people))
     curves = graduate(crude_probabilities(deaths, people), people)

@@ -19,7 +19,6 @@ from twmort.products.group_counts import (
     has_groups,
 )
 from twmort.products.group_methods import (
-    DEFAULT,
     METHODS,
     WITHOUT_REFERENCE,
     Evidence,
@@ -72,7 +71,19 @@ def compute(inputs: Inputs) -> Result:
             for batch in _batches(result, group, populations, inputs.year):
                 _add_ratios(result, batch)
                 _add_tables(result, batch)
+    if tables := result.tables.get("mart.group_life_table"):
+        tables[:] = [_with_default(pl.concat(tables, how="diagonal_relaxed"))]
     return result
+
+
+def _with_default(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each group's and sex's first table in the order of METHODS, and then of the references."""
+    method = pl.col("method").replace_strict({name: place for place, name in enumerate(METHODS)})
+    references = [*REFERENCES, OWN_HISTORY, NO_REFERENCE]
+    order = len(references) * method + pl.col("reference").replace_strict(
+        {name: place for place, name in enumerate(references)}
+    )
+    return rows.with_columns(is_default=order == order.min().over("population_group", "sex"))
 
 
 def _skip(result: Result, group: Population, reason: str) -> None:
@@ -192,9 +203,6 @@ def _add_tables(result: Result, batch: Batch) -> None:
         lower=np.maximum(expectancy - margin, 0.0),
         upper=expectancy + margin,
         reliability=np.select(list(cautions.values()), list(cautions), "reliable"),
-    )
-    rows = rows.with_columns(
-        is_default=(pl.col("method") == DEFAULT) & (pl.col("reference") == "nation")
     )
     result.add("mart.group_life_table", rows.filter(np.repeat(usable, table.ages.size)))
 

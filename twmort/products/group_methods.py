@@ -15,7 +15,6 @@ from twmort.methods.small_area import small_area_rates
 # In years: half of an age group, which gives each neighbouring group about a tenth of the weight.
 BANDWIDTH = 2.5
 LEE_CARTER_MIN_YEARS = 5
-DEFAULT = "small_area"
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def _kernel(given: Evidence) -> Floats:
 # Each gives rates by reference, [draw,] sex and age, or None where it does not apply.
 Method = Callable[[Evidence], Floats | None]
 METHODS: dict[str, Method] = {
-    DEFAULT: _small_area,
+    "small_area": _small_area,
     "partial_smr": _partial_smr,
     "whittaker_ratio": _whittaker_ratio,
     "lee_carter_partial_smr": _lee_carter_partial_smr,

@@ -8,7 +8,7 @@ from twmort.methods.intervals import normal_quantile
 from twmort.methods.small_area import Prior, learn_prior, small_area_rates
 from twmort.products.counts import SEXES, Notes
 from twmort.products.frames import age_axis, area_axis, long_frame
-from twmort.products.life_table import LONGEST_LIFE, REPORTED_AGES, SMALL_POPULATION, WIDE_INTERVAL
+from twmort.products.life_table import LONGEST_LIFE, REPORTED_AGES, WIDE_INTERVAL, too_small
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
@@ -63,7 +63,7 @@ def compute(inputs: Inputs) -> Result:
         ours = _rows(about, DEFAULT, expectancy(fit), cautions)
         result.add("mart.life_expectancy", ours)
         result.skipped += [
-            (code, f"sex {sex} has no fit")
+            (code, f"sex {sex} has no possible figure")
             for code in about["area_code"]
             if code not in ours["area_code"]
         ]
@@ -80,7 +80,12 @@ def compute(inputs: Inputs) -> Result:
             about = _describe(past, rows, years).with_columns(sex=pl.lit(sex))
             cautions = {
                 "disaster_year": fit.disaster[:, -years:].any(axis=-1),
-                "small_population": exposure[:, -years:].sum(axis=(1, 2)) <= SMALL_POPULATION,
+                **{
+                    why: marks[:, 0]
+                    for why, marks in too_small(
+                        *(each[:, -years:].sum(axis=1) for each in (deaths, exposure))
+                    ).items()
+                },
             }
             other = _rows(
                 about,
