@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-_NUMERICAL_LIBRARIES = ("duckdb", "numpy", "polars", "scipy")
+_NUMERICAL_LIBRARIES = ("duckdb", "numpy", "polars", "scipy", "statsmodels", "holidays")
 
 
 def resource(folder: str) -> Path:

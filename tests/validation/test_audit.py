@@ -5,6 +5,9 @@ import shutil
 import duckdb
 import pytest
 
+from tests.excess import audit_cases as excess
+from tests.forecast import audit_cases as forecast
+from tests.losses import audit_cases as losses
 from tests.support import causes_csv, deaths_csv, deliver, population_csv, run
 from twmort.validation.audit import audit
 from twmort.validation.suites import all_suites
@@ -17,6 +20,9 @@ SHARED_CASES = {
     "unlisted_area": "update {table} set area_code = 'XX'",
 }
 CASES = {
+    **forecast.CASES,
+    **losses.CASES,
+    **excess.CASES,
     "mart.life_table": {
         "probability_out_of_range": "death_probability = -0.1",
         "survivors_do_not_follow": "survivors = survivors + age",

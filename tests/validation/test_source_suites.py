@@ -17,6 +17,8 @@ from tests.support import (
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
 from twmort.sources import read_file
+from twmort.sources.economy import datasets as economy
+from twmort.sources.excess import datasets as excess
 from twmort.validation.engine import offending_rows
 from twmort.validation.sources import check_sources
 from twmort.validation.suites import Rule, all_suites
@@ -111,10 +113,11 @@ CASES = {
     ],
 }
 # The suites left out here are shown to fail beside their readers' tests.
+ELSEWHERE = {"tipd", "hmd", "covariates", *(d.name for d in (*economy.DATASETS, *excess.DATASETS))}
 SOURCE_RULES = {
     rule.rule: rule
     for suite in all_suites()
-    if not suite.name.startswith("mart.") and suite.name not in ("tipd", "hmd", "covariates")
+    if not suite.name.startswith("mart.") and suite.name not in ELSEWHERE
     for rule in suite.checks
 }
 

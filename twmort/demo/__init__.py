@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from twmort.demo import mohw_files, moi_files, tidy_files, tipd_files
+from twmort.demo import economy_files, excess_files, mohw_files, moi_files, tidy_files, tipd_files
 from twmort.demo.country import Country, simulate
 from twmort.warehouse.disk import remove
 from twmort.warehouse.inbox import SYNTHETIC_MARKER
@@ -22,7 +22,14 @@ def write_demo(folder: Path, seed: int = 2000, years: range = range(2006, 2012))
     folder.mkdir(parents=True)
     (folder / SYNTHETIC_MARKER).write_text(_NOTICE.format(seed=seed), encoding="utf-8")
     country = simulate(seed, years)
-    for name, writer in (("mohw", mohw_files), ("moi", moi_files), ("tidy", tidy_files)):
+    writers = {
+        "mohw": mohw_files,
+        "moi": moi_files,
+        "tidy": tidy_files,
+        "economy": economy_files,
+        "excess": excess_files,
+    }
+    for name, writer in writers.items():
         (folder / name).mkdir()
         writer.write(folder / name, country)
     (folder / "tipd").mkdir()

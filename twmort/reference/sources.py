@@ -1,5 +1,7 @@
 """The agencies' sources. A source is a layout, and within a workbook a kind of sheet."""
 
+from twmort.reference import economy_sources, excess_sources
+
 # For each: the months between its periods, and the days after a period's end by which its file
 # should have come. None for a source that has ended, or that others make unnecessary.
 AGENCY_SOURCES: dict[str, tuple[int, int | None]] = {
@@ -17,4 +19,6 @@ AGENCY_SOURCES: dict[str, tuple[int, int | None]] = {
     "moi_births_taiwan_area": (12, None),
     "moi_monthly_events": (1, 50),
     "moi_age_structure": (1, 50),
+    **economy_sources.SOURCES,
+    **excess_sources.SOURCES,
 }

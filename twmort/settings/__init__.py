@@ -10,7 +10,10 @@ from pydantic import ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
+from twmort.settings.excess import Excess
 from twmort.settings.fetch import Fetch
+from twmort.settings.forecast import Forecast
+from twmort.settings.losses import Losses
 from twmort.settings.operations import Dask, Notify, Retention, Revisions, Schedule, Serve
 from twmort.settings.results import Checks, Sources, known_sources
 from twmort.settings.section import Section
@@ -22,6 +25,9 @@ class Settings(Section):
     checks: Checks = Checks()
     sources: Sources = Sources()
     tipd: Tipd = Tipd()
+    losses: Losses = Losses()
+    excess: Excess = Excess()
+    forecast: Forecast = Forecast()
     revisions: Revisions = Revisions()
     retention: Retention = Retention()
     schedule: Schedule = Schedule()
@@ -49,7 +55,10 @@ class Settings(Section):
 
     def for_results(self) -> dict[str, Any]:
         """The settings that can change what is published. A release records these and no others."""
-        return self.model_dump(mode="json", include={"groups", "checks", "sources", "tipd"})
+        return self.model_dump(
+            mode="json",
+            include={"groups", "checks", "sources", "tipd", "forecast", "losses", "excess"},
+        )
 
 
 def _members(name: str, labels: list[str]) -> list[str]:

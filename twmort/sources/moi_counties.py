@@ -10,7 +10,8 @@ from twmort.reference.areas import NATION, merged_part
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.age_tables import read_age_table
-from twmort.sources.datasets import DEATHS, POPULATION, Dataset
+from twmort.sources.dataset import Dataset
+from twmort.sources.datasets import DEATHS, POPULATION
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.register_tables import SUBTOTAL_LABELS, TOTAL_LABELS, period
 from twmort.sources.sheets import Sheet, cell_text

@@ -6,7 +6,8 @@ import polars as pl
 
 from twmort.reference.areas import NATION
 from twmort.sources.age_tables import read_age_table
-from twmort.sources.datasets import DEATHS, POPULATION, Dataset
+from twmort.sources.dataset import Dataset
+from twmort.sources.datasets import DEATHS, POPULATION
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.register_tables import row_year
 from twmort.sources.sheets import Sheet

@@ -24,6 +24,8 @@ from twmort.sources import (
     tipd_mapped,
     tipd_tidy,
 )
+from twmort.sources.economy import layouts as economy
+from twmort.sources.excess import layouts as excess
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.sheets import Sheet, open_sheets
 from twmort.sources.stata import StataSheet, is_stata
@@ -41,6 +43,8 @@ LAYOUTS: list[Layout] = [
     *moi_villages.LAYOUTS,
     *moi_life_table.LAYOUTS,
     *hmd.LAYOUTS,
+    *economy.LAYOUTS,
+    *excess.LAYOUTS,
     *tidy.LAYOUTS,
 ]
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")

@@ -11,7 +11,7 @@ from twmort.methods.arrays import Floats
 from twmort.reference.areas import NATION, find_area, merged_part
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.datasets import Dataset
+from twmort.sources.dataset import Dataset
 from twmort.sources.layout import Extract
 from twmort.sources.sheets import Cell, Sheet, cell_text
 from twmort.sources.totals import worst_total

@@ -11,7 +11,7 @@ from twmort.reference.areas import merged_part
 from twmort.reference.causes import ALL, OTHER, find_cause
 from twmort.reference.text import normalise
 from twmort.sources import datasets, values
-from twmort.sources.datasets import TYPES, Dataset
+from twmort.sources.dataset import TYPES, Dataset
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records
 from twmort.sources.sheets import Sheet

@@ -6,7 +6,8 @@ from twmort.errors import DataError, ReadError
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
 from twmort.sources import tipd_tidy
-from twmort.sources.datasets import MONTHLY_EVENTS, POPULATION, TIPD, Dataset
+from twmort.sources.dataset import Dataset
+from twmort.sources.datasets import MONTHLY_EVENTS, POPULATION, TIPD
 
 _KNOWN = {
     "area_code": list(AREAS),

@@ -11,7 +11,7 @@ import polars as pl
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.sources.datasets import MONTHLY_EVENTS, OLDER_POPULATION
-from twmort.validation import completeness, history, tipd
+from twmort.validation import completeness, economy, excess, history, tipd
 from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.ledger import Entry
 
@@ -114,4 +114,6 @@ _VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
     "copies": history.copies,
     "replacements": history.replacements,
     **tipd.VIEWS,
+    **economy.VIEWS,
+    **excess.VIEWS,
 }

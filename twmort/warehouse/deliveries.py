@@ -9,7 +9,8 @@ from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
 from twmort.reference.groups import INDIGENOUS
 from twmort.sources import Reading, mohw_causes
-from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD, Dataset
+from twmort.sources.dataset import Dataset
+from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD
 from twmort.warehouse.ledger import Entry
 
 

@@ -1,0 +1,7 @@
+"""The `[excess]` table."""
+
+from twmort.settings.section import Section
+
+
+class Excess(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `[forecast]` table."""
+
+from twmort.settings.section import Section
+
+
+class Forecast(Section):
+    pass

@@ -1,0 +1,1 @@
+"""Prices, employment and earnings."""

@@ -1,0 +1,5 @@
+"""The tidy datasets."""
+
+from twmort.sources.dataset import Dataset
+
+DATASETS: tuple[Dataset, ...] = ()

@@ -1,0 +1,5 @@
+"""The layouts, in the order in which they are tried."""
+
+from twmort.sources.layout import Layout
+
+LAYOUTS: list[Layout] = []
