@@ -16,7 +16,7 @@ from tests.support import (
 )
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
-from twmort.sources import read_file
+from twmort.sources import boundaries, read_file
 from twmort.sources.economy import datasets as economy
 from twmort.sources.excess import datasets as excess
 from twmort.validation.engine import offending_rows
@@ -113,7 +113,9 @@ CASES = {
     ],
 }
 # The suites left out here are shown to fail beside their readers' tests.
-ELSEWHERE = {"tipd", "hmd", "covariates", *(d.name for d in (*economy.DATASETS, *excess.DATASETS))}
+ELSEWHERE = {"tipd", "hmd", "covariates"} | {
+    dataset.name for module in (economy, excess, boundaries) for dataset in module.DATASETS
+}
 SOURCE_RULES = {
     rule.rule: rule
     for suite in all_suites()

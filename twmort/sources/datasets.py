@@ -1,5 +1,6 @@
 """The tidy datasets that readers produce."""
 
+from twmort.sources import boundaries
 from twmort.sources.dataset import Dataset
 from twmort.sources.economy import datasets as economy
 from twmort.sources.excess import datasets as excess
@@ -92,5 +93,6 @@ DATASETS = {
         CODE_BOOK,
         *economy.DATASETS,
         *excess.DATASETS,
+        *boundaries.DATASETS,
     )
 }

@@ -10,6 +10,7 @@ from twmort.errors import ReadError
 from twmort.reference.corrections import CORRECTIONS
 from twmort.settings.tipd import MappedLayout
 from twmort.sources import (
+    boundaries,
     hmd,
     mohw_causes,
     mohw_code_book,
@@ -45,6 +46,7 @@ LAYOUTS: list[Layout] = [
     *hmd.LAYOUTS,
     *economy.LAYOUTS,
     *excess.LAYOUTS,
+    *boundaries.LAYOUTS,
     *tidy.LAYOUTS,
 ]
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")
@@ -66,6 +68,8 @@ class Reading:
 
 def filled_sheets(data: bytes, name: str) -> list[Sheet]:
     sheets: list[Sheet] = [StataSheet(data)] if is_stata(data) else open_sheets(data, name)
+    for sheet in sheets:
+        sheet.file_name = _base_name(name)
     return [sheet for sheet in sheets if any(map(any, sheet.head))]
 
 
@@ -100,8 +104,12 @@ def read_file(data: bytes, name: str = "", mappings: Sequence[MappedLayout] = ()
     return reading
 
 
+def _base_name(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1]
+
+
 def _refuse_broken_promise(name: str) -> None:
-    base = re.split(r"[/\\]", name)[-1].lower()
+    base = _base_name(name).lower()
     for layout in LAYOUTS:
         if layout.file_name and re.match(layout.file_name, base):
             raise ReadError(f"it is named like a {layout.name} file, but that header is not in it")

@@ -32,6 +32,8 @@ class Sheet(ABC):
     """A grid of cells. Row i is line i + 1 of the file or sheet."""
 
     name: str | None = None
+    # The file's own name, without its folders or archive.
+    file_name = ""
     delimiter = ""
     # The label of each code, by the column's position. Only Stata files have them.
     labels: Mapping[int, Mapping[str, str]] = {}
@@ -95,6 +97,11 @@ class TextSheet(Sheet):
         self.delimiter = max(",\t;", key=lambda mark: sum(mark in line for line in self._start))
         if not self._text.endswith("\n"):
             self.warning = "the last line has no line end, so its last number may be cut short"
+
+    @property
+    def text(self) -> str:
+        """The whole file, decoded, with LF line ends."""
+        return self._text
 
     def first_rows(self) -> list[list[Cell]]:
         try:
