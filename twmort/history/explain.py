@@ -8,8 +8,9 @@ from duckdb import DuckDBPyConnection
 
 from twmort.errors import UsageError
 from twmort.products import products
-from twmort.products.product import Lineage, Product
+from twmort.products.product import Lineage, Need, Product
 from twmort.reference.areas import AREAS, NATION, find_area
+from twmort.settings import Settings
 from twmort.sources import values
 from twmort.warehouse.database import connect, records
 from twmort.warehouse.home import Home
@@ -24,6 +25,8 @@ _DATASETS = {
     "core.deaths": ("deaths", "deaths_by_cause"),
     "core.exposure": ("population",),
     "core.group_counts": ("tipd",),
+    "core.mean_earnings": ("earnings",),
+    "core.earnings_by_age": ("earnings",),
 }
 
 # (dataset, year, month, area code). A month of None stands for any.
@@ -50,11 +53,12 @@ def explain(
         # An up-to-date figure follows from this release's inputs, whenever it was computed.
         inputs_from = partition.release_id if partition and partition.stale else name
         with connect(kept_database(home, inputs_from), read_only=True) as database:
-            cells = {
-                cell
-                for row in own
-                for cell in _cells(database, table, products().get(product or ""), row)
-            }
+            maker, year = products().get(product or ""), own[0][table.grain[0]]
+            reads = {(table.name, year)}
+            if maker:
+                settings = Settings.model_validate(load_manifest(home, inputs_from).settings)
+                reads = _core_reads(database, settings, maker, year)
+            cells = {cell for row in own for cell in _cells(database, table, maker, reads, row)}
             found = _files(database, cells)
             files += [file for file in found if file not in files]
             warnings += [
@@ -86,7 +90,9 @@ def _area_column(table: Table) -> str | None:
 
 def _find_table(name: str) -> Table:
     known = [
-        t.name for t in tables().values() if t.figure and t.grain[0] == "year" and _area_column(t)
+        t.name
+        for t in tables().values()
+        if t.figure and t.grain[0] in ("year", "base_year") and _area_column(t)
     ]
     found = next((full for full in (name, f"mart.{name}", f"core.{name}") if full in known), None)
     if found is None:
@@ -140,16 +146,19 @@ def _describe(partition: Partition, origin: Manifest) -> dict[str, Any]:
 
 
 def _cells(
-    database: DuckDBPyConnection, table: Table, product: Product | None, row: dict[str, Any]
+    database: DuckDBPyConnection,
+    table: Table,
+    product: Product | None,
+    reads: set[tuple[str, int]],
+    row: dict[str, Any],
 ) -> set[Cell]:
-    year = row[table.grain[0]]
     if product:
-        lineage, reads = product.lineage(row), _core_reads(product, year)
+        lineage = product.lineage(row)
     else:
         other_count = {"moi": ("deaths_by_cause",), "mohw": ("deaths",)}.get(
             row.get("source", ""), ()
         )
-        lineage, reads = Lineage(None, other_count, enclosing_areas=False), {(table.name, year)}
+        lineage = Lineage(None, other_count, enclosing_areas=False)
     named = row[str(_area_column(table))]
     members = database.execute(
         "select area_code from core.area_groups where group_name = ?", [named]
@@ -160,14 +169,14 @@ def _cells(
         # The list grows as it is walked, up to the nation.
         areas += filter(None, [AREAS[area].parent_code])
     cells: set[Cell] = set()
-    first_year = lineage.first_year
+    first_year, own_month = lineage.first_year, None if product else row.get("month")
     for name, each in reads:
         # Births reach back a year before the deaths that they are set against.
         counts_deaths = name in ("core.deaths", "core.deaths_by_cause", "core.exposure")
         periods = (
             [(each - 1, 12), (each, 12)]
             if name == "core.exposure"
-            else [(each, 12 if product and name == "core.population" else row.get("month"))]
+            else [(each, 12 if product and name == "core.population" else own_month)]
         )
         for dataset in _DATASETS.get(name, (name.removeprefix("core."),)):
             if dataset not in lineage.without_datasets and not (
@@ -177,18 +186,30 @@ def _cells(
     return cells
 
 
-def _core_reads(product: Product, year: int) -> set[tuple[str, int]]:
+def _core_reads(
+    database: DuckDBPyConnection, settings: Settings, product: Product, year: int
+) -> set[tuple[str, int]]:
     """The core tables and years that a partition reads, itself or through other products."""
     reads = set()
     for need in (need for need in product.needs if not need.shapes_only):
         makers = [p for p in products().values() if p is not product and need.is_met_by(p)]
-        for each in need.years(year):
+        held = _years_held(database, need, makers) if need.also else []
+        for each in need.years_read(year, held, settings):
             reads |= (
-                {read for p in makers for read in _core_reads(p, each)}
+                {read for p in makers for read in _core_reads(database, settings, p, each)}
                 if makers
                 else {(need.table, each)}
             )
     return reads
+
+
+def _years_held(database: DuckDBPyConnection, need: Need, makers: list[Product]) -> list[int]:
+    if makers:
+        made = "select distinct year from ops.partitions where list_contains(?, product)"
+        years = database.execute(made, [[p.name for p in makers]])
+    else:
+        years = database.execute(f"select distinct year from {need.table}")
+    return [year for (year,) in years.fetchall()]
 
 
 def _files(database: DuckDBPyConnection, cells: set[Cell]) -> list[dict[str, Any]]:

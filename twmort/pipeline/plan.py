@@ -1,6 +1,6 @@
 """Which partitions a release should hold, and which of them are still to compute."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -103,7 +103,7 @@ class Plan:
     def inputs(self, job: Job) -> Inputs:
         product, given = products()[job.product], {}
         for need in product.needs:
-            years = need.years(job.as_of)
+            years = self._years_read(product, need, job.as_of)
             if need.table in self.core:
                 parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
                 given[need.table] = pl.concat([self.core[need.table].clear(), *parts])
@@ -114,8 +114,7 @@ class Plan:
                 ]
                 parts = [pl.read_parquet(file) for file in files if file.exists()]
                 given[need.table] = pl.concat([given.get(need.table, _empty(need.table)), *parts])
-        sections = {name: getattr(self._settings, name) for name in product.settings}
-        return Inputs(job.as_of, given, Settings().model_copy(update=sections))
+        return Inputs(job.as_of, given, product.own_settings(self._settings))
 
     def save(self, job: Job, result: Result) -> None:
         # Each table takes its declared columns, in their declared types.
@@ -131,6 +130,13 @@ class Plan:
             for area, why in dict.fromkeys(result.skipped)
         ]
         self.store.write(job.folder, frames, skipped)
+
+    def _years_read(self, product: Product, need: Need, year: int) -> Sequence[int]:
+        if need.also is None:
+            return need.years(year)
+        held = {each for name, each in self.jobs if need.is_met_by(products()[name])}
+        held |= {each for name, each in self._rows if name == need.table}
+        return need.years_read(year, held, product.own_settings(self._settings))
 
     def _years(self, need: Need) -> set[int]:
         """The partition years for which the need is met."""
@@ -173,7 +179,7 @@ class Plan:
             read = [
                 self._digests.get((need.table, each))
                 for need in product.needs
-                for each in need.years(year)
+                for each in self._years_read(product, need, year)
             ]
             made_from = [self.jobs[key].fingerprint for key in upstream]
             mark = fingerprint(code_fingerprint(), product.name, year, settings, read, made_from)
@@ -189,7 +195,7 @@ class Plan:
         return [
             (name, each)
             for name in makers
-            for each in need.years(year)
+            for each in self._years_read(product, need, year)
             if (name, each) in self.jobs
         ]
 

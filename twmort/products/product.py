@@ -1,12 +1,24 @@
 """What a product declares, is given, and returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from twmort.settings import Settings
+
+# Picks years, given the partition's year, the years that the table holds, and the product's settings.
+YearChoice = Callable[[int, Collection[int], Settings], Iterable[int]]
+
+
+def every_year(year: int, held: Collection[int], settings: Settings) -> Iterable[int]:
+    return held
+
+
+def nearest_year(year: int, held: Collection[int], settings: Settings) -> Iterable[int]:
+    """Of two that are as near, the earlier."""
+    return sorted(held, key=lambda each: (abs(each - year), each))[:1]
 
 
 @dataclass(frozen=True)
@@ -16,6 +28,9 @@ class Need:
     A year is skipped if a `required` table has no rows for it, unless its `alternative` has.
     `made_by` narrows a mart table to one product's rows. With `shapes_only` the rows decide which
     cells are written, and no figure rests on them.
+
+    `also` adds years, which may be later than the partition's: a price year, or a baseline that the
+    settings name. Pick no more than are used, as a change in any of them recomputes the partition.
     """
 
     table: str
@@ -27,10 +42,15 @@ class Need:
     shapes_only: bool = False
     # A year counts as held only if the table has townships in it.
     townships: bool = False
+    also: YearChoice | None = None
 
     def years(self, year: int) -> range:
         """Never a later year than the partition's."""
         return range(year - self.lag - self.years_before, year - self.lag + 1)
+
+    def years_read(self, year: int, held: Collection[int], settings: Settings) -> list[int]:
+        """`years`, and those that `also` picks."""
+        return sorted({*self.years(year), *(self.also(year, held, settings) if self.also else ())})
 
     def is_met_by(self, product: "Product") -> bool:
         return self.table in product.tables and self.made_by in (None, product.name)
@@ -83,6 +103,9 @@ class Product:
     # A study has one partition, as of the last year that has its inputs, and runs only on request.
     is_study: bool = False
     lineage: Callable[[dict[str, Any]], Lineage] = lambda row: Lineage()
+
+    def own_settings(self, settings: Settings) -> Settings:
+        return Settings().model_copy(update={s: getattr(settings, s) for s in self.settings})
 
     def reads_from(self, other: "Product") -> bool:
         return other is not self and any(need.is_met_by(other) for need in self.needs)
