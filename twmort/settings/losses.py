@@ -1,7 +1,33 @@
 """The `[losses]` table."""
 
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
 from twmort.settings.section import Section
 
 
 class Losses(Section):
-    pass
+    price_year: int = 2009
+    # Both are real, as amounts are in constant prices, and are shares.
+    discount_rate: float = Field(default=0.03, ge=0, le=0.2)
+    wage_growth: float = Field(default=0.01, ge=-0.1, le=0.2)
+    # Deaths come in five-year groups, and the labour force starts at 15.
+    first_working_age: int = Field(default=15, ge=15, multiple_of=5)
+    retirement_age: int = Field(default=65, le=85, multiple_of=5)
+    # Whose life table values a county's deaths.
+    life_table: Literal["nation", "own"] = "nation"
+
+    @field_validator("price_year")
+    @classmethod
+    def _calendar_year(cls, year: int) -> int:
+        year += 1911 if 0 < year < 1000 else 0
+        if not 1900 <= year < 2200:
+            raise ValueError("give a CE or ROC year, such as 2009 or 98")
+        return year
+
+    @model_validator(mode="after")
+    def _works_before_retiring(self) -> Self:
+        if self.first_working_age >= self.retirement_age:
+            raise ValueError("first_working_age must be below retirement_age")
+        return self

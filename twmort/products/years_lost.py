@@ -1,0 +1,97 @@
+"""Years of life and working years lost to each cause."""
+
+import numpy as np
+import polars as pl
+
+from twmort.methods.arrays import Flags, Floats, ratio
+from twmort.methods.years_lost import (
+    ages_within,
+    weighted_deaths,
+    working_years_lost,
+    years_lost_before,
+)
+from twmort.products.frames import age_axis, long_frame
+from twmort.products.product import Inputs, Product, Result
+from twmort.products.valued_deaths import (
+    AGES,
+    NEEDS,
+    STANDARD,
+    YPLL_LIMIT,
+    ValuedDeaths,
+    lineage,
+    valued_deaths,
+)
+from twmort.reference.areas import NATION
+from twmort.reference.causes import ALL, OTHER
+
+_CELL = ("year", "area_code", "sex", "cause", "basis", "coverage", "estimated_inputs")
+
+
+def compute(inputs: Inputs) -> Result:
+    result, settings = Result(), inputs.settings.losses
+    valued = valued_deaths(inputs, result)
+    if valued is None:
+        return result
+    working = settings.first_working_age, settings.retirement_age
+    young = AGES < YPLL_LIMIT
+    # Each measure's years per death, and the ages of the population that its rate is of.
+    measures: dict[str, tuple[Floats, Flags]] = {
+        "peyll": (valued.life_expectancy, AGES >= 0),
+        "wypll": (working_years_lost(AGES, *working), ages_within(AGES, *working)),
+        "ypll70": (years_lost_before(AGES, YPLL_LIMIT), young),
+    }
+    counted, people = valued.deaths * valued.scale, _denominators(valued)
+    figures = {"deaths": counted.sum(axis=-1), "deaths_under_70": counted[..., young].sum(axis=-1)}
+    for name, (years, ages) in measures.items():
+        lost = weighted_deaths(valued.deaths, valued.scale * years)
+        per_1000 = ratio(1000, people[..., ages].sum(axis=-1))
+        per_1000_standard = np.array([np.nan, 1000])[:, None, None] / STANDARD[:, ages].sum(axis=-1)
+        for end, value in (("", lost.value), ("_lower", lost.lower), ("_upper", lost.upper)):
+            figures[f"{name}{end}"] = value
+            figures[f"{name}_per_1000{end}"] = value * per_1000
+            figures[f"{name}_per_1000_standard{end}"] = value * per_1000_standard
+    figures["mean_ypll70"] = ratio(figures["ypll70"], figures["deaths_under_70"])
+    rows = valued.rows(**figures).with_columns(pl.col(list(figures)).fill_nan(None))
+    result.add("mart.years_lost", _ranked(rows))
+
+    by_age = {name: counted * years for name, (years, _) in measures.items()}
+    cells = valued.cells.select(_CELL).with_columns(pl.col(pl.String).cast(pl.Categorical))
+    rows = long_frame(
+        [cells, age_axis(AGES)],
+        **{
+            name: each.reshape(-1, AGES.size)
+            for name, each in {"deaths": counted, **by_age}.items()
+        },
+    )
+    result.add("mart.years_lost_by_age", rows.filter(pl.col("deaths") > 0))
+    return result
+
+
+def _denominators(valued: ValuedDeaths) -> Floats:
+    """Standardised deaths are on the nation's scale in every area, so their rates are of its people."""
+    own = valued.exposure
+    nation = own[valued.areas.index(NATION)] if NATION in valued.areas else np.nan
+    return np.concatenate(np.broadcast_arrays(own, nation), axis=1)
+
+
+def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
+    """Equal figures share a place."""
+    named = ~pl.col("cause").is_in([ALL, OTHER])
+    return rows.with_columns(
+        pl.when(named & (pl.col(name) > 0))
+        .then(pl.col(name).round(6))
+        .rank("min", descending=True)
+        .over("area_code", "sex", "basis")
+        .alias(f"rank_by_{name}")
+        for name in ("deaths", "peyll", "wypll", "ypll70")
+    )
+
+
+PRODUCT = Product(
+    name="years_lost",
+    tables=("mart.years_lost", "mart.years_lost_by_age"),
+    needs=NEEDS,
+    compute=compute,
+    settings=("groups", "losses"),
+    lineage=lineage,
+)
