@@ -25,8 +25,6 @@ _DATASETS = {
     "core.deaths": ("deaths", "deaths_by_cause"),
     "core.exposure": ("population",),
     "core.group_counts": ("tipd",),
-    "core.mean_earnings": ("earnings",),
-    "core.earnings_by_age": ("earnings",),
 }
 
 # (dataset, year, month, area code). A month of None stands for any.

@@ -55,6 +55,8 @@ class ValuedDeaths:
     deaths: Floats
     scale: Floats
     exposure: Floats
+    # The nation's exposure by sex and age, or NaN.
+    nation: Floats
     life_expectancy: Floats
     survival: Floats
 
@@ -97,6 +99,7 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
         area: _survival(deaths, exposure, area, tables[area], causes.index(ALL))
         for area in set(valued_by.values())
     }
+    nation = _people_by_age(exposure, NATION) if NATION in exposure else STANDARD * np.nan
     areas, used = list(valued_by), [tables[area] for area in valued_by.values()]
     deaths, exposure = deaths.take(areas), exposure.take(areas)
     grids = [AGES[bounds] for bounds in deaths.bounds & exposure.bounds]
@@ -133,6 +136,7 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
         np.nan_to_num(counted)[:, None],
         np.stack([np.ones(scale.shape), scale], axis=1)[:, :, None],
         np.stack([_people_by_age(exposure, area) for area in areas])[:, None, None],
+        nation,
         np.stack([table.life_expectancy for table in used])[:, None, None],
         np.stack([survival[area] for area in valued_by.values()])[:, None],
     )

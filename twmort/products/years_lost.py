@@ -17,11 +17,9 @@ from twmort.products.valued_deaths import (
     NEEDS,
     STANDARD,
     YPLL_LIMIT,
-    ValuedDeaths,
     lineage,
     valued_deaths,
 )
-from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 
 _CELL = ("year", "area_code", "sex", "cause", "basis", "coverage", "estimated_inputs")
@@ -40,7 +38,9 @@ def compute(inputs: Inputs) -> Result:
         "wypll": (working_years_lost(AGES, *working), ages_within(AGES, *working)),
         "ypll70": (years_lost_before(AGES, YPLL_LIMIT), young),
     }
-    counted, people = valued.deaths * valued.scale, _denominators(valued)
+    counted = valued.deaths * valued.scale
+    # Standardised deaths are on the nation's scale in every area, so their rates are of its people.
+    people = np.concatenate(np.broadcast_arrays(valued.exposure, valued.nation), axis=1)
     figures = {"deaths": counted.sum(axis=-1), "deaths_under_70": counted[..., young].sum(axis=-1)}
     for name, (years, ages) in measures.items():
         lost = weighted_deaths(valued.deaths, valued.scale * years)
@@ -65,13 +65,6 @@ def compute(inputs: Inputs) -> Result:
     )
     result.add("mart.years_lost_by_age", rows.filter(pl.col("deaths") > 0))
     return result
-
-
-def _denominators(valued: ValuedDeaths) -> Floats:
-    """Standardised deaths are on the nation's scale in every area, so their rates are of its people."""
-    own = valued.exposure
-    nation = own[valued.areas.index(NATION)] if NATION in valued.areas else np.nan
-    return np.concatenate(np.broadcast_arrays(own, nation), axis=1)
 
 
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:

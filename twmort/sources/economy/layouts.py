@@ -1,5 +1,5 @@
 """The layouts, in the order in which they are tried."""
 
-from twmort.sources.layout import Layout
+from twmort.sources.economy import dgbas_employed, dgbas_prices, dgbas_rates, tidy
 
-LAYOUTS: list[Layout] = []
+LAYOUTS = [*dgbas_prices.LAYOUTS, *dgbas_employed.LAYOUTS, *dgbas_rates.LAYOUTS, *tidy.LAYOUTS]

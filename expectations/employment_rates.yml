@@ -1,0 +1,8 @@
+include: [economy, economy_by_age]
+checks:
+  - rule: impossible_count
+    view: economy_rows
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: value, min_value: 0.4, max_value: 1}
+    problem: "{measure} for {cell} is {value:,g}"
+    advice: Give the employed as a share of the labour force, from 0.4 to 1; not per cent, nor the unemployed.
