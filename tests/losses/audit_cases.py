@@ -12,6 +12,7 @@ CASES = {
         "negative_loss": "loss_ntd = -1",
         "not_one_default": "is_default = false",
     },
+    "mart.loss_backtest": {"forecast_sees_its_year": "horizon = 0"},
     "mart.loss_forecast": {
         "outside_own_interval": "lower = upper + 1",
         "forecast_sees_its_year": "year = base_year",

@@ -4,7 +4,17 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from twmort.reference.causes import CAUSES
+from twmort.settings.forecast import IndexName
 from twmort.settings.section import Section
+
+
+class SeriesModel(Section):
+    """The defaults are those of Lin, Liu and Liu, except that excluded years keep their place."""
+
+    model: IndexName = "arima(0,2,1)"
+    log: bool = False
+    close_up: bool = False
 
 
 class Losses(Section):
@@ -17,6 +27,16 @@ class Losses(Section):
     retirement_age: int = Field(default=65, le=85, multiple_of=5)
     # Whose life table values a county's deaths.
     life_table: Literal["nation", "own"] = "nation"
+    forecast_fewest_years: int = Field(default=5, ge=5, le=25)
+    # By cause, for the nation's series only, as a fit can take a thousand times the default's time.
+    forecast_models: dict[str, SeriesModel] = {}
+
+    @field_validator("forecast_models")
+    @classmethod
+    def _for_causes(cls, models: dict[str, SeriesModel]) -> dict[str, SeriesModel]:
+        for cause in sorted(set(models) - set(CAUSES)):
+            raise ValueError(f"{cause!r} is not a cause; core.causes lists them")
+        return models
 
     @field_validator("price_year")
     @classmethod
