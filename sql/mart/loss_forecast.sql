@@ -16,7 +16,7 @@ create table mart.loss_forecast (
     first_year smallint not null,  -- The first year fitted
     years_fitted smallint not null,  -- How many years were fitted
     excluded_years varchar,  -- The years left out by the settings, comma-separated; NULL if none
-    reliability varchar not null,  -- reliable, or series_break if the cause's definition changed in the years fitted
+    reliability varchar not null,  -- reliable; wide_interval if upper is over three times value; or series_break if the cause's definition changed in the years fitted
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -12,13 +12,14 @@ _LEAST_OWN_SHARE = 0.25
 
 
 def noisy_walk(
-    series: ArrayLike, noise: ArrayLike, horizon: int, confidence: float = 0.95
+    series: ArrayLike, noise: ArrayLike, horizon: int, shrink: bool = True, confidence: float = 0.95
 ) -> Estimate:
     """Forecasts by step, with Student's limits. Years are on the last axis, and NaN where missing.
 
-    Drift and the steps' variance s2 are those of `random_walk`, which this equals without noise. With
+    Drift and the steps' variance s2 are those of `random_walk`. With
     noise of variance r in each year, the walk's own variance is q = s2 - 2r, and a Kalman filter
     finds the level to start from, so that one year's chance is not carried into the forecast.
+    `shrink` multiplies the drift by t^2 / (1 + t^2), where t is the drift over its standard error.
     A series needs three years, or gives NaN.
     """
     values, (r,) = np.asarray(series, float), counts(noise=noise)
@@ -31,6 +32,9 @@ def noisy_walk(
     squares = np.nansum((steps - gaps * drift[..., None]) ** 2 / gaps, axis=-1)
     step_variance = ratio(squares, freedom.clip(0))
     q = np.maximum(step_variance - 2 * r, _LEAST_OWN_SHARE * step_variance)
+    drift_variance = ratio(q * span + 2 * r, span**2)
+    if shrink:
+        drift = drift * ratio(drift**2, drift**2 + drift_variance, empty=1.0)
 
     level, spread = np.full(q.shape, np.nan), np.full(q.shape, np.nan)
     for year in years:
@@ -42,7 +46,6 @@ def noisy_walk(
 
     ahead = np.arange(1, horizon + 1)
     since_seen = known[..., ::-1].argmax(axis=-1)[..., None] + ahead
-    drift_variance = ratio(q * span + 2 * r, span**2)
     variance = (
         (spread + r)[..., None] + q[..., None] * ahead + drift_variance[..., None] * since_seen**2
     )

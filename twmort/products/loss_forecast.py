@@ -21,6 +21,8 @@ HISTORY_YEARS = 25
 DEFAULT_MODEL = "log_noisy_walk"
 # The relative standard error of about ten deaths.
 _MOST_NOISE = 1 / 3
+# An upper limit this many times the forecast says little.
+_WIDE = 3
 
 
 def compute(inputs: Inputs) -> Result:
@@ -65,13 +67,17 @@ def compute(inputs: Inputs) -> Result:
         base_year=inputs.year,
         model=pl.Series(models),
         price_year=pl.when(measure=LOSS).then(settings.price_year),
-        reliability=pl.when(_broken_in(inputs.year))
-        .then(pl.lit("series_break"))
-        .otherwise(pl.lit("reliable")),
     )
     ahead = {"year": inputs.year + np.arange(1, HORIZON + 1)}
     rows = long_frame([series, ahead], value=figures[0], lower=figures[1], upper=figures[2])
-    result.add("mart.loss_forecast", rows.filter(pl.col("upper").is_finite()))
+    rows = rows.filter(pl.col("upper").is_finite()).with_columns(
+        reliability=pl.when(pl.col("upper") > _WIDE * pl.col("value"))
+        .then(pl.lit("wide_interval"))
+        .when(_broken_in(inputs.year))
+        .then(pl.lit("series_break"))
+        .otherwise(pl.lit("reliable"))
+    )
+    result.add("mart.loss_forecast", rows)
     return result
 
 
