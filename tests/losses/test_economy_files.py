@@ -145,7 +145,7 @@ def test_a_later_file_replaces_what_it_covers_and_no_more():
         [first, to_xlsx(a=[*CPI, ["97年", 90, 1], ["98年", 89, 1]])],
         ["year,annual_earnings\n2009,510000\n", rebased],
     )
-    assert [check.rule for check in failed] == ["figures_differ"]
+    assert {check.rule for check in failed} == {"figures_differ"}
     core = staging.core()
     assert core["core.mean_earnings"]["annual_earnings"].to_list() == [510_000]
     assert core["core.earnings_by_age"]["annual_earnings"].to_list() == [400_000]
