@@ -92,7 +92,8 @@ def database(tmp_path_factory):
         # A table that so small an inbox leaves empty gets one row to spoil.
         for table in (tables()[suite.name] for suite in SUITES):
             if not len(connection.table(table.name)):
-                row = ["'TW'" if column.type == "varchar" else "1" for column in table.columns]
+                literals = {"varchar": "'TW'", "date": "'2020-01-01'"}
+                row = [literals.get(column.type, "1") for column in table.columns]
                 connection.execute(f"insert into {table.name} values ({', '.join(row)})")
         yield connection
 

@@ -1,7 +1,81 @@
 """The `[excess]` table."""
 
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
 from twmort.settings.section import Section
+
+FEWEST_MONTHS = 24
+
+
+def month_number(month: str) -> int:
+    """Months since January of year 0, for `2020-01`."""
+    return 12 * int(month[:4]) + int(month[5:]) - 1
+
+
+def month_text(number: int) -> str:
+    return f"{number // 12}-{number % 12 + 1:02}"
+
+
+def parse_month(value: object, of_a_year: int | None = None) -> str:
+    """`2020-01` for that, a date or the ROC `109-01`. A year alone stands for the month `of_a_year`."""
+    match = re.fullmatch(r"([0-9]{2,4})(?:[-/]([0-9]{1,2})(?:-[0-9]{2})?)?", str(value).strip())
+    year, month = (int(match[1]), int(match[2] or of_a_year or 0)) if match else (0, 0)
+    year += 1911 if year < 1000 else 0
+    if not (1900 <= year < 2200 and 1 <= month <= 12):
+        raise ValueError(
+            f"{value!r} is not a month, such as 2020-01" + bool(of_a_year) * ", or a year"
+        )
+    return f"{year}-{month:02}"
+
+
+Month = Annotated[str, BeforeValidator(lambda value: parse_month(value))]
+FirstMonth = Annotated[str, BeforeValidator(lambda value: parse_month(value, 1))]
+LastMonth = Annotated[str, BeforeValidator(lambda value: parse_month(value, 12))]
+
+
+class Period(Section):
+    first: FirstMonth
+    last: LastMonth
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.first > self.last:
+            raise ValueError(f"{self.first} is after {self.last}")
+        return self
 
 
 class Excess(Section):
-    pass
+    """Without a `baseline_start` each model takes its usual number of years."""
+
+    baseline_start: FirstMonth | None = None
+    baseline_end: LastMonth | None = None
+    exclude: list[Month] = []
+    cumulative_from: FirstMonth | None = None
+    periods: list[Period] = []
+    basis: Literal["occurrence", "registration"] | None = None
+    weather: bool = True
+    max_missing_days: int = Field(default=3, ge=0, le=14)
+    station_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
+    older_population: Literal["mid_year", "june", "monthly"] = "mid_year"
+    range_threshold: float = Field(default=6.1, ge=3, le=13, multiple_of=0.1)
+    max_vif: float = Field(default=10, gt=1, allow_inf_nan=False)
+    epidemic_end: LastMonth | None = None
+
+    @model_validator(mode="after")
+    def _long_enough(self) -> Self:
+        if self.baseline_start and self.last_month - month_number(self.baseline_start) < (
+            FEWEST_MONTHS - 1
+        ):
+            raise ValueError(
+                f"a baseline needs {FEWEST_MONTHS} months, and this one runs from "
+                f"{self.baseline_start} to {month_text(self.last_month)}"
+            )
+        return self
+
+    @property
+    def last_month(self) -> int:
+        """The baseline's last month, by default the last before COVID-19."""
+        return month_number(self.baseline_end or "2019-12")

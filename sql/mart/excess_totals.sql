@@ -1,0 +1,29 @@
+-- Excess deaths summed over each calendar year, from the baseline's end to each later month, and over
+-- the periods in the settings. The limits allow for the shared fit and for serial correlation.
+-- grain: year, first_month, last_month, area_code, model
+-- figure: excess
+create table mart.excess_totals (
+    year smallint not null,  -- The last month's year (CE)
+    first_month date not null,  -- First day of the period's first month
+    last_month date not null,  -- First day of the period's last month
+    area_code varchar not null,
+    model varchar not null,  -- count, five_year_mean, economist, or one of the health ministry's, which start with mohw
+    is_default boolean not null,  -- Whether this is the model to use
+    months smallint not null,  -- The period's length
+    is_year boolean not null,  -- Whether the period is a calendar year, or as much of it as has been delivered
+    is_cumulative boolean not null,  -- Whether it is one of the running totals, which by default start after the baseline
+    observed double not null,  -- Deaths
+    expected double not null,  -- Deaths that the model expects
+    excess double not null,  -- Observed less expected
+    lower double,  -- Lower 95% limit of the excess; NULL for published coefficients with no baseline to try them on
+    upper double,  -- Upper 95% limit of the excess
+    p_score double,  -- The excess in per cent of the expected deaths
+    excess_per_100k double,  -- The excess per 100,000 people over the period, not per year; NULL without a population
+    covid_deaths double,  -- Direct deaths, those attributed to COVID-19; NULL unless delivered for the whole period
+    indirect_deaths double,  -- The excess less the direct deaths
+    baseline_first date,  -- First day of the first month that the model was fitted to; NULL for published coefficients
+    baseline_last date,  -- First day of the last such month
+    basis varchar not null,
+    coverage varchar not null,
+    estimated_inputs varchar
+);

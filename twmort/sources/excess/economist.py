@@ -1,0 +1,42 @@
+"""The Economist's excess deaths by country, weekly, monthly or quarterly."""
+
+import polars as pl
+
+from twmort.errors import ReadError
+from twmort.sources.excess.columns import Header, found, header_with, parsed
+from twmort.sources.excess.datasets import COUNTRY_EXCESS
+from twmort.sources.layout import Extract, Layout
+from twmort.sources.records import read_records
+from twmort.sources.sheets import Sheet
+
+SOURCE = "economist"
+
+_COLUMNS = ("country", "start_date", "end_date", "population", "total_deaths", "expected_deaths")
+
+
+def _header(sheet: Sheet) -> Header | None:
+    return header_with(
+        sheet, _COLUMNS, ("country", "expected_deaths"), ("country", "excess_deaths_per_100k")
+    )
+
+
+def _read(sheet: Sheet) -> list[Extract]:
+    """Its COVID-19 deaths are left, as it writes 0 for those that are missing."""
+    records = read_records(sheet, found(_header(sheet)), _COLUMNS, ("region",))
+    if "region" in records.columns:
+        whole = pl.col("region").str.strip_chars() == pl.col("country").str.strip_chars()
+        records = records.filter(whole).drop("region")
+    if records.is_empty():
+        raise ReadError("it has regions, but no row for a whole country")
+    rows = parsed(records).rename({"total_deaths": "observed", "expected_deaths": "expected"})
+    return [Extract(COUNTRY_EXCESS, rows.with_columns(source=pl.lit(SOURCE)))]
+
+
+LAYOUTS = [
+    Layout(
+        SOURCE,
+        lambda sheet: _header(sheet) is not None,
+        _read,
+        r"all_(weekly|monthly|quarterly)_excess_deaths\.csv",
+    )
+]

@@ -1,0 +1,45 @@
+"""Taiwan's daily COVID-19 deaths, by date of report, from Our World in Data."""
+
+import polars as pl
+
+from twmort.errors import ReadError
+from twmort.reference.areas import NATION
+from twmort.sources.excess.columns import Header, found, header_with, parsed, split_date
+from twmort.sources.excess.datasets import EPIDEMIC_DEATHS
+from twmort.sources.layout import Extract, Layout
+from twmort.sources.records import read_records
+from twmort.sources.sheets import Sheet
+
+SOURCE = "owid"
+
+_COLUMNS = ("iso_code", "date", "new_deaths", "total_deaths")
+# The newer file has `code` and `country`.
+_ALIASES = {"code": "iso_code", **{name.replace("_", ""): name for name in _COLUMNS}}
+
+
+def _header(sheet: Sheet) -> Header | None:
+    telltales = [("iso_code", "new_deaths"), ("iso_code", "total_deaths", "date")]
+    return header_with(sheet, *telltales, aliases=_ALIASES)
+
+
+def _read(sheet: Sheet) -> list[Extract]:
+    records = read_records(sheet, found(_header(sheet)), _COLUMNS)
+    records = records.filter(pl.col("iso_code").str.strip_chars().str.to_uppercase() == "TWN")
+    if records.is_empty():
+        raise ReadError("no row has the iso_code TWN")
+    rows = parsed(records.drop("iso_code")).sort("date")
+    # A blank is no deaths only where the running totals on either side leave no room for any.
+    new, total = pl.col("new_deaths"), pl.col("total_deaths")
+    before_next = (total - new.fill_null(0)).backward_fill()
+    none = before_next == total.shift().forward_fill().fill_null(0)
+    rows = rows.with_columns(
+        covid_deaths=new.fill_null(pl.when(none).then(0.0)),
+        area_code=pl.lit(NATION),
+        source=pl.lit(SOURCE),
+    )
+    return [Extract(EPIDEMIC_DEATHS, split_date(rows))]
+
+
+LAYOUTS = [
+    Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, r"owid-covid-data.*\.csv")
+]
