@@ -37,6 +37,11 @@ def backfill(
         if dask is None:
             dask = run.settings.dask.enabled or run.settings.dask.scheduler is not None
         update_from_inbox(
-            run, inbox, Scope.of(first_year, last_year, only), allow_partial, accept, dask=dask
+            run,
+            inbox,
+            Scope.of(first_year, last_year, only, backfill=True),
+            allow_partial,
+            accept,
+            dask=dask,
         )
     return asdict(run.record)

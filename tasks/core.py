@@ -11,4 +11,5 @@ from twmort.warehouse.partitions import PartitionStore
 def build_core(run: Run, admitted: Admitted, scope: Scope) -> Plan:
     with run.step("core", "Building the core tables"):
         store = PartitionStore(run.home.partitions, run.home.scratch)
-        return Plan(admitted.staging.core(), run.settings, store, scope)
+        published = run.previous.partitions if run.previous else []
+        return Plan(admitted.staging.core(), run.settings, store, scope, published)

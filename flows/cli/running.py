@@ -74,7 +74,7 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
     from twmort.pipeline.dry_run import planned_work
     from twmort.pipeline.plan import Scope
 
-    home, scope = console.home(), Scope.of(first, last, options["only"])
+    home, scope = console.home(), Scope.of(first, last, options["only"], backfill=True)
     if not dry_run:
         _start(
             home,

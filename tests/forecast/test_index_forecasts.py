@@ -108,7 +108,7 @@ def test_the_papers_s_curve_is_recovered_from_points_on_it():
 
 
 def test_the_chosen_order_suits_the_series():
-    shocks = np.random.default_rng(3).normal(size=150)
+    shocks = np.random.default_rng(3).normal(size=60)
     assert auto_arima(np.cumsum(shocks - 1), 2).method == "arima(0,1,0)"
     assert auto_arima(np.cumsum(shocks[1:] - 0.8 * shocks[:-1] - 1), 2).method == "arima(0,1,1)"
     assert auto_arima(np.cumsum(np.cumsum(shocks + 0.2)), 2).method.startswith("arima(0,2,")
@@ -127,11 +127,11 @@ def test_simulated_intervals_cover_a_short_random_walk():
 def test_a_reverting_series_returns_to_zero_with_bounded_variance():
     values, random = np.zeros(2000), np.random.default_rng(5)
     for t in range(1, values.size):
-        values[t] = 0.7 * values[t - 1] + random.normal()
+        values[t] = 0.8 * values[t - 1] + random.normal()
     found = reverting(values, 60)
-    assert found.parameters["ar1"] == pytest.approx(0.7, abs=0.04)
-    assert found.mean[-1] == pytest.approx(0, abs=1e-6)
-    assert found.process_covariance[-1, -1] == pytest.approx(1 / (1 - 0.49), rel=0.12)
+    assert found.parameters["ar1"] == pytest.approx(0.8, abs=0.04)
+    assert found.mean[-1] == pytest.approx(0, abs=1e-4)
+    assert found.process_covariance[-1, -1] == pytest.approx(1 / (1 - 0.64), rel=0.12)
 
 
 @pytest.mark.parametrize(

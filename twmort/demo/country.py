@@ -9,6 +9,7 @@ from twmort.reference.areas import AREAS, COUNTIES, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.reference.causes import OTHER, cause_codes
 
 AGES = np.arange(101)
+YEARLY_FALL = 0.018
 
 # Each cause's weight at its peak age, that age, and the spread around it in years.
 _CAUSE_CURVES = {
@@ -76,7 +77,7 @@ def simulate(seed: int, years: range) -> Country:
         country.births[year], country.deaths[year] = births, before + after
         # The health ministry's files miss about one death in a hundred.
         certified = random.binomial(before + after, 0.99)
-        country.causes[year] = random.multinomial(certified, _cause_shares(year))
+        country.causes[year] = random.multinomial(certified, cause_shares(year))
     return country
 
 
@@ -95,7 +96,7 @@ def _townships(random: np.random.Generator) -> tuple[Floats, Floats]:
 
 
 def _hazard(year: int, frailty: Floats) -> Floats:
-    """Childhood, a young-adult hump and a Gompertz rise, falling 1.8% a year."""
+    """Childhood, a young-adult hump and a Gompertz rise, falling year by year."""
     age = AGES + 0.5
     childhood = 0.004 * (AGES == 0) + 0.0005 * np.exp(-age / 4) + 0.0001
     hump = np.exp(-((np.log(age / 30) / 0.5) ** 2))
@@ -103,10 +104,10 @@ def _hazard(year: int, frailty: Floats) -> Floats:
     female = 0.85 * childhood + 0.0002 * hump + 1.1e-5 * np.exp(0.104 * age)
     # Local differences fade in old age.
     local = frailty[:, None, None] ** np.clip(1.6 - age / 80, 0, None)
-    return local * np.stack([male, female]) * np.exp(-0.018 * (year - 2008))
+    return local * np.stack([male, female]) * np.exp(-YEARLY_FALL * (year - 2008))
 
 
-def _cause_shares(year: int) -> Floats:
+def cause_shares(year: int) -> Floats:
     """By age and cause."""
     curves = [_CAUSE_CURVES.get(cause, _RARE_CAUSE) for cause in cause_codes(year).values()]
     weight, peak, spread = np.array(curves, dtype=float).T

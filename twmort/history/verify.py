@@ -84,7 +84,7 @@ def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:
     files, settings = files_in_force(manifest.ledger), Settings.model_validate(manifest.settings)
     readings = [read_raw(home, entry, settings) for entry in track(files, "files")]
     staging = Staging(Sources(files, readings), settings)
-    return Plan(staging.core(), settings, store, Scope())
+    return Plan(staging.core(), settings, store, Scope(), manifest.partitions)
 
 
 def _compute(plan: Plan, keys: list[tuple[str, int]]) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from twmort.methods.ages import abridged_ages, common_ages, regroup
 from twmort.methods.annual import AnnualTable, annual_table
+from twmort.methods.arima import arima, auto_arima
 from twmort.methods.chiang import ObservedTable, chiang_table
 from twmort.methods.closure import ClosedTable, closed_table
 from twmort.methods.columns import LifeTable, death_probability, infant_years_lived, life_table
@@ -13,18 +14,47 @@ from twmort.methods.decennial import (
     graduate_without_cause,
 )
 from twmort.methods.decomposition import arriaga, arriaga_by_cause
+from twmort.methods.experience import Experience, experience
+from twmort.methods.forecast_checks import LjungBox, ljung_box, mape, mape_grade
 from twmort.methods.gompertz import Gompertz, gompertz_least_squares, gompertz_poisson
 from twmort.methods.graduation_tests import FitTests, fit_tests
+from twmort.methods.index_forecast import (
+    CannotForecast,
+    IndexForecast,
+    closed_up,
+    half_drift,
+    noisy_walk,
+    random_walk,
+    reverting,
+)
+from twmort.methods.index_methods import index_method
 from twmort.methods.infants import InfantTable, infant_denominators, infant_shares, infant_table
 from twmort.methods.intervals import Estimate, poisson_limits
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.lee_carter import (
     LeeCarter,
+    lee_carter_approximation,
+    lee_carter_svd,
+    lee_carter_weighted,
+    match_deaths,
+    match_life_expectancy,
+)
+from twmort.methods.lee_carter_likelihood import (
+    bootstrap_lee_carter,
     lee_carter_partial_smr,
     lee_carter_poisson,
-    lee_carter_svd,
+    lee_carter_shrunk,
+)
+from twmort.methods.mortality_fit import MortalityFit, fit_lee_carter, fit_li_lee
+from twmort.methods.mortality_forecast import (
+    MortalityForecast,
+    Simulation,
+    forecast_by_life_expectancy,
+    forecast_mortality,
+    forecast_no_change,
 )
 from twmort.methods.old_age import Kannisto, Makeham, kannisto_poisson, makeham_poisson
+from twmort.methods.old_age_models import fit_apc, fit_cbd
 from twmort.methods.piecewise import (
     PiecewiseLines,
     akaike,
@@ -36,6 +66,7 @@ from twmort.methods.piecewise import (
 from twmort.methods.rate_tables import (
     bootstrap_standard_error,
     delta_standard_error,
+    life_expectancy_from_rates,
     table_from_rates,
 )
 from twmort.methods.reference_graduation import ReferenceGraduation, partial_smr, whittaker_ratio
@@ -48,6 +79,7 @@ from twmort.methods.regression import (
     variance_tests,
 )
 from twmort.methods.relational import FittedRates, topals
+from twmort.methods.s_curve import s_curve
 from twmort.methods.small_area import Prior, SmallAreaRates, learn_prior, small_area_rates
 from twmort.methods.standardisation import MortalityRatio, standardised_rate, standardised_ratio
 from twmort.methods.ungroup import single_age_deaths, ungroup_deaths, ungroup_population
@@ -61,18 +93,24 @@ from twmort.methods.whittaker_henderson import (
 
 __all__ = [
     "AnnualTable",
+    "CannotForecast",
     "ClosedTable",
     "DecennialCurves",
     "Estimate",
+    "Experience",
     "FitTests",
     "FittedRates",
     "Gompertz",
     "Graduation",
+    "IndexForecast",
     "InfantTable",
     "Kannisto",
     "LeeCarter",
     "LifeTable",
+    "LjungBox",
     "Makeham",
+    "MortalityFit",
+    "MortalityForecast",
     "MortalityRatio",
     "ObservedTable",
     "PiecewiseLines",
@@ -80,26 +118,41 @@ __all__ = [
     "ReferenceGraduation",
     "Regression",
     "ResidualTest",
+    "Simulation",
     "SmallAreaRates",
     "abridged_ages",
     "akaike",
     "annual_table",
+    "arima",
     "arriaga",
     "arriaga_by_cause",
+    "auto_arima",
+    "bootstrap_lee_carter",
     "bootstrap_standard_error",
     "chiang_table",
     "closed_table",
+    "closed_up",
     "common_ages",
     "crude_probabilities",
     "death_probability",
     "decennial_table",
     "delta_standard_error",
+    "experience",
+    "fit_apc",
+    "fit_cbd",
+    "fit_lee_carter",
+    "fit_li_lee",
     "fit_tests",
+    "forecast_by_life_expectancy",
+    "forecast_mortality",
+    "forecast_no_change",
     "gompertz_least_squares",
     "gompertz_poisson",
     "graduate",
     "graduate_without_cause",
+    "half_drift",
     "held_out_errors",
+    "index_method",
     "infant_denominators",
     "infant_shares",
     "infant_table",
@@ -108,18 +161,31 @@ __all__ = [
     "kernel_rates",
     "learn_prior",
     "least_squares",
+    "lee_carter_approximation",
     "lee_carter_partial_smr",
     "lee_carter_poisson",
+    "lee_carter_shrunk",
     "lee_carter_svd",
+    "lee_carter_weighted",
+    "life_expectancy_from_rates",
     "life_table",
+    "ljung_box",
     "makeham_poisson",
+    "mape",
+    "mape_grade",
+    "match_deaths",
+    "match_life_expectancy",
+    "noisy_walk",
     "normality_test",
     "partial_smr",
     "piecewise_lines",
     "poisson_limits",
     "random_splits",
+    "random_walk",
     "regroup",
+    "reverting",
     "runs_test",
+    "s_curve",
     "single_age_deaths",
     "small_area_rates",
     "split_standard_error",

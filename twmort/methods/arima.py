@@ -2,7 +2,6 @@
 
 import warnings
 from contextlib import suppress
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -33,11 +32,11 @@ def arima(
 
 
 def auto_arima(series: ArrayLike, horizon: int) -> IndexForecast:
-    """Difference until a KPSS test at 5% passes, at most twice; then p and q up to 2 by AICc."""
+    """Difference until a KPSS test at 5% passes, at most twice; then p + q up to 2 by AICc."""
     values, known = observed(series, horizon, 6)
     d = _differences(np.interp(np.arange(known[0], known[-1] + 1), known, values[known]))
     fits = []
-    for p, q in product(range(_MOST_TERMS + 1), repeat=2):
+    for p, q in ((p, q) for p in range(_MOST_TERMS + 1) for q in range(_MOST_TERMS + 1 - p)):
         with suppress(CannotForecast):
             fits.append(_Fit(values, horizon, (p, d, q), None))
     if not (sound := [fit for fit in fits if fit.smallest_root > _LEAST_ROOT]):

@@ -5,16 +5,30 @@ ahead is the year after the series' last place. `closed_up` deletes such years i
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import softmax
 
 from twmort.methods.arrays import Floats
 from twmort.methods.intervals import Estimate, normal_quantile
 
-# A reverting series closes at least this share of its distance from its mean in a year.
-_LEAST_REVERSION = 0.01
+# A reverting series' coefficient; its variance and its noise's, as shares of its mean square.
+_REVERTING = [
+    each.ravel()
+    for each in np.meshgrid(
+        [0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99],
+        [0.01, 0.04, 0.15, 0.4, 1, 2.5],
+        [0.001, 0.02, 0.1, 0.4],
+    )
+]
+# Of the variance of a one-year step. Each pair is as likely as the next before the data are seen.
+_NOISE_SHARES, _DRIFT_SHARES = (
+    each.ravel() for each in np.meshgrid(np.arange(0.05, 1, 0.15), [0.0, 0.01, 0.04])
+)
+# The share of a change in the drift that is left after a year.
+_FADING = 0.9
 
 
 class CannotForecast(ValueError):
@@ -95,33 +109,109 @@ def random_walk(series: ArrayLike, horizon: int) -> IndexForecast:
     )
 
 
-def reverting(series: ArrayLike, horizon: int) -> IndexForecast:
-    """An AR(1) about zero, for Li and Lee's own factors, with its coefficient held in [0, 0.99].
+def noisy_walk(series: ArrayLike, horizon: int) -> IndexForecast:
+    """A random walk with drift that is seen through passing noise, such as a hard winter.
 
-    Least squares underrates the coefficient c by about (1 + 3c) / n (Kendall, 1954), which is added.
+    The forecast is by generalised least squares. It is averaged over the noise's share of the
+    variance, each share weighted by its restricted likelihood, so that uncertainty is carried too.
+    The forecast keeps one drift, but its covariance allows for a drift that changes for a time.
     """
-    values, known = observed(series, horizon, 3)
-    before, after = values[:-1], values[1:]
-    paired = ~np.isnan(before + after)
-    pairs = int(paired.sum())
-    if pairs < 2:
-        raise CannotForecast("it has too few consecutive years")
-    squares = max((before[paired] ** 2).sum(), 1e-300)
-    plain = (before * after)[paired].sum() / squares
-    c = float(np.clip(plain + (1 + 3 * plain) / pairs, 0.0, 1 - _LEAST_REVERSION))
-    residuals = np.append(np.nan, after - c * before)
-    variance = np.nansum(residuals**2) / (pairs - 1)
-    ahead = values.size - known[-1] + np.arange(horizon)
-    shared = (1 - c ** (2 * np.minimum.outer(ahead, ahead))) / (1 - c**2)
-    slope = ahead * c ** (ahead - 1) * values[known[-1]]
+    values, known = observed(series, horizon, 4)
+    times = np.append(known, values.size + np.arange(horizon)) - known[0]
+    n, share = known.size, _NOISE_SHARES[:, None, None]
+    levels = (1 - share) * np.minimum.outer(times, times) + share / 2 * np.eye(times.size)
+    calendar = np.arange(times[-1])
+    passed = (times[:, None] > calendar).astype(float)
+    drifting = passed @ _FADING ** np.abs(np.subtract.outer(calendar, calendar)) @ passed.T
+    levels = levels + _DRIFT_SHARES[:, None, None] * drifting
+    # Steps between the known years, and from the last of them to each year ahead.
+    steps = (
+        np.eye(times.size)[1:] - np.eye(times.size)[np.minimum(np.arange(times.size - 1), n - 1)]
+    )
+    covariance, gaps = steps @ levels @ steps.T, steps @ times
+    root = np.linalg.cholesky(covariance)
+    whiten = np.linalg.inv(root[:, : n - 1, : n - 1])
+    x, y = whiten @ gaps[: n - 1], whiten @ np.diff(values[known])
+    information = (x * x).sum(axis=1)
+    drift = (x * y).sum(axis=1) / information
+    errors = y - drift[:, None] * x
+    variance = np.maximum((errors**2).sum(axis=1) / (n - 2), 1e-300)
+    fit = (
+        np.log(np.einsum("sii->si", whiten)).sum(axis=1)
+        - (np.log(information) + (n - 2) * np.log(variance)) / 2
+    )
+    weights = softmax(fit)
+
+    carry, fresh = root[:, n - 1 :, : n - 1], root[:, n - 1 :, n - 1 :]
+    means = drift[:, None] * gaps[n - 1 :] + np.einsum("shn,sn->sh", carry, errors)
+    slopes = gaps[n - 1 :] - np.einsum("shn,sn->sh", carry, x)
+    steady = softmax(np.where(_DRIFT_SHARES == 0, fit, -np.inf))
+    mean, residuals = steady @ means, np.full(values.size, np.nan)
+    residuals[known[1:]] = steady @ errors
     return IndexForecast(
-        "ar(1)",
-        c**ahead * values[known[-1]],
-        variance * shared * c ** np.abs(np.subtract.outer(ahead, ahead)),
-        min(variance / squares, (1 - c**2) / pairs) * np.outer(slope, slope),
+        "noisy_walk",
+        values[known[-1]] + mean,
+        np.einsum("s,sij->ij", weights * variance, fresh @ fresh.transpose(0, 2, 1)),
+        (weights * variance / information * slopes.T) @ slopes
+        + (weights * (means - mean).T) @ (means - mean),
         residuals,
-        pairs - 1,
-        {"ar1": c, "variance": variance},
+        n - 2,
+        {
+            "drift": steady @ drift,
+            "noise_share": steady @ _NOISE_SHARES,
+            "variance": steady @ variance,
+        },
+        1,
+    )
+
+
+def half_drift(series: ArrayLike, horizon: int) -> IndexForecast:
+    """`noisy_walk` with half of its drift, and the other half added to the uncertainty.
+
+    Single causes' trends last less well than that of all causes.
+    """
+    whole, (values, known) = noisy_walk(series, horizon), observed(series, horizon, 4)
+    half = whole.parameters["drift"] / 2 * (values.size - known[-1] + np.arange(horizon))
+    return replace(
+        whole,
+        method="half_drift",
+        mean=whole.mean - half,
+        parameter_covariance=whole.parameter_covariance + np.outer(half, half),
+    )
+
+
+def reverting(series: ArrayLike, horizon: int, sampling_variance: ArrayLike = 0.0) -> IndexForecast:
+    """An AR(1) about zero that is seen through noise, for the own factors of Li and Lee.
+
+    A Kalman filter's forecasts are averaged by likelihood over a grid of coefficients below one and
+    of variances. Each year's `sampling_variance` is noise that the forecast does not carry.
+    """
+    values, known = observed(series, horizon, 4)
+    sampling = np.broadcast_to(np.asarray(sampling_variance, float), values.shape)
+    size = max(float(np.mean(values[known] ** 2)), 1e-100)
+    c, stationary, noise = _REVERTING[0], size * _REVERTING[1], size * _REVERTING[2]
+    level, variance, fit = 0 * c, stationary, 0 * c
+    errors = np.full((values.size, c.size), np.nan)
+    for t, value in enumerate(values):
+        level, variance = c * level, stationary + c**2 * (variance - stationary)
+        if not np.isnan(value):
+            total, error = variance + noise + sampling[t], value - level
+            fit, errors[t] = fit - (np.log(total) + error**2 / total) / 2, error / np.sqrt(total)
+            level, variance = level + variance / total * error, variance * (1 - variance / total)
+    weights, ahead = softmax(fit), np.arange(1, horizon + 1)
+    carried = c[:, None] ** ahead
+    mean = weights @ (carried * level[:, None])
+    lags = (weights * stationary) @ (carried / c[:, None])
+    process = lags[np.abs(np.subtract.outer(ahead, ahead))] + weights @ noise * np.eye(horizon)
+    spread = carried * level[:, None] - mean
+    return IndexForecast(
+        "reverting",
+        mean,
+        process + (weights * (variance - stationary) * carried.T) @ carried,
+        (weights * spread.T) @ spread,
+        errors @ weights,
+        known.size - 1,
+        {"ar1": weights @ c, "variance": weights @ (stationary * (1 - c**2))},
         1,
     )
 

@@ -4,18 +4,20 @@ import re
 from functools import partial
 
 from twmort.methods.arima import arima, auto_arima
-from twmort.methods.index_forecast import IndexMethod, random_walk
+from twmort.methods.index_forecast import IndexMethod, half_drift, noisy_walk, random_walk
 from twmort.methods.s_curve import s_curve
 
 _NAMED: dict[str, IndexMethod] = {
     "random_walk": random_walk,
+    "noisy_walk": noisy_walk,
+    "half_drift": half_drift,
     "auto_arima": auto_arima,
     "s_curve": s_curve,
 }
 
 
 def index_method(name: str) -> IndexMethod:
-    """`random_walk`, `arima(p,d,q)`, `auto_arima` or `s_curve`, as a function of series and horizon."""
+    """`arima(p,d,q)` or another method's name, as a function of series and horizon."""
     if order := re.fullmatch(r"arima\((\d),([012]),(\d)\)", name):
         return partial(arima, order=(int(order[1]), int(order[2]), int(order[3])))
     if name not in _NAMED:

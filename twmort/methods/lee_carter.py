@@ -1,18 +1,20 @@
 """The model ln m[t, x] = a[x] + b[x] k[t] of Lee and Carter (1992), with sum(b) = 1 and sum(k) = 0.
 
-Counts have year and age on their last two axes.
+Counts have year and age on their last two axes. A weight of zero excludes a cell, whatever it
+holds; a year that is wholly excluded has k = NaN.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.arrays import Flags, Floats, counts, ratio
-from twmort.methods.reference_graduation import ReferenceGraduation, partial_smr
 
-_TOLERANCE = 1e-4
-_MAX_ITERATIONS = 500
+_TOLERANCE = 1e-10
+_MAX_ITERATIONS = 2000
+_STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,95 +32,126 @@ class LeeCarter:
         return np.exp(self.ax[..., None, :] + self.kt[..., None] * self.bx[..., None, :])
 
 
-def lee_carter_svd(deaths: ArrayLike, exposure: ArrayLike) -> LeeCarter:
+def lee_carter_svd(deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0) -> LeeCarter:
     """a is the mean log rate, and b and k are the first singular vectors of what remains.
 
-    A cell without deaths counts as half a death, which overstates the rates of a small population:
-    use `lee_carter_poisson` there. A table with an empty cell or a missing count fails.
+    A cell without deaths counts as half a death, here and in the other least-squares fits. That
+    overstates the rates of a small population: use `lee_carter_poisson` there. A table fails if a
+    cell that is not excluded is empty or missing.
     """
-    d, n = _by_year_and_age(deaths, exposure)
-    logs = np.log(ratio(np.where(d == 0, 0.5, d), n))
-    usable = np.asarray(np.isfinite(logs).all(axis=(-2, -1)))
-    logs = np.where(usable[..., None, None], logs, 0.0)
-    a = logs.mean(axis=-2)
-    left, values, right = np.linalg.svd(logs - a[..., None, :], full_matrices=False)
-    return _identified(a, right[..., 0, :], left[..., 0] * values[..., :1], usable)
+    logs, w, usable = _log_rates(deaths, exposure, weights)
+    return _least_squares(logs, w, usable)
 
 
-def lee_carter_poisson(deaths: ArrayLike, exposure: ArrayLike) -> LeeCarter:
-    """By Poisson likelihood, with the alternating Newton steps of Brouhns, Denuit and Vermunt (2002).
-
-    On sparse counts the likelihood has no maximum. So, on the scale where b averages one, b - 1
-    and k have standard normal priors, which weigh about as much as one death. Zero deaths are
-    data, and cells without exposure are left out. An age with no deaths in any year has rate zero.
-    A table with no deaths or a missing count fails.
-    """
-    d, n = _by_year_and_age(deaths, exposure)
-    leading, (years, ages) = d.shape[:-2], d.shape[-2:]
-    d, n = np.where(n == 0, 0.0, d).reshape(-1, years, ages), n.reshape(-1, years, ages)
-    b, k, converged = np.ones((len(d), ages)), np.zeros((len(d), years)), np.zeros(len(d), bool)
-    active = np.flatnonzero(np.isfinite(n).all(axis=(1, 2)) & (d.sum(axis=(1, 2)) > 0))
-    for _ in range(_MAX_ITERATIONS):
-        if active.size == 0:
-            break
-        new_b, new_k = _improve(d[active], n[active], b[active], k[active])
-        moved = np.abs(new_k - k[active]).max(axis=-1)
-        moved += np.abs(new_b - b[active]).max(axis=-1) * np.abs(new_k).max(axis=-1)
-        b[active], k[active], converged[active] = new_b, new_k, moved < _TOLERANCE
-        active = active[moved >= _TOLERANCE]
-    with np.errstate(divide="ignore"):
-        a = np.log(ratio(d.sum(axis=1), (n * np.exp(k[..., None] * b[:, None])).sum(axis=1), 0.0))
-    a, b, k = (each.reshape(*leading, each.shape[-1]) for each in (a, b, k))
-    return _identified(a, b, k, converged.reshape(leading))
-
-
-def lee_carter_partial_smr(
-    deaths: ArrayLike, exposure: ArrayLike, reference_rates: ArrayLike, pooled_years: int = 1
-) -> ReferenceGraduation:
-    """The partial SMR of the deaths that a Poisson fit gives the last `pooled_years` years.
-
-    `reference_rates` and the result are by age, without an axis for the year. Source: Yue, Wang
-    and Lu.
-    """
-    if pooled_years < 1:
-        raise ValueError("pooled_years must be at least 1")
-    d, n = _by_year_and_age(deaths, exposure)
-    fitted, lived = (
-        each[..., -pooled_years:, :].sum(axis=-2)
-        for each in (n * lee_carter_poisson(d, n).rates, n)
+def lee_carter_weighted(
+    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
+) -> LeeCarter:
+    """Wilmoth's (1993) least squares, with each cell weighted by its exposure as in Lin, Liu and Liu."""
+    return lee_carter_svd(
+        deaths, exposure, np.where(np.equal(weights, 0), 0.0, np.multiply(weights, exposure))
     )
-    return partial_smr(fitted, lived, reference_rates)
 
 
-def _by_year_and_age(deaths: ArrayLike, exposure: ArrayLike) -> list[Floats]:
-    arrays = counts(deaths=deaths, exposure=exposure)
-    if arrays[0].ndim < 2:
+def lee_carter_approximation(
+    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
+) -> LeeCarter:
+    """k is the sum over ages of ln m - a, and b its regression on k.
+
+    An excluded cell counts in the sum as the mean of its year's others.
+    """
+    logs, w, usable = _log_rates(deaths, exposure, weights)
+    a, centred = _centred(logs, w)
+    k = ratio((w * centred).sum(axis=-1), w.mean(axis=-1), 0.0)
+    b = ratio((w * centred * k[..., None]).sum(axis=-2), (w * k[..., None] ** 2).sum(axis=-2), 0.0)
+    return identified(a, b, k, usable, np.asarray(w.any(axis=-1)))
+
+
+def match_deaths(
+    fit: LeeCarter, deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
+) -> LeeCarter:
+    """Refit each year's k to its total deaths. a and b stay, so k no longer sums to zero."""
+    d, n, w = by_year_and_age(deaths, exposure, weights)
+    return _matched(fit, lambda rates: ratio((w * n * rates).sum(axis=-1), (w * d).sum(axis=-1)))
+
+
+def match_life_expectancy(
+    fit: LeeCarter, observed: ArrayLike, life_expectancy: Callable[[Floats], Floats]
+) -> LeeCarter:
+    """Refit each year's k so that `life_expectancy(rates)` is the `observed` (Lee and Miller, 2001)."""
+    return _matched(fit, lambda rates: ratio(life_expectancy(rates), observed))
+
+
+def _matched(fit: LeeCarter, share: Callable[[Floats], Floats]) -> LeeCarter:
+    """Newton's steps until each year's `share` of its target is one."""
+    k, unit = fit.kt, 1 / np.abs(fit.bx).max(axis=-1, keepdims=True)
+    for _ in range(50):
+        here, near = (np.log(share(replace(fit, kt=k + step * unit).rates)) for step in (0, _STEP))
+        done = np.asarray(((np.abs(here) < _TOLERANCE) | np.isnan(fit.kt)).all(axis=-1))
+        if done.all():
+            break
+        k = k - unit * np.clip(ratio(here * _STEP, near - here), -1, 1)
+    done &= fit.converged
+    a, b, k = (np.where(done[..., None], part, np.nan) for part in (fit.ax, fit.bx, k))
+    return LeeCarter(a, b, k, done)
+
+
+def by_year_and_age(
+    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
+) -> list[Floats]:
+    """The three in one shape, with zeros for the counts of excluded cells."""
+    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
+    if d.ndim < 2:
         raise ValueError("the data need an axis for year and for age")
-    return arrays
+    return [d, n, w] if w.all() else [np.where(w == 0, 0.0, d), np.where(w == 0, 0.0, n), w]
 
 
-def _improve(d: Floats, n: Floats, b: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """One step for k and then one for b, each with a at its own maximum."""
-    fitted = _fitted_deaths(d, n, b, k)
-    score = ((d - fitted) @ b[..., None])[..., 0] - k
-    k = k + np.clip(score / ((fitted @ b[..., None] ** 2)[..., 0] + 1), -0.5, 0.5)
-    k -= k.mean(axis=-1, keepdims=True)
-    fitted = _fitted_deaths(d, n, b, k)
-    score = (k[:, None] @ (d - fitted))[:, 0] - (b - 1)
-    information = (k[:, None] ** 2 @ fitted)[:, 0] + 1
-    # The prior is centred on one, so b keeps that mean: a Newton step under the constraint.
-    score -= ((score / information).sum(axis=-1) / (1 / information).sum(axis=-1))[:, None]
-    step = score / information
-    return b + step / np.maximum(np.abs(step).max(axis=-1, keepdims=True), 1.0), k
-
-
-def _fitted_deaths(d: Floats, n: Floats, b: Floats, k: Floats) -> Floats:
-    shape = n * np.exp(k[..., None] * b[:, None])
-    return shape * ratio(d.sum(axis=1), shape.sum(axis=1), 0.0)[:, None]
-
-
-def _identified(a: Floats, b: Floats, k: Floats, converged: Flags) -> LeeCarter:
+def identified(a: Floats, b: Floats, k: Floats, converged: Flags, years: Flags) -> LeeCarter:
+    """Scaled and centred, over the `years` that were fitted."""
     total = b.sum(axis=-1, keepdims=True)
-    converged = converged & (total[..., 0] != 0)
-    a, b, k = (np.where(converged[..., None], v, np.nan) for v in (a, ratio(b, total), k * total))
+    mean = ratio((k * years).sum(axis=-1), years.sum(axis=-1))[..., None]
+    converged = np.asarray(converged & (total[..., 0] != 0))
+    parts = a + b * mean, ratio(b, total), np.where(years, (k - mean) * total, np.nan)
+    a, b, k = (np.where(converged[..., None], part, np.nan) for part in parts)
     return LeeCarter(a, b, k, converged)
+
+
+def _log_rates(
+    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike
+) -> tuple[Floats, Floats, Flags]:
+    d, n, w = by_year_and_age(deaths, exposure, weights)
+    logs = np.where(w == 0, 0.0, np.log(ratio(np.where(d == 0, 0.5, d), n)))
+    usable = np.asarray(np.isfinite(logs + w).all(axis=(-2, -1)) & w.any(axis=-2).all(axis=-1))
+    return (
+        np.where(usable[..., None, None], logs, 0.0),
+        np.where(usable[..., None, None], w, 1.0),
+        usable,
+    )
+
+
+def _centred(logs: Floats, w: Floats) -> tuple[Floats, Floats]:
+    a = (w * logs).sum(axis=-2) / w.sum(axis=-2)
+    return a, np.where(w == 0, 0.0, logs - a[..., None, :])
+
+
+def _least_squares(logs: Floats, w: Floats, usable: Flags) -> LeeCarter:
+    """The SVD is the answer if the years fitted have equal weights, and otherwise the start."""
+    a, centred = _centred(logs, w)
+    left, values, right = np.linalg.svd(centred, full_matrices=False)
+    b, k, years = right[..., 0, :], left[..., 0] * values[..., :1], np.asarray(w.any(axis=-1))
+    done = np.asarray(
+        ((w == w.max(axis=(-2, -1), keepdims=True)) | ~years[..., None]).all(axis=(-2, -1))
+    )
+    for _ in range(_MAX_ITERATIONS):
+        if done.all():
+            break
+        before = a[..., None, :] + k[..., None] * b[..., None, :]
+        loads = b[..., None, :]
+        k = ratio(
+            (w * (logs - a[..., None, :]) * loads).sum(axis=-1), (w * loads**2).sum(axis=-1), 0.0
+        )
+        mean, spread = _centred(np.broadcast_to(k[..., None], w.shape), w)
+        b = ratio((w * spread * logs).sum(axis=-2), (w * spread**2).sum(axis=-2), 0.0)
+        a = _centred(logs, w)[0] - b * mean
+        moved = np.abs(a[..., None, :] + k[..., None] * b[..., None, :] - before)
+        done = np.asarray((moved * (w > 0)).max(axis=(-2, -1)) < _TOLERANCE)
+    return identified(a, b, k, usable & done, years)

@@ -22,6 +22,20 @@ def table_from_rates(rates: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both")
     )
 
 
+def life_expectancy_from_rates(rates: Floats, ages: ArrayLike, sex: ArrayLike = "both") -> Floats:
+    """That column of `table_from_rates` alone, in a fraction of the time and in the rates' precision."""
+    grid = age_grid(ages, rates.shape[-1])
+    by_age = np.ascontiguousarray(np.moveaxis(rates, -1, 0))
+    expectancy = np.empty_like(by_age)
+    expectancy[-1] = ratio(1.0, by_age[-1])
+    for x, width in reversed(list(enumerate(np.diff(grid).tolist()))):
+        m = by_age[x]
+        lived = width / 2 if x else years_lived_by_the_dead(m[..., None], grid[:2], sex)[..., 0]
+        q = np.minimum(width * m / (1 + (width - lived) * m), 1)
+        expectancy[x] = lived * q + (1 - q) * (width + expectancy[x + 1])
+    return np.moveaxis(expectancy, 0, -1)
+
+
 def delta_standard_error(
     rates: ArrayLike, log_covariance: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both"
 ) -> Floats:

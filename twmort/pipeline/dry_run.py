@@ -17,14 +17,10 @@ def planned_work(
     """The new files' names, and (product, year, what would happen) for each partition in scope."""
     run = Run(home, RunRecord("backfill"), [], dry=True)
     admitted = admit(run, collect(run, inbox or home.inbox), allow_partial)
-    plan = Plan(
-        admitted.staging.core(), run.settings, PartitionStore(home.partitions, home.scratch), scope
-    )
-    published = (
-        {(p.product, p.year): p.fingerprint for p in run.previous.partitions}
-        if run.previous
-        else {}
-    )
+    before = run.previous.partitions if run.previous else []
+    store = PartitionStore(home.partitions, home.scratch)
+    plan = Plan(admitted.staging.core(), run.settings, store, scope, before)
+    published = {(p.product, p.year): p.fingerprint for p in before}
     work = []
     for key in plan.wanted:
         job = plan.jobs[key]

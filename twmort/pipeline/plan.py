@@ -15,7 +15,7 @@ from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import values
 from twmort.warehouse.database import connect
-from twmort.warehouse.manifest import STUDY, Skip
+from twmort.warehouse.manifest import STUDY, Partition, Skip
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint, table_file
 from twmort.warehouse.tables import tables
 
@@ -30,6 +30,8 @@ class Scope:
     last_year: int | None = None
     product: str | None = None
     studies: bool = False
+    # Whether forecasts are asked for from each year in the scope.
+    as_of_each_year: bool = False
 
     @classmethod
     def of(
@@ -38,6 +40,7 @@ class Scope:
         last: int | str | None,
         product: str | None,
         studies: bool = False,
+        backfill: bool = False,
     ) -> "Scope":
         """From a user's words: CE or ROC years, and a product's name or one of its tables'."""
         years = []
@@ -50,7 +53,7 @@ class Scope:
             raise UsageError(f"the first year, {years[0]}, is after the last, {years[1]}")
         if product is not None and products()[with_upstream(product)[-1]].is_study != studies:
             raise UsageError(f"{product} is computed by twmort {'run' if studies else 'study'}")
-        return cls(years[0], years[1], product, studies)
+        return cls(years[0], years[1], product, studies, backfill or any(years))
 
     def has_year(self, year: int) -> bool:
         return (self.first_year or year) <= year <= (self.last_year or year)
@@ -58,6 +61,9 @@ class Scope:
     def covers(self, product: str, year: int) -> bool:
         wanted = self.product is None or product in with_upstream(self.product)
         return wanted and products()[product].is_study == self.studies and self.has_year(year)
+
+    def asks_for(self, product: str, base_year: int) -> bool:
+        return self.as_of_each_year and self.covers(product, base_year)
 
 
 @dataclass(frozen=True)
@@ -73,10 +79,18 @@ class Job:
 
 
 class Plan:
-    """Every partition that the core tables allow, with its fingerprint. `wanted` is the scope's share."""
+    """Every partition that the core tables allow, with its fingerprint. `wanted` is the scope's share.
+
+    Forecasts from the `published` base years stay; `unasked` has the others that could be made.
+    """
 
     def __init__(
-        self, core: dict[str, pl.DataFrame], settings: Settings, store: PartitionStore, scope: Scope
+        self,
+        core: dict[str, pl.DataFrame],
+        settings: Settings,
+        store: PartitionStore,
+        scope: Scope,
+        published: Iterable[Partition] = (),
     ) -> None:
         self.core, self.store, self._settings = core, store, settings
         read = {need.table for product in products().values() for need in product.needs}
@@ -88,6 +102,8 @@ class Plan:
         self._digests = {key: digest(rows) for key, rows in self._rows.items()}
         self.jobs: dict[Key, Job] = {}
         self.skipped: list[Skip] = []
+        self.unasked: list[Key] = []
+        self._scope, self._published = scope, {(p.product, p.year) for p in published}
         for product in products().values():
             self._add(product)
         self.wanted = self.with_upstream(key for key in self.jobs if scope.covers(*key))
@@ -165,6 +181,8 @@ class Plan:
             if product.is_study
             else sorted(set.union(*years_held))
         )
+        if product.base_years:
+            possible = self._base_years(product, possible, set.intersection(*years_held))
         for year in possible:
             if lacking := [table for table, years in held.items() if year not in years]:
                 self.skipped.append(
@@ -185,6 +203,19 @@ class Plan:
             mark = fingerprint(code_fingerprint(), product.name, year, settings, read, made_from)
             key = product.name, STUDY if product.is_study else year
             self.jobs[key] = Job(*key, mark, self.store.folder(*key, mark), upstream, year)
+
+    def _base_years(self, product: Product, years: list[int], complete: set[int]) -> list[int]:
+        assert product.base_years
+        latest = set(product.base_years(self.core, product.own_settings(self._settings)))
+        asked = [
+            year
+            for year in years
+            if year in (complete & latest or sorted(complete or years)[-1:])
+            or (product.name, year) in self._published
+            or self._scope.asks_for(product.name, year)
+        ]
+        self.unasked += [(product.name, year) for year in sorted(complete.difference(asked))]
+        return asked
 
     def _makers(self, product: Product, need: Need, year: int) -> list[Key]:
         makers = [

@@ -32,9 +32,12 @@ _HOW_TO_ACCEPT = (
 def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
     """Whether the last release already is what this run would make."""
     last = run.previous
-    return not new_files and (
-        last is None
-        or (_same_recipe(run, last) and not any(scope.covers(*key) for key in last.pending))
+    if new_files or last is None:
+        return not new_files
+    return (
+        _same_recipe(run, last)
+        and not any(scope.covers(*key) for key in last.pending)
+        and not any(scope.asks_for(*key) for key in last.unasked)
     )
 
 
@@ -160,6 +163,7 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
         in_use=admitted.in_use,
         partitions=partitions,
         pending=pending,
+        unasked=plan.unasked,
         skipped=skipped,
         sources=admitted.periods,
         warnings=admitted.warnings,

@@ -11,6 +11,7 @@ from twmort.methods.ages import regroup
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 
 SEXES = np.array(["male", "female", "both"])
+_SEXES_GIVEN = ["male", "female", "unknown"]
 PARTIAL = "partial"
 Notes = frozenset[str]
 
@@ -87,38 +88,45 @@ def from_rows(
 ) -> Counts:
     """One year's rows. Counts of unknown age or sex are spread in proportion to the known ones."""
     areas = sorted(rows["area_code"].unique())
-    area, age = positions(rows["area_code"], areas), rows["age"].fill_null(-1).to_numpy()
-    # Unknown sex and unknown age each have a last place of their own.
-    place = [
-        area,
-        *([] if causes is None else [positions(rows["cause"], causes)]),
-        positions(rows["sex"], ["male", "female", "unknown"]),
-        np.where(age < 0, len(ages), np.searchsorted(ages, age, side="right") - 1),
-    ]
-    shape = (len(areas), *([] if causes is None else [len(causes)]), 3, len(ages) + 1)
-    flat = np.ravel_multi_index(place, shape) if areas else np.zeros(0, int)
-    values = (
-        np.bincount(flat, rows[value].to_numpy(), int(np.prod(shape))).reshape(shape).astype(float)
-    )
-
-    groups = rows.select(
-        "area_code", "age", end=(pl.col("age") + pl.col("age_width")).fill_null(999)
-    )
-    groups = groups.drop_nulls().unique()
-    inside = (groups["age"].to_numpy()[:, None] < ages) & (ages < groups["end"].to_numpy()[:, None])
-    bounds = np.ones((len(areas), len(ages)), bool)
-    np.logical_and.at(bounds, positions(groups["area_code"], areas), ~inside)
-
+    labels = {
+        "area_code": areas,
+        **({} if causes is None else {"cause": causes}),
+        "sex": _SEXES_GIVEN,
+    }
     marks = {
         PARTIAL: pl.col("coverage") == "partial",
         "unknown_age_or_sex_spread": pl.col("age").is_null() | (pl.col("sex") == "unknown"),
-        f"fractional_{value}": pl.col(value) % 1 != 0 if value == "deaths" else pl.lit(False),
-        "registered_deaths": pl.col("basis") == "registration"
-        if "basis" in rows.columns
-        else pl.lit(False),
+        **({"fractional_deaths": pl.col(value) % 1 != 0} if value == "deaths" else {}),
+        **({"registered_deaths": pl.col("basis") == "registration"} if "basis" in rows else {}),
     }
-    marked = {note: set(rows.filter(mark)["area_code"].unique()) for note, mark in marks.items()}
-    notes = [Notes(note for note in marks if code in marked[note]) for code in areas]
+    # One query, as each costs more than the arithmetic on a year's rows.
+    selected = rows.select(
+        *(pl.col(name).cast(pl.Enum(each)).to_physical() for name, each in labels.items()),
+        pl.col("age").fill_null(-1),
+        value,
+        end=(pl.col("age") + pl.col("age_width")).fill_null(999),
+        **marks,
+    )
+    columns = {column.name: column.to_numpy() for column in selected}
+    area, age = columns["area_code"], columns["age"]
+    # Unknown sex and unknown age each have a last place of their own.
+    group = np.where(age < 0, len(ages), np.searchsorted(ages, age, side="right") - 1)
+    shape = (*map(len, labels.values()), len(ages) + 1)
+    flat = (
+        np.ravel_multi_index([*(columns[name] for name in labels), group], shape)
+        if areas
+        else np.zeros(0, int)
+    )
+    values = np.bincount(flat, columns[value], int(np.prod(shape))).reshape(shape).astype(float)
+
+    # An age is a bound unless some row's group has begun before it and has not ended.
+    row, width = area[age >= 0].astype(int) * (len(ages) + 1), len(areas) * (len(ages) + 1)
+    begun = np.bincount(row + group[age >= 0] + 1, minlength=width)
+    ended = np.bincount(row + np.searchsorted(ages, columns["end"][age >= 0]), minlength=width)
+    bounds = (begun - ended).reshape(len(areas), len(ages) + 1).cumsum(axis=1)[:, :-1] == 0
+
+    marked = {note: np.bincount(area[columns[note]], minlength=len(areas)) for note in marks}
+    notes = [Notes(note for note in marks if marked[note][i]) for i in range(len(areas))]
     return Counts(areas, ages, _spread(values), bounds, notes)
 
 

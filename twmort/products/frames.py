@@ -39,9 +39,7 @@ def long_frame(
     shape = tuple(frame.height for frame in frames)
     positions = np.indices(shape).reshape(len(shape), -1)
     columns = [
-        column.gather(rows)
-        for frame, rows in zip(frames, positions, strict=True)
-        for column in frame
+        column for frame, rows in zip(frames, positions, strict=True) for column in frame[rows]
     ]
     columns += [
         pl.Series(name, np.broadcast_to(array, shape).ravel()) for name, array in values.items()

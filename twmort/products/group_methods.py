@@ -8,7 +8,7 @@ import numpy as np
 from twmort.methods.ages import populated_neighbour
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.kernel import kernel_rates
-from twmort.methods.lee_carter import lee_carter_partial_smr
+from twmort.methods.lee_carter_likelihood import lee_carter_partial_smr
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
 from twmort.methods.small_area import small_area_rates
 

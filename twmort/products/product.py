@@ -103,6 +103,9 @@ class Product:
     # A study has one partition, as of the last year that has its inputs, and runs only on request.
     is_study: bool = False
     lineage: Callable[[dict[str, Any]], Lineage] = lambda row: Lineage()
+    # A forecast picks each series' latest year from the core tables. It has a partition for those,
+    # for the years that a run asks for, and for those already published.
+    base_years: Callable[[dict[str, pl.DataFrame], Settings], Iterable[int]] | None = None
 
     def own_settings(self, settings: Settings) -> Settings:
         return Settings().model_copy(update={s: getattr(settings, s) for s in self.settings})

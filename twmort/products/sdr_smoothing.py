@@ -7,7 +7,7 @@ import polars as pl
 
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats
-from twmort.methods.lee_carter import lee_carter_partial_smr
+from twmort.methods.lee_carter_likelihood import lee_carter_partial_smr
 from twmort.methods.reference_graduation import partial_smr
 from twmort.products.counts import Counts, Notes, from_rows, with_both_sexes
 from twmort.products.frames import area_axis

@@ -11,15 +11,16 @@ from twmort.settings.section import Section
 EVERY_CAUSE = "every_cause"
 # The pandemic; the earthquake of 1999 and typhoon Morakot.
 _EXCLUDED = {EVERY_CAUSE: [2020, 2021, 2022], "accidents": [1999, 2009]}
+_INDEX_METHODS = ("random_walk", "noisy_walk", "half_drift", "auto_arima", "s_curve")
 
-Model = Literal["combination", "lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive"]
+Model = Literal["e0_trend", "lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive"]
 
 
 def _index_method(text: str) -> str:
     name = text.replace(" ", "").lower()
-    if not re.fullmatch(r"random_walk|auto_arima|s_curve|arima\(\d,[012],\d\)", name):
+    if name not in _INDEX_METHODS and not re.fullmatch(r"arima\(\d,[012],\d\)", name):
         raise ValueError(
-            f"{text!r} is not random_walk, auto_arima, s_curve or arima(p,d,q) with d up to 2"
+            f"{text!r} is not {', '.join(_INDEX_METHODS)} or arima(p,d,q) with d up to 2"
         )
     return name
 
@@ -30,10 +31,11 @@ IndexName = Annotated[str, AfterValidator(_index_method)]
 class LeeCarter(Section):
     """The `lee_carter` model."""
 
-    estimator: Literal["poisson", "svd", "approximation", "weighted"] = "poisson"
+    estimator: Literal["shrunk", "poisson", "svd", "approximation", "weighted"] = "shrunk"
     second_stage: Literal["none", "deaths", "life_expectancy"] = "none"
     jump_off: Literal["smoothed", "observed", "fitted"] = "smoothed"
-    index: IndexName = "random_walk"
+    # By default noisy_walk for all causes, and half_drift for a single one.
+    index: IndexName | None = None
     close_up: bool = False
 
 
@@ -42,12 +44,22 @@ class Forecast(Section):
     first_year: int = Field(default=1975, ge=1900)
     fewest_years: int = Field(default=10, ge=5)
     draws: int = Field(default=1000, ge=200, le=20_000)
-    # Published beside the default.
+    # Published for all causes beside the default.
     models: list[Model] = ["lee_carter", "li_lee"]
+    county_models: list[Model] = []
     leading_causes: int = Field(default=10, ge=0)
     causes: list[str] = []
     excluded_years: dict[str, list[int]] = _EXCLUDED
     lee_carter: LeeCarter = LeeCarter()
+    lee_carter_for: dict[str, LeeCarter] = {}
+    study_first_base_year: int = 1995
+    study_last_base_year: int = 2009
+
+    @field_validator("lee_carter_for")
+    @classmethod
+    def _for_causes(cls, models: dict[str, LeeCarter]) -> dict[str, LeeCarter]:
+        cls._single_causes([cause for cause in models if cause != ALL])
+        return models
 
     @field_validator("causes")
     @classmethod

@@ -42,7 +42,8 @@ class Manifest:
     """`pending` lists the (product, year) pairs that a limited run left uncomputed or stale.
 
     `in_use` has the checksums of the files that still contribute rows. `sources` has each source's
-    first and last period and its latest delivery.
+    first and last period and its latest delivery. `unasked` has the forecast base years that
+    no run has asked for.
     """
 
     release_id: int
@@ -62,6 +63,7 @@ class Manifest:
     skipped: list[Skip]
     sources: list[dict[str, Any]]
     warnings: list[dict[str, Any]]
+    unasked: list[tuple[str, int]] = field(default_factory=list)
     table_rows: dict[str, int] = field(default_factory=dict)
     database_sha256: str = ""
 
@@ -89,6 +91,7 @@ def load_manifest(home: Home, release_id: int | str) -> Manifest:
             "ledger": [Entry(**entry) for entry in stored["ledger"]],
             "partitions": [Partition(**partition) for partition in stored["partitions"]],
             "pending": [tuple(pair) for pair in stored["pending"]],
+            "unasked": [tuple(pair) for pair in stored.get("unasked", [])],
             "skipped": [Skip(**skip) for skip in stored["skipped"]],
         }
     )

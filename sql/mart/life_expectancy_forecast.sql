@@ -1,0 +1,19 @@
+-- Forecast life expectancy at ages 0, 25, 65, 75 and 85, with 95% limits. It is that of the forecast
+-- rates, so it continues the chiang method of mart.life_expectancy.
+-- grain: base_year, year, area_code, sex, model, age
+-- figure: life_expectancy
+create table mart.life_expectancy_forecast (
+    base_year smallint not null,  -- The last year of data that the forecast uses
+    year smallint not null,
+    area_code varchar not null,
+    sex varchar not null,
+    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    age smallint not null,  -- Exact age, in years
+    is_default boolean not null,  -- True for one model of each series
+    life_expectancy double not null,  -- Years
+    lower double not null,  -- Lower 95% limit, in years
+    upper double not null,  -- Upper 95% limit, in years
+    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, few_deaths, short_series or poor_backtest
+    coverage varchar not null,
+    estimated_inputs varchar
+);

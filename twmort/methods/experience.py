@@ -1,0 +1,114 @@
+"""One population's deaths and exposure over the years, as the forecasting models take them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.methods.ages import age_grid
+from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.index_forecast import CannotForecast
+from twmort.methods.rate_tables import life_expectancy_from_rates
+
+_NEAR_BREAK = 6
+# On the log scale: a rate's yearly noise beyond Poisson's, and how far ages' steps at a break differ.
+_YEARLY_NOISE = 0.04
+_STEP_SPREAD = 0.3
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Arrays by year and age, on an unbroken calendar that ends with the base year.
+
+    An excluded cell has zero weight, deaths and exposure. `breaks` are the years whose counts are
+    not comparable with the year before's.
+    """
+
+    years: Ints
+    ages: Ints
+    deaths: Floats
+    exposure: Floats
+    weights: Floats
+    sex: str = "both"
+    breaks: tuple[int, ...] = ()
+
+    @property
+    def fitted_years(self) -> Flags:
+        return np.asarray(self.weights.any(axis=-1))
+
+    @property
+    def rates(self) -> Floats:
+        """NaN where excluded."""
+        return ratio(self.deaths, self.exposure)
+
+    @property
+    def spanned_breaks(self) -> list[int]:
+        years = self.years[self.fitted_years]
+        return [year for year in self.breaks if years[0] < year <= years[-1]]
+
+    def life_expectancy(self, rates: Floats) -> Floats:
+        """At the first age, for rates at these ages."""
+        return life_expectancy_from_rates(rates, self.ages, self.sex)[..., 0]
+
+    def part(
+        self, years: Flags | slice = slice(None), ages: Flags | slice = slice(None)
+    ) -> "Experience":
+        d, n, w = (each[years][:, ages] for each in (self.deaths, self.exposure, self.weights))
+        return replace(
+            self, years=self.years[years], ages=self.ages[ages], deaths=d, exposure=n, weights=w
+        )
+
+    def bridged(self) -> "Experience":
+        """With the exposure before each break scaled, so that rates are on the later footing.
+
+        Each age's step comes from a line with a step in it, through the log rates of up to six years
+        on either side. It is drawn towards the step of all ages, the more so the fewer its deaths.
+        """
+        exposure = self.exposure.copy()
+        for year in self.spanned_breaks:
+            after, distance = self.years >= year, self.years - year
+            sides = [np.flatnonzero(self.fitted_years & side) for side in (~after, after)]
+            near = np.append(sides[0][-_NEAR_BREAK:], sides[1][:_NEAR_BREAK])
+            d, n = self.deaths[near] + 0.5, exposure[near]
+            design = np.column_stack([np.ones(near.size), distance[near], after[near]])
+            weighted = design.T * ((n > 0) / (1 / d + _YEARLY_NOISE**2)).T[:, None]
+            inverse = np.linalg.inv(weighted @ design + 1e-6 * np.eye(3))[:, 2]
+            steps = np.einsum("ap,apy,ya->a", inverse, weighted, np.log(ratio(d, n, 1.0)))
+            precision = 1 / (inverse[:, 2] + _STEP_SPREAD**2)
+            common = np.average(steps, weights=precision)
+            exposure[~after] *= np.exp(-common - (steps - common) * _STEP_SPREAD**2 * precision)
+        return replace(self, exposure=exposure)
+
+    def require(self, fewest_years: int) -> "Experience":
+        """Itself, if it can be fitted at all."""
+        if (held := self.fitted_years.sum()) < fewest_years:
+            raise CannotForecast(f"it has {held} usable years, and {fewest_years} are needed")
+        if not self.deaths.any():
+            raise CannotForecast("it has no deaths in any usable year")
+        if (empty := self.ages[~self.weights.any(axis=0)]).size:
+            raise CannotForecast(f"age {empty[0]} has no population in any usable year")
+        return self
+
+
+def experience(
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    years: ArrayLike,
+    ages: ArrayLike,
+    sex: str = "both",
+    excluded_years: ArrayLike = (),
+    weights: ArrayLike = 1.0,
+    breaks: tuple[int, ...] = (),
+) -> Experience:
+    """A cell that is missing, has no exposure or has zero weight is excluded, as are absent years."""
+    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
+    given = np.asarray(years, np.int64)
+    if d.ndim != 2 or given.shape != d.shape[:1] or not given.size or (np.diff(given) <= 0).any():
+        raise ValueError("the data need an axis for year and for age, and the years must rise")
+    used = np.isfinite(d + w) & (n > 0) & (w > 0) & ~np.isin(given, excluded_years)[:, None]
+    calendar = np.arange(given[0], given[-1] + 1)
+    arrays = np.zeros((3, calendar.size, d.shape[1]))
+    arrays[:, given - given[0]] = np.where(used, [d, n, w], 0.0)
+    return Experience(
+        calendar, age_grid(ages, d.shape[1]), arrays[0], arrays[1], arrays[2], sex, breaks
+    )
