@@ -108,7 +108,7 @@ def test_the_papers_s_curve_is_recovered_from_points_on_it():
 
 
 def test_the_chosen_order_suits_the_series():
-    shocks = np.random.default_rng(3).normal(size=60)
+    shocks = np.random.default_rng(3).normal(size=150)
     assert auto_arima(np.cumsum(shocks - 1), 2).method == "arima(0,1,0)"
     assert auto_arima(np.cumsum(shocks[1:] - 0.8 * shocks[:-1] - 1), 2).method == "arima(0,1,1)"
     assert auto_arima(np.cumsum(np.cumsum(shocks + 0.2)), 2).method.startswith("arima(0,2,")

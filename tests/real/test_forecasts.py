@@ -50,7 +50,6 @@ def test_the_papers_accident_forecast(real):
     forecast = forecast_mortality(fit, how, np.random.default_rng(0)).rates().value
     later = histories.until(2011).experience(series).part(slice(-8, None))
     assert later.years[later.fitted_years].tolist() == [2004, 2005, 2006, 2007, 2008, 2010, 2011]
-    print("MAPE", mape(forecast, later.rates))
     assert mape(forecast, later.rates) <= 13
 
 

@@ -25,7 +25,11 @@ def write(folder: Path, country: Country) -> None:
     deaths = random.poisson(at_start * hazard * np.exp(level))
 
     def table(years: np.ndarray, *more: dict[str, object], **values: np.ndarray) -> pl.DataFrame:
-        axes = [{"year": years, "area_code": NATION}, *more, {"sex": ["male", "female"]}]
+        axes: list[dict[str, object]] = [
+            {"year": years, "area_code": NATION},
+            *more,
+            {"sex": ["male", "female"]},
+        ]
         grouped = {name: np.add.reduceat(each, groups, axis=-1) for name, each in values.items()}
         return long_frame([*axes, age_axis(groups)], **grouped)
 
@@ -39,6 +43,6 @@ def write(folder: Path, country: Country) -> None:
                 random.multinomial(random.binomial(each, 0.99), cause_shares(year)), -1, 0
             ),
         )
-        for year, each in zip(years, deaths, strict=True)
+        for year, each in zip(years.tolist(), deaths, strict=True)
     ]
     pl.concat(by_cause).write_csv(folder / "earlier_causes.csv")

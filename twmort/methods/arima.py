@@ -15,7 +15,7 @@ Order = tuple[int, int, int]
 _STEP = 1e-4
 # The KPSS statistic's 5% point.
 _NOT_STATIONARY = 0.463
-_MOST_TERMS = 2
+_TERMS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
 # A chosen model's roots must lie this far outside the unit circle, as in R's auto.arima.
 _LEAST_ROOT = 1.01
 
@@ -36,7 +36,7 @@ def auto_arima(series: ArrayLike, horizon: int) -> IndexForecast:
     values, known = observed(series, horizon, 6)
     d = _differences(np.interp(np.arange(known[0], known[-1] + 1), known, values[known]))
     fits = []
-    for p, q in ((p, q) for p in range(_MOST_TERMS + 1) for q in range(_MOST_TERMS + 1 - p)):
+    for p, q in _TERMS:
         with suppress(CannotForecast):
             fits.append(_Fit(values, horizon, (p, d, q), None))
     if not (sound := [fit for fit in fits if fit.smallest_root > _LEAST_ROOT]):

@@ -146,7 +146,7 @@ def _newton(d: Floats, n: Floats, b: Floats, k: Floats, prior: float) -> tuple[F
     # Where k hardly varies, rounding error must not move b.
     information = level * (second - first * first / total + 1e-12 * total) + prior
     b = b + _limited(score / (information + 1e-300), k)
-    return _nearest_the_priors(b, k, n.any(axis=-1)) if prior else (b, k)
+    return _nearest_the_priors(b, k, np.asarray(n.any(axis=-1))) if prior else (b, k)
 
 
 def _limited(step: Floats, multiplier: Floats) -> Floats:
