@@ -8,6 +8,7 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from twmort.demo.country import AGES, Country, by_county
+from twmort.demo.months import simulate_months
 from twmort.methods.arrays import Ints
 from twmort.reference.areas import AREAS, COUNTIES, TOWNSHIPS
 from twmort.sources.values import ROC_OFFSET
@@ -17,8 +18,6 @@ Rows = list[list[object]]
 _GROUPS = np.array([0, 1, 2, 3, 4, *range(5, 101, 5)])
 _FOOTER: Rows = [[], ["說明：合成資料 (synthetic data)"]]
 _COUNTY_NAMES = [AREAS[code].name for code in COUNTIES]
-# Deaths peak in winter.
-_MONTH_SHARES = (1 + 0.1 * np.cos(np.arange(12) * np.pi / 6)) / 12
 
 
 def write(folder: Path, country: Country) -> None:
@@ -115,11 +114,12 @@ def _county_rows(*columns: Ints) -> Rows:
 def _write_months(folder: Path, country: Country) -> None:
     folder.mkdir()
     random = np.random.default_rng([country.seed, 2])
+    registered = simulate_months(country).deaths
     for year in country.years:
         births = random.multinomial(
             by_county(country.births[year]).sum(axis=1), np.full(12, 1 / 12)
         )
-        deaths = random.multinomial(by_county(country.deaths[year]).sum(axis=(1, 2)), _MONTH_SHARES)
+        deaths = registered[:, 12 * country.years.index(year) :]
         start, end = (by_county(country.population[y]).sum(axis=1) for y in (year - 1, year))
         for month in range(1, 13):
             key, period = f"{year - ROC_OFFSET:03}{month:02}", _period(year, month)

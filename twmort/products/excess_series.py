@@ -50,7 +50,9 @@ class Series:
     @property
     def office(self) -> Floats:
         """The days' worth of deaths that each month's office days register, over its days."""
-        return np.concatenate([_registered(int(y)) for y in self.months[::12] // 12]) / self.days
+        return (
+            np.concatenate([registered_days(int(y)) for y in self.months[::12] // 12]) / self.days
+        )
 
 
 def needs(epidemic: bool = False) -> tuple[Need, ...]:
@@ -163,7 +165,7 @@ def _older(monthly: Floats, year_ends: People, excess: Excess) -> tuple[Floats, 
 
 
 @cache
-def _registered(year: int) -> Floats:
+def registered_days(year: int) -> Floats:
     """By month. The calendar has the government's holidays and make-up Saturdays from 1998."""
     import holidays
 

@@ -1,0 +1,69 @@
+"""The command that totals excess deaths over any period."""
+
+from typing import Any
+
+import click
+
+from flows.cli import console
+
+
+@console.command
+@click.option("--from", "first", required=True, metavar="MONTH", help="Such as 2020-01, or a year.")
+@click.option("--to", "last", required=True, metavar="MONTH", help="The last month, or a year.")
+@click.option("--area", default="TW", metavar="AREA", help="A county or a group [TW].")
+@click.option("--countries", "all_countries", is_flag=True, help="List every country's rank.")
+@console.json_option
+def excess(first: str, last: str, area: str, all_countries: bool, as_json: bool) -> None:
+    """Show excess deaths over a period under each model, and Taiwan's rank among countries."""
+    from twmort.pipeline.period_excess import period_excess
+
+    found = period_excess(console.home(), first, last, area)
+    lines = [
+        "Excess deaths in {area_code}, {first_month} to {last_month}".format(**found),
+        *_totals(found["totals"]),
+        *_ranks(found["countries"], found["countries_not_covering"], all_countries),
+    ]
+    console.result(found, as_json, lines, found["synthetic"])
+
+
+def _rounded(value: float | None, digits: int | None = None) -> float | None:
+    return None if value is None else round(value, digits)
+
+
+def _totals(totals: list[dict[str, Any]]) -> list[str]:
+    counts = ["observed", "expected", "excess", "lower", "upper", "covid_deaths", "indirect_deaths"]
+    rows = [
+        (
+            row["model"] + " (default)" * row["is_default"],
+            *(_rounded(row[name]) for name in counts),
+            _rounded(row["p_score"], 1),
+            _rounded(row["excess_per_100k"], 1),
+            row["baseline_first"]
+            and "{baseline_first:%Y-%m} to {baseline_last:%Y-%m}".format(**row),
+            row["estimated_inputs"],
+        )
+        for row in totals
+    ]
+    header = ["model", *counts[:5], "COVID-19", "indirect", "P-score", "per 100,000", "baseline"]
+    return [console.table([*header, "estimated inputs"], rows, "  ")]
+
+
+def _ranks(countries: list[dict[str, Any]], left_out: list[str], show_all: bool) -> list[str]:
+    rows = [
+        (
+            f"{row['rank']} of {row['countries']}",
+            row["country"],
+            row["estimate"],
+            _rounded(row["excess_per_100k"], 1),
+            _rounded(row["p_score"], 1),
+        )
+        for row in countries
+        if show_all or row["country"] == "Taiwan"
+    ]
+    lines = []
+    if rows:
+        header = ["rank", "country", "estimate", "per 100,000", "P-score"]
+        lines = ["", "Rank by excess per 100,000, lowest first", console.table(header, rows, "  ")]
+    if left_out:
+        lines.append(f"Countries left out, as they lack part of the period: {len(left_out)}.")
+    return lines
