@@ -6,7 +6,8 @@ from typing import Any
 
 from twmort.reference.sources import AGENCY_SOURCES
 
-_MONTHLY_DATASETS = ("monthly_events", "older_population")
+# Their periods are months, but a tidy file of them is due yearly.
+_YEARLY_DATASETS = ("population",)
 
 
 def freshness(
@@ -19,7 +20,7 @@ def freshness(
     """
     listed = []
     for source in sources:
-        monthly = source["dataset"] in _MONTHLY_DATASETS
+        monthly = "-" in source["last_period"] and source["dataset"] not in _YEARLY_DATASETS
         step, default = AGENCY_SOURCES.get(source["source"], (1 if monthly else 12, None))
         days = days_due.get(source["source"], default)
         if days is None or days is False:

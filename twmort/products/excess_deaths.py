@@ -39,7 +39,7 @@ def compute(inputs: Inputs) -> Result:
     for series in all_series:
         fits = {
             name: fit
-            for name, model in excess_models.models_for(series).items()
+            for name, model in excess_models.models_for(series, window, year).items()
             if (fit := model(series, window, excess))
         }
         for name, fit in fits.items():
@@ -103,7 +103,7 @@ def _sensitivity(
     starts = range(12 * -(-window.start() // 12), window.last + 2 - 12 * _SHORTEST_COMPARED, 12)
     others = [
         (name, model(series, replace(window, first=start), excess))
-        for name, model in excess_models.models_for(series).items()
+        for name, model in excess_models.models_for(series, window, year).items()
         for start in starts
         if name not in ("five_year_mean", "mohw_published")
     ]

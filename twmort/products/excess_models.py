@@ -140,8 +140,14 @@ EVERY_AREA: dict[str, Model] = {
 NATION_ONLY: dict[str, Model] = {"mohw_stepwise": mohw_stepwise, "mohw_published": mohw_published}
 
 
-def models_for(series: Series) -> dict[str, Model]:
-    return EVERY_AREA | (NATION_ONLY if series.area == NATION else {})
+def models_for(series: Series, window: Window, year: int) -> dict[str, Model]:
+    """Those that can have figures in a year. None but the default runs back before its baseline."""
+    models = EVERY_AREA | (NATION_ONLY if series.area == NATION else {})
+    if year < window.start(CUSTOMARY_YEARS) // 12:
+        del models["economist"], models["five_year_mean"]
+    if not series.weather.known[series.months // 12 <= year].any():
+        models = {name: model for name, model in models.items() if not name.startswith("mohw")}
+    return models
 
 
 def _from_its_start(baseline: Baseline | None, fitted: Flags) -> Fit | None:

@@ -43,7 +43,8 @@ def compute(inputs: Inputs) -> Result:
 def _fits(series: Series, window: Window, excess: Excess) -> dict[str, Fit]:
     """The models that have all of the series' last year."""
     fits = {
-        n: model(series, window, excess) for n, model in excess_models.models_for(series).items()
+        n: model(series, window, excess)
+        for n, model in excess_models.models_for(series, window, window.last // 12 + 1).items()
     }
     without = excess.model_copy(update={"weather": False})
     fits["count_without_weather"] = excess_models.count(series, window, without)

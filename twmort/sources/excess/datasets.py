@@ -86,7 +86,8 @@ COUNTRY_EXCESS = Series(
     ("end_date", "population", "observed", "expected"),
     ("country", "start_date"),
     types={"start_date": pl.Date, "end_date": pl.Date},
-    day=pl.col("start_date") + (pl.col("end_date") - pl.col("start_date")) / 2,
+    # The fourth day, so that a week belongs to the month that has most of it.
+    day=pl.col("start_date") + pl.duration(days=3),
     counted="observed",
 )
 
