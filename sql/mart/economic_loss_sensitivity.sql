@@ -1,4 +1,5 @@
--- The nation's economic loss for both sexes, over the usual range of assumptions.
+-- The nation's economic loss for both sexes, over the usual range of assumptions. The rates vary at the
+-- settings' working ages, and the working ages at the settings' rates.
 -- grain: year, area_code, sex, cause, basis, method, discount_rate, wage_growth, first_working_age, retirement_age
 -- figure: loss_ntd
 create table mart.economic_loss_sensitivity (

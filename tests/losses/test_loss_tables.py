@@ -178,7 +178,7 @@ def test_without_any_profile_the_mean_stands_in(tables):
 
 
 def test_settings_move_the_loss_as_the_sensitivity_table_says(home, tables):
-    assumed = {"discount_rate": 0.05, "wage_growth": 0.02, "retirement_age": 60}
+    assumed = {"discount_rate": 0.05, "wage_growth": 0.02}
     cell = {**NATIONAL, "year": 2010, "basis": "standardised", "method": "lifetime"}
     rows, _ = computed(economic_loss, tables, price_year=99, **assumed)
     table = select(home, "from mart.economic_loss_sensitivity").filter(**cell)
@@ -186,6 +186,10 @@ def test_settings_move_the_loss_as_the_sensitivity_table_says(home, tables):
     assert rows.filter(**cell)["loss_ntd"].item() == pytest.approx(1.05 * listed)
     default = tables["mart.economic_loss"].filter(**cell)["loss_ntd"].item()
     assert table.filter("is_default")["loss_ntd"].item() == pytest.approx(default)
+    assert listed < default
+    early, _ = computed(economic_loss, tables, retirement_age=60)
+    listed = table.filter(retirement_age=60)["loss_ntd"].item()
+    assert early.filter(**cell)["loss_ntd"].item() == pytest.approx(listed)
     assert listed < default
     assert table["retirement_age"].max() == 65
 

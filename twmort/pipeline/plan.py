@@ -128,8 +128,9 @@ class Plan:
                     table_file(self.jobs[key].folder, need.table)
                     for key in self._makers(product, need, job.as_of)
                 ]
-                parts = [pl.read_parquet(file) for file in files if file.exists()]
-                given[need.table] = pl.concat([given.get(need.table, _empty(need.table)), *parts])
+                empty = _empty(need.table).select(need.columns or pl.all())
+                parts = [pl.read_parquet(f, columns=empty.columns) for f in files if f.exists()]
+                given[need.table] = pl.concat([given.get(need.table, empty), *parts])
         return Inputs(job.as_of, given, product.own_settings(self._settings))
 
     def save(self, job: Job, result: Result) -> None:

@@ -65,10 +65,13 @@ def _methods(
 
 
 def _sensitivity(inputs: Inputs, valued: ValuedDeaths) -> Iterator[pl.DataFrame]:
-    """The usual assumptions and the settings' own. Working ages that the inputs do not reach have no row."""
+    """Every pair of rates at the settings' working ages, and other ages at the settings' rates.
+
+    Working ages that the inputs do not reach have no row.
+    """
     settings, nation = inputs.settings.losses, valued.areas.index(NATION)
     own_ages = settings.first_working_age, settings.retirement_age
-    rates = list(
+    all_rates = list(
         product(
             sorted({*DISCOUNT_RATES, settings.discount_rate}),
             sorted({*WAGE_GROWTHS, settings.wage_growth}),
@@ -81,6 +84,8 @@ def _sensitivity(inputs: Inputs, valued: ValuedDeaths) -> Iterator[pl.DataFrame]
     cells = valued.cells.with_columns(known=valued.known).filter(area_code=NATION, sex="both")
     counted = (valued.deaths * valued.scale)[nation, :, :, -1]
     for working in sorted({*WORKING_AGES, own_ages}):
+        rates = [(settings.discount_rate, settings.wage_growth)]
+        rates = all_rates if working == own_ages else rates
         with suppress(CannotValue):
             earned, notes = yearly_earnings(inputs, valued.nation[-1], *working)
             for assumed, per_death in _methods(valued.survival[nation, :, :, -1], earned, rates):

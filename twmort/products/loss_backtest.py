@@ -3,7 +3,7 @@
 import polars as pl
 
 from twmort.products.loss_forecast import HORIZON
-from twmort.products.loss_series import KEY, loss_rows
+from twmort.products.loss_series import KEY, loss_rows, series_needs
 from twmort.products.product import Inputs, Need, Product, Result
 
 
@@ -31,8 +31,7 @@ PRODUCT = Product(
     name="loss_backtest",
     tables=("mart.loss_backtest",),
     needs=(
-        Need("mart.years_lost", HORIZON),
-        Need("mart.economic_loss", HORIZON, required=False),
+        *series_needs(HORIZON),
         Need("mart.loss_forecast", HORIZON - 1, required=False, lag=1),
     ),
     compute=compute,

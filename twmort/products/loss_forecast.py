@@ -10,8 +10,8 @@ from twmort.methods.intervals import normal_quantile
 from twmort.methods.noisy_walk import noisy_walk
 from twmort.products.counts import positions
 from twmort.products.frames import long_frame
-from twmort.products.loss_series import KEY, LOSS, loss_rows
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.loss_series import KEY, LOSS, loss_rows, series_needs
+from twmort.products.product import Inputs, Product, Result
 from twmort.reference.areas import NATION
 from twmort.reference.causes import series_breaks
 from twmort.settings.losses import SeriesModel
@@ -113,9 +113,11 @@ def _histories(rows: pl.DataFrame, years: Ints) -> tuple[pl.DataFrame, Floats, F
 
 
 def _listed(years: Ints, marked: Flags) -> pl.Series:
-    patterns, which = np.unique(marked, axis=0, return_inverse=True)
-    texts = [",".join(map(str, years[pattern])) or None for pattern in patterns]
-    return pl.Series(texts, dtype=pl.String).gather(which.ravel())
+    """Each row's marked years as text. Rows repeat, so each pattern is written once."""
+    bits = marked @ 2 ** np.arange(years.size)
+    _, first, which = np.unique(bits, return_index=True, return_inverse=True)
+    texts = [",".join(map(str, years[marked[row]])) or None for row in first]
+    return pl.Series(texts, dtype=pl.String).gather(which)
 
 
 def _broken_in(base_year: int) -> pl.Expr:
@@ -128,10 +130,7 @@ def _broken_in(base_year: int) -> pl.Expr:
 PRODUCT = Product(
     name="loss_forecast",
     tables=("mart.loss_forecast",),
-    needs=(
-        Need("mart.years_lost", HISTORY_YEARS - 1),
-        Need("mart.economic_loss", HISTORY_YEARS - 1, required=False),
-    ),
+    needs=series_needs(HISTORY_YEARS - 1),
     compute=compute,
     settings=("losses", "forecast"),
 )

@@ -43,6 +43,8 @@ class Need:
     # A year counts as held only if the table has townships in it.
     townships: bool = False
     also: YearChoice | None = None
+    # Of a mart table, the only columns to load.
+    columns: tuple[str, ...] | None = None
 
     def years(self, year: int) -> range:
         """Never a later year than the partition's."""

@@ -12,7 +12,7 @@ from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.years_lost import survival_without_cause
 from twmort.products.cause_counts import cause_counts, rows_by_cause
-from twmort.products.counts import PARTIAL, SEXES, Counts, Notes, from_rows, with_both_sexes
+from twmort.products.counts import SEXES, Counts, Notes, from_rows, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
 from twmort.products.product import Inputs, Lineage, Need, Result
 from twmort.reference import taiwan_2000
@@ -149,23 +149,20 @@ def lineage(row: dict[str, Any]) -> Lineage:
 
 def _life_tables(rows: pl.DataFrame) -> dict[str, Abridged]:
     """Those of the areas that have one for every sex."""
-    tables = {}
     rows = rows.filter(pl.col("age").is_in(AGES.tolist()))
-    for (area,), own in rows.sort(pl.col("sex").cast(pl.Enum(SEXES)), "age").group_by("area_code"):
-        if own.height == len(SEXES) * len(AGES):
-            expectancy, alive, remaining = (
-                own[name].to_numpy().reshape(len(SEXES), -1)
-                for name in ("life_expectancy", "survivors", "person_years_remaining")
-            )
-            dying, lived = (-np.diff(each, append=0.0) for each in (alive, remaining))
-            notes = Notes(",".join(own["estimated_inputs"].drop_nulls()).split(","))
-            tables[area] = Abridged(
-                expectancy,
-                ratio(dying, alive, 1.0),
-                ratio(dying, lived, 0.0),
-                notes - {"", PARTIAL},
-            )
-    return tables
+    rows = rows.filter(pl.len().over("area_code") == STANDARD.size)
+    rows = rows.sort("area_code", pl.col("sex").cast(pl.Enum(SEXES)), "age")
+    expectancy, alive, remaining = (
+        rows[name].to_numpy().reshape(-1, *STANDARD.shape)
+        for name in ("life_expectancy", "survivors", "person_years_remaining")
+    )
+    dying, lived = (-np.diff(each, append=0.0) for each in (alive, remaining))
+    columns = zip(expectancy, ratio(dying, alive, 1.0), ratio(dying, lived, 0.0), strict=True)
+    labels = rows["area_code", "estimated_inputs"].gather_every(STANDARD.size).rows()
+    return {
+        area: Abridged(e, q, m, Notes(notes.split(",") if notes else ()))
+        for (area, notes), (e, q, m) in zip(labels, columns, strict=True)
+    }
 
 
 def _group_of(grid: Ints) -> Ints:
@@ -193,6 +190,8 @@ def _people_by_age(exposure: Counts, area: str) -> Floats:
 
 def _to_standard(exposure: Floats, grid: Ints) -> Floats:
     """The standard's people for each of the area's. An empty group joins the nearest younger one."""
+    if grid.size == AGES.size and exposure.all():
+        return STANDARD / exposure
     lived = regroup(exposure, AGES, grid)
     target = populated_neighbour(lived)
     each = ratio(move_to(regroup(STANDARD, AGES, grid), target), lived)
