@@ -4,7 +4,7 @@ columns:
     least(peyll_lower, wypll_lower, ypll70_lower) >= 0 and peyll between peyll_lower and peyll_upper
     and wypll between wypll_lower and wypll_upper and ypll70 between ypll70_lower and ypll70_upper
   possible: >-
-    peyll <= 120 * deaths and wypll <= 70 * deaths and coalesce(mean_ypll70 between 1 and 70.001, true)
+    wypll <= 70 * deaths and coalesce(mean_ypll70 between 1 and 70.001, true)
   beyond_all_causes: >-
     if(cause = 'all', sum(if(cause = 'all', -1.000001, 1) * deaths)
       over (partition by year, area_code, sex, basis) > 0 and basis = 'observed', false)

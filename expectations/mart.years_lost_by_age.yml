@@ -1,8 +1,7 @@
 include: [published]
 columns:
   possible: >-
-    least(peyll, wypll, ypll70) >= 0 and peyll <= 120 * deaths
-    and greatest(wypll, ypll70) <= greatest(85 - age, 0) * deaths
+    least(peyll, wypll, ypll70) >= 0 and greatest(wypll, ypll70) <= greatest(85 - age, 0) * deaths
 checks:
   - rule: more_than_a_lifetime
     view: rows

@@ -66,6 +66,7 @@ def test_the_employed_are_persons():
 def test_unemployment_is_told_from_participation():
     unemployed = to_csv(RATES, [(2009, 5, 6, 5.5, "-"), ("2009M01", 1, 1, 1, 1), (2010, *[""] * 4)])
     assert rows(unemployed) == [(2009, 15, 50, 0.945)]
+    assert rows(unemployed.replace("_", " ")) == rows(unemployed)
     seeking = to_csv(RATES, [(2009, 58, 66, 65, 8)])
     assert "participation_rates" in reading(seeking, "勞動力參與率.csv").rows
     assert rows(seeking, "勞動力參與率.csv") == [(2009, 15, 50, 0.65), (2009, 65, None, 0.08)]

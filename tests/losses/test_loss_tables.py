@@ -143,6 +143,26 @@ def test_deaths_in_wider_groups_are_spread_and_flagged(tables):
     assert row["wypll"] == pytest.approx(fine["wypll"].item(), rel=0.005)
 
 
+def test_an_area_that_cannot_be_valued_is_skipped_with_the_reason(tables):
+    def changed(change, *names):
+        return computed(years_lost, tables | {name: change(tables[name]) for name in names})
+
+    deaths = "core.deaths", "core.deaths_by_cause"
+    in_a_township = changed(lambda rows: rows.with_columns(area_code=pl.lit("63000010")), *deaths)
+    assert in_a_township == (None, ["no whole county has deaths by cause"])
+    old = pl.col("age") >= 65
+    open_at_65 = changed(
+        lambda rows: rows.with_columns(
+            pl.col("age").clip(0, 65), age_width=pl.when(~old).then("age_width")
+        ),
+        *deaths,
+    )
+    assert open_at_65 == (None, ["its oldest group of deaths starts below 70"] * 2)
+    rows, reasons = changed(lambda rows: rows.filter(area_code="63000"), "core.exposure")
+    assert reasons == ["its population is missing, for one sex or both"]
+    assert rows["peyll_per_1000"].is_null().equals(rows["basis"] == "standardised")
+
+
 def test_the_loss_with_stand_ins(tables):
     # A third of the employed are under 40, so the mean of 500,000 is 300,000 and 600,000.
     row = observed_loss(tables["mart.economic_loss"])

@@ -13,6 +13,7 @@ from twmort.sources.records import parse_counts, read_records
 from twmort.sources.sheets import Sheet
 
 _GROUP = re.compile(r"age_?([0-9]+)(?:[-_]([0-9]+)|_?over)")
+_IN_TWO_LANGUAGES = re.compile(r"(項目別|總計)[_a-z]*")
 # The overall rate has been between 1 and 6%, and participation near 58%.
 _MOST_UNEMPLOYED = 20
 _FEWEST_PER_CENT = 0.2
@@ -20,9 +21,7 @@ _FEWEST_PER_CENT = 0.2
 
 def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
     for index, row in enumerate(sheet.head):
-        names = [
-            text[:3].rstrip("_") if text.startswith(("項目別", "總計_")) else text for text in row
-        ]
+        names = [match[1] if (match := _IN_TWO_LANGUAGES.fullmatch(t)) else t for t in row]
         if "項目別" in names and any(map(_GROUP.fullmatch, names)):
             return index, names
     return None
