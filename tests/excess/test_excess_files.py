@@ -58,9 +58,9 @@ COUNTRIES = (
     "country,start_date,end_date,population,observed,expected\nA,2020-01-27,2020-02-02,900,14,7\n"
 )
 ECONOMIST = lines(
-    '"country","region","start_date","end_date","year","month","population","total_deaths","covid_deaths","expected_deaths"',
-    '"Peru","Peru",2020-01-01,2020-01-31,2020,1,1000,12,0,10.5',
-    '"Peru","Lima",2020-01-01,2020-01-31,2020,1,300,4,0,3',
+    '"country","region","region_code","start_date","end_date","year","month","population","total_deaths","covid_deaths","expected_deaths"',
+    '"Peru","PERU","0",2020-01-01,2020-01-31,2020,1,1000,12,0,10.5',
+    '"Peru","Lima","15",2020-01-01,2020-01-31,2020,1,300,4,0,3',
 )
 OPEN_METEO = lines(
     "latitude,longitude,elevation\n25.06,121.5,9\n",
@@ -189,6 +189,7 @@ def test_codis_marks_are_missing(mark):
         (stmf([53]).replace("2020", "2019"), "", "2019 has no ISO week 53"),
         (WEATHER.replace("2021-02-28", "2021-02-30"), "", "date '2021-02-30'"),
         (COVID.replace("5,,", "4,31,"), "", "2022-04 has no day 31"),
+        (ECONOMIST.replace("PERU", "Perv"), "", "region 'Perv' is not 'Peru'"),
         (ECONOMIST.replace("population", "people"), "", "no column population"),
     ],
 )

@@ -3,10 +3,11 @@
 import polars as pl
 
 from twmort.errors import ReadError
-from twmort.sources.excess.columns import Header, found, header_with, parsed
+from twmort.reference.text import normalise
+from twmort.sources.excess.columns import Header, found, header_with, parsed, refuse
 from twmort.sources.excess.datasets import COUNTRY_EXCESS
 from twmort.sources.layout import Extract, Layout
-from twmort.sources.records import read_records
+from twmort.sources.records import parse, read_records
 from twmort.sources.sheets import Sheet
 
 SOURCE = "economist"
@@ -22,13 +23,19 @@ def _header(sheet: Sheet) -> Header | None:
 
 def _read(sheet: Sheet) -> list[Extract]:
     """Its COVID-19 deaths are left, as it writes 0 for those that are missing."""
-    records = read_records(sheet, found(_header(sheet)), _COLUMNS, ("region",))
+    records = read_records(sheet, found(_header(sheet)), _COLUMNS, ("region", "region_code"))
     if "region" in records.columns:
-        whole = pl.col("region").str.strip_chars() == pl.col("country").str.strip_chars()
-        records = records.filter(whole).drop("region")
+        region, country = (parse(records, c, normalise, pl.String) for c in ("region", "country"))
+        if "region_code" in records.columns:
+            is_country = pl.col("region_code").str.strip_chars() == "0"
+            reason = "region_code 0 is a whole country, but region {region!r} is not {country!r}"
+            refuse(records.filter(region != country), is_country, reason)
+        records = records.filter(region == country)
     if records.is_empty():
         raise ReadError("it has regions, but no row for a whole country")
-    rows = parsed(records).rename({"total_deaths": "observed", "expected_deaths": "expected"})
+    rows = parsed(records.select("line", *_COLUMNS)).rename(
+        {"total_deaths": "observed", "expected_deaths": "expected"}
+    )
     return [Extract(COUNTRY_EXCESS, rows.with_columns(source=pl.lit(SOURCE)))]
 
 
@@ -37,6 +44,6 @@ LAYOUTS = [
         SOURCE,
         lambda sheet: _header(sheet) is not None,
         _read,
-        r"all_(weekly|monthly|quarterly)_excess_deaths\.csv",
+        r"all_(?:weekly|monthly|quarterly)_excess_deaths\.csv",
     )
 ]

@@ -4,10 +4,11 @@ import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
+from twmort.reference.text import normalise
 from twmort.sources.excess.columns import Header, found, header_with, parsed, split_date
 from twmort.sources.excess.datasets import EPIDEMIC_DEATHS
 from twmort.sources.layout import Extract, Layout
-from twmort.sources.records import read_records
+from twmort.sources.records import parse, read_records
 from twmort.sources.sheets import Sheet
 
 SOURCE = "owid"
@@ -24,7 +25,9 @@ def _header(sheet: Sheet) -> Header | None:
 
 def _read(sheet: Sheet) -> list[Extract]:
     records = read_records(sheet, found(_header(sheet)), _COLUMNS)
-    records = records.filter(pl.col("iso_code").str.strip_chars().str.to_uppercase() == "TWN")
+    records = records.filter(
+        parse(records, "iso_code", normalise, pl.String).str.starts_with("twn")
+    )
     if records.is_empty():
         raise ReadError("no row has the iso_code TWN")
     rows = parsed(records.drop("iso_code")).sort("date")
