@@ -143,7 +143,7 @@ def demo(seed: int) -> None:
 
     The demo has a home of its own, ./twmort-demo, unless --home or $TWMORT_HOME names one.
     """
-    from twmort.demo import write_demo
+    from twmort.demo import national_history, write_demo
     from twmort.warehouse.inbox import SYNTHETIC_MARKER, list_files
     from twmort.warehouse.manifest import current_manifest
 
@@ -154,7 +154,7 @@ def demo(seed: int) -> None:
         raise UsageError(f"{home.root} holds real data; name another --home for the demo")
     folder = home.inbox / "synthetic"
     console.say(f"Writing synthetic files to {folder} (see its {SYNTHETIC_MARKER})")
-    write_demo(folder, seed)
+    national_history.write(folder / "tidy", write_demo(folder, seed))
     _start(home, "annual", "annual_run")
     console.say(
         f'Try: twmort query --home {home.root} "select * from mart.life_expectancy limit 5"'
