@@ -226,6 +226,10 @@ def test_a_blank_day_is_zero_only_if_the_running_total_says_so():
     assert read(owid(*days))["covid_deaths"].to_list() == [0, 2, 0, 3, None, 1, None]
 
 
+def test_a_name_in_two_spellings_is_one_series():
+    assert set(read(WEATHER.replace("a,2021-02-1", "A ,2021-02-1"))["station"]) == {"a"}
+
+
 def test_deaths_beside_covid_deaths_are_kept():
     text = "year,month,area_code,births,deaths,covid_deaths\n2022,5,TW,9442,17409,1390\n"
     assert set(read_file(text.encode()).rows) == {"epidemic_deaths", "monthly_events"}

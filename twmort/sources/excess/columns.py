@@ -63,6 +63,10 @@ _PARSERS: dict[str, Parser] = {
 def parsed(records: pl.DataFrame, **own: Parser) -> pl.DataFrame:
     """Each column by the parser for its name, or else as numbers."""
     parsers = _PARSERS | own
+    # A name that differs only in case or width would split its series in two.
+    for name in {"country", "station"}.intersection(records.columns):
+        spelling = pl.col(name).first().over(parse(records, name, normalise, pl.String))
+        records = records.with_columns(spelling)
     return records.with_columns(
         parse(records, name, *parsers[name]) if name in parsers else parse_counts(records, name)
         for name in records.columns
