@@ -8,7 +8,7 @@ from scipy.stats import t as student
 from tests.support import shared
 from twmort.methods import abridged_ages
 from twmort.methods.index_forecast import random_walk
-from twmort.methods.noisy_walk import noisy_walk
+from twmort.methods.sampled_walk import sampled_walk
 from twmort.methods.years_lost import (
     lifetime_earnings_lost,
     published_earnings_lost,
@@ -76,21 +76,21 @@ def test_equal_weights_give_poisson_limits_and_no_deaths_an_upper_limit():
 def test_without_noise_the_walk_is_the_random_walk():
     series = np.random.default_rng(2).normal(-1, 1, (4, 12)).cumsum(axis=-1)
     series[1, 5] = series[2, :3] = series[3, -2:] = np.nan
-    walk = noisy_walk(series, 0.0, 3, shrink=False)
+    walk = sampled_walk(series, 0.0, 3, shrink=False)
     for row, values in enumerate(series):
         plain = random_walk(values, 3)
         error = np.sqrt(np.diag(plain.process_covariance + plain.parameter_covariance))
         margin = student.ppf(0.975, plain.degrees_of_freedom) * error
         assert walk.value[row] == pytest.approx(plain.mean)
         assert walk.upper[row] == pytest.approx(plain.mean + margin)
-    assert np.isnan(noisy_walk([1.0, np.nan, 2.0], 0.0, 1).value).all()
+    assert np.isnan(sampled_walk([1.0, np.nan, 2.0], 0.0, 1).value).all()
 
 
 def test_with_noise_the_walk_covers_and_beats_the_last_year_as_a_start():
     random = np.random.default_rng(3)
     series = random.normal(-0.03, 0.08, (4000, 23)).cumsum(-1) + random.normal(0, 0.1, (4000, 23))
     past, future = series[:, :20], series[:, 20:]
-    walk, plain = noisy_walk(past, 0.01, 3), noisy_walk(past, 0.0, 3, shrink=False)
+    walk, plain = sampled_walk(past, 0.01, 3), sampled_walk(past, 0.0, 3, shrink=False)
     assert ((walk.lower < future) & (future < walk.upper)).mean() == pytest.approx(0.95, abs=0.025)
     assert np.abs(walk.value - future).mean() < 0.98 * np.abs(plain.value - future).mean()
 

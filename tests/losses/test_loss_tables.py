@@ -268,7 +268,7 @@ def test_an_excluded_year_has_no_say_even_as_the_base_year(tables, model):
     start = lost.filter(**NATIONAL, basis="standardised", year=2005)[name].item()
     assert rows["value"].to_numpy() == pytest.approx(start * 0.9 ** np.arange(6, 9))
     assert rows["model", "excluded_years", "years_fitted", "reliability"].row(0) == (
-        "log_random_walk" if model else "log_noisy_walk",
+        "log_random_walk" if model else "log_sampled_walk",
         "2010",
         5,
         "series_break",

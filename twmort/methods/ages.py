@@ -11,7 +11,7 @@ from twmort.methods.arrays import Floats, Ints
 def age_grid(ages: ArrayLike, groups: int | None = None) -> Ints:
     """Check that lower bounds rise and, if `groups` is given, that there are that many."""
     grid = np.asarray(ages, dtype=np.int64)
-    if grid.ndim != 1 or grid.size == 0 or (np.diff(grid) <= 0).any():
+    if grid.ndim != 1 or grid.size == 0 or (grid[1:] <= grid[:-1]).any():
         raise ValueError("ages must be the groups' lower bounds, in rising order")
     if groups is not None and grid.size != groups:
         raise ValueError(f"{grid.size} ages were given for {groups} age groups")
@@ -32,9 +32,10 @@ def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
     """Sum counts or weights into a coarser grid, matching by age."""
     array = np.asarray(values, dtype=np.float64)
     old, new = age_grid(ages, array.shape[-1]), age_grid(new_ages)
-    if not np.isin(new, old).all() or new[0] != old[0]:
+    starts = old.searchsorted(new)
+    if new[0] != old[0] or new[-1] > old[-1] or (old[starts] != new).any():
         raise ValueError(f"ages {old.tolist()} cannot be merged into {new.tolist()}")
-    return np.add.reduceat(array, np.searchsorted(old, new), axis=-1)
+    return np.add.reduceat(array, starts, axis=-1)
 
 
 def is_coarse(ages: ArrayLike) -> bool:

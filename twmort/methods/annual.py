@@ -98,17 +98,20 @@ def _single_ages(deaths: Floats, exposure: Floats, grid: Ints) -> tuple[Floats, 
     person_years = ungroup_population(exposure[..., :-1], bounds)
 
     groups = common_ages(grid, np.union1d(abridged_ages(OPEN_AGE), [2, 3, 4]))
-    deaths = regroup(deaths, grid, groups)
-    if groups[1] != 1:
-        deaths = np.concatenate(
-            [deaths[..., :1] * [INFANT_SHARE, 1 - INFANT_SHARE], deaths[..., 1:]], -1
-        )
-        groups = np.insert(groups, 1, 1)
+    deaths, groups = with_infants_apart(regroup(deaths, grid, groups), groups)
     split = ungroup_deaths(deaths[..., 1:-1], groups[1:], person_years[..., 1:])
     return (
         np.concatenate([deaths[..., :1], split, deaths[..., -1:]], axis=-1),
         np.concatenate([person_years, exposure[..., -1:]], axis=-1),
     )
+
+
+def with_infants_apart(deaths: Floats, ages: Ints) -> tuple[Floats, Ints]:
+    """Deaths and their grid, with a first group from age 0 split at 1 by INFANT_SHARE."""
+    if ages[0] != 0 or ages[1] == 1:
+        return deaths, ages
+    parts = deaths[..., :1] * [INFANT_SHARE, 1 - INFANT_SHARE]
+    return np.concatenate([parts, deaths[..., 1:]], axis=-1), np.insert(ages, 1, 1)
 
 
 def _greville(q: Floats) -> Floats:

@@ -44,12 +44,14 @@ def fit_tests(observed: ArrayLike, expected: ArrayLike, parameters: ArrayLike = 
     signs_p = np.where(
         cells > 0, np.minimum(2 * bdtr(np.minimum(above, below), above + below, 0.5), 1.0), np.nan
     )
-    # Cells that are left out do not break a run.
+    return FitTests(cells, statistic, freedom, chi_square_p, above, signs_p, *runs_of_signs(sign))
+
+
+def runs_of_signs(sign: Floats) -> tuple[Ints, Floats]:
+    """The number of runs of 1 or -1, and the chance of so few. A zero does not break a run."""
     last_signed = np.maximum.accumulate(np.where(sign != 0, np.arange(sign.shape[-1]), 0), axis=-1)
     runs = (np.diff(np.take_along_axis(sign, last_signed, axis=-1), prepend=0.0) != 0).sum(axis=-1)
-    return FitTests(
-        cells, statistic, freedom, chi_square_p, above, signs_p, runs, _few_runs(runs, above, below)
-    )
+    return runs, _few_runs(runs, (sign > 0).sum(axis=-1), (sign < 0).sum(axis=-1))
 
 
 def _few_runs(runs: Ints, above: Ints, below: Ints) -> Floats:

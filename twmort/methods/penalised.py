@@ -77,9 +77,10 @@ class Penalty:
         return spread[:, 0] > _SINGULAR * spread[:, -1]
 
     def band(self, weights: Floats, smoothing: Floats) -> Floats:
-        """W + P of one table."""
-        band = (smoothing @ self._bands.reshape(smoothing.size, -1)).reshape(-1, weights.size)
-        band[0] += weights
+        """W + P of one table, or of several as the blocks of one matrix."""
+        by_cell = self._bands.swapaxes(1, 2).reshape(len(self.shape), -1)
+        band = (smoothing @ by_cell).reshape(weights.size, -1).T
+        band[0] += weights.ravel()
         return band
 
     def apply(self, values: Floats, smoothing: Floats) -> tuple[Floats, Floats]:
@@ -193,13 +194,23 @@ def _newton_step(
     weights: Floats, score: Floats, penalty: Penalty, smoothing: Floats
 ) -> tuple[Floats, Floats]:
     """Solve (W + P) step = score, and give ln|W + P|. Both are NaN where it is singular."""
-    step, pivots = np.full(score.shape, np.nan), np.full(score.shape, np.nan)
-    for row in range(len(score)):
-        band = penalty.band(weights[row], smoothing[row])
-        factor, solution, failure = dpbsv(band, score[row], lower=1)
-        if not failure:
-            step[row], pivots[row] = solution, factor[0]
-    return step, 2 * np.log(pivots).sum(axis=-1)
+    if np.isfinite(weights + score).all() and score.size:
+        factor, step, failure = dpbsv(
+            penalty.band(weights, smoothing), score.ravel(), lower=1, overwrite_ab=1
+        )
+        if not failure and (len(score) == 1 or np.isfinite(step).all()):
+            return step.reshape(score.shape), 2 * np.log(factor[0]).reshape(score.shape).sum(
+                axis=-1
+            )
+    if len(score) <= 1:
+        return np.full(score.shape, np.nan), np.full(len(score), np.nan)
+    # Halve the tables until the one that fails stands alone.
+    middle = len(score) // 2
+    first, second = (
+        _newton_step(weights[half], score[half], penalty, smoothing[half])
+        for half in (slice(middle), slice(middle, None))
+    )
+    return np.concatenate([first[0], second[0]]), np.append(first[1], second[1])
 
 
 def reml_smoothing(solve: Solver, observed: Floats, sizes: Floats, penalty: Penalty) -> Floats:

@@ -42,10 +42,8 @@ def delta_standard_error(
     """Of life expectancy at each age, from the covariance of the log rates (ages by ages)."""
     m = np.asarray(rates, float)
     nudged = m[..., None, :] * np.exp(_STEP * np.eye(m.shape[-1]))
-    centre = table_from_rates(m, ages, sex).life_expectancy[..., None, :]
-    slopes = (
-        table_from_rates(nudged, ages, np.asarray(sex)[..., None]).life_expectancy - centre
-    ) / _STEP
+    centre = life_expectancy_from_rates(m, ages, sex)[..., None, :]
+    slopes = (life_expectancy_from_rates(nudged, ages, np.asarray(sex)[..., None]) - centre) / _STEP
     return np.sqrt(
         np.maximum((slopes * (np.asarray(log_covariance, float) @ slopes)).sum(axis=-2), 0.0)
     )

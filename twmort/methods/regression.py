@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtr, kolmogorov, ndtr, stdtr, stdtrit
 
 from twmort.methods.arrays import Floats, Ints, ratio
-from twmort.methods.graduation_tests import SMALLEST_EXPECTED, fit_tests
+from twmort.methods.graduation_tests import runs_of_signs
 from twmort.methods.intervals import Estimate
 
 _COLLINEAR = 1e-12
@@ -120,9 +120,8 @@ def variance_tests(residuals: Floats, order: Floats) -> dict[tuple[int, int], Re
 
 def runs_test(residuals: Floats, order: ArrayLike) -> ResidualTest:
     """The exact chance of so few runs of one sign, with the residuals in rising `order`."""
-    signs = np.sign(_in_order(residuals, order))
-    tests = fit_tests(SMALLEST_EXPECTED + signs, SMALLEST_EXPECTED)
-    return ResidualTest(tests.runs.astype(float), tests.runs_p)
+    runs, p_value = runs_of_signs(np.nan_to_num(np.sign(_in_order(residuals, order))))
+    return ResidualTest(runs.astype(float), p_value)
 
 
 def _with_intercept(terms: ArrayLike) -> Floats:

@@ -43,7 +43,6 @@ class Run:
             self.record.steps[name] = round(seconds, 3)
 
     def save(self) -> None:
-        self.record.problems = [check.brief() for check in self.checks if not check.passed]
         save_run(self.home, self.record, self.checks)
 
 
@@ -83,7 +82,6 @@ def start_run(
                     )
             record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
             record.release_id = home.state().current
-            record.problems = [check.brief() for check in checks if not check.passed]
             # A full disk must not hide the error that it caused.
             with suppress(OSError):
                 save_run(home, record, checks)

@@ -74,6 +74,7 @@ class CauseShares:
             for y, each in rows.items()
             if each.height
         }
+        self._known: dict[tuple[str, int, int, bytes], Shares | None] = {}
         for year, deaths in self._years.items():
             # Other causes that a list lacks hide among the remainder. This one did not exist.
             if year < CODE_LISTS[-1] and "covid19" in self.causes:
@@ -81,6 +82,12 @@ class CauseShares:
 
     def of(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:
         """At `ages`, whose last is open. A cell without deaths takes the nation's shares."""
+        key = area, first_year, last_year, ages.tobytes()
+        if key not in self._known:
+            self._known[key] = self._shares(area, first_year, last_year, ages)
+        return self._known[key]
+
+    def _shares(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:
         held = [c for y, c in self._years.items() if first_year <= y <= last_year and area in c]
         if last_year not in self._years or area not in self._years[last_year]:
             return None
@@ -115,6 +122,5 @@ class CauseShares:
 
 def breaks_between(causes: Sequence[str], first_year: int, last_year: int) -> Flags:
     """For each cause, whether its series breaks within these years."""
-    return np.isin(
-        causes, [cause for year, cause, _ in series_breaks() if first_year < year <= last_year]
-    )
+    broken = {cause for year, cause, _ in series_breaks() if first_year < year <= last_year}
+    return np.array([cause in broken for cause in causes], bool)

@@ -78,6 +78,10 @@ class Counts:
             [self, *(self.take(members).summed(name) for name, members in whole.items())]
         )
 
+    def on_whole_grid(self) -> set[str]:
+        """The areas whose counts can be cut at every one of `ages`."""
+        return {self.areas[row] for row in np.flatnonzero(np.all(self.bounds, axis=1))}
+
     def on_grid(self, grid: Ints, rows: Ints | int) -> Floats:
         """The values of some areas, merged into a grid that they have."""
         return regroup(self.values[rows], self.ages, grid)
@@ -152,9 +156,11 @@ def _spread(values: Floats) -> Floats:
 
 def by_grid(ages: Ints, bounds: Flags) -> Iterator[tuple[Ints, Ints]]:
     """(grid, positions) for each set of areas that share a grid."""
-    patterns, which = np.unique(bounds, axis=0, return_inverse=True)
-    for number, pattern in enumerate(patterns):
-        yield ages[pattern], np.flatnonzero(which.ravel() == number)
+    sharing: dict[bytes, list[int]] = {}
+    for position, row in enumerate(bounds):
+        sharing.setdefault(row.tobytes(), []).append(position)
+    for _, rows in sorted(sharing.items()):
+        yield ages[bounds[rows[0]]], np.array(rows)
 
 
 def with_both_sexes(values: Floats) -> Floats:

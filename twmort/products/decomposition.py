@@ -8,7 +8,7 @@ import polars as pl
 from twmort.methods import abridged_ages, regroup
 from twmort.methods.arrays import Floats
 from twmort.methods.decomposition import arriaga_by_cause
-from twmort.products.cause_counts import CauseShares, Shares, breaks_between
+from twmort.products.cause_counts import CauseShares, breaks_between
 from twmort.products.counts import SEXES
 from twmort.products.frames import age_axis, long_frame
 from twmort.products.life_table import POOLED_YEARS
@@ -33,11 +33,9 @@ def compute(inputs: Inputs) -> Result:
     )
     if now is None:
         return Result(skipped=[(None, "there is no annual life table")])
-    known: dict[tuple[str, int, int], Shares | None] = {}
 
     def shares_of(row: Row) -> Floats | None:
-        key = row["area_code"], row["first_year"], row["last_year"]
-        found = known[key] = known[key] if key in known else shares.of(*key, now.table.ages)
+        found = shares.of(row["area_code"], row["first_year"], row["last_year"], now.table.ages)
         return found.values[:, SEXES.tolist().index(row["sex"])] if found else None
 
     for comparison, base in (("previous_year", before), ("nation", now)):

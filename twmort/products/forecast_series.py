@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from twmort.methods.ages import abridged_ages
 from twmort.methods.experience import Experience, experience
@@ -13,7 +12,8 @@ from twmort.products.cause_counts import cause_counts, rows_by_cause
 from twmort.products.counts import SEXES, Counts, Notes, from_rows, with_both_sexes
 from twmort.products.forecast_models import Series
 from twmort.products.product import Inputs
-from twmort.products.register_deaths import UNSCALED, register_deaths
+from twmort.products.register_deaths import UNSCALED
+from twmort.products.yearly_counts import yearly_counts
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, series_breaks
 from twmort.settings import Settings
@@ -91,7 +91,7 @@ class Histories:
 def too_few_years(inputs: Inputs, table: str) -> str | None:
     """The reason, if no series can be long enough."""
     settings = inputs.settings.forecast
-    years = [y for y in _years(inputs, table) if y >= settings.first_year]
+    years = _years(inputs, table)
     if len(years) >= settings.fewest_years:
         return None
     held = f"{len(years)} years since {settings.first_year} have deaths and population"
@@ -100,39 +100,24 @@ def too_few_years(inputs: Inputs, table: str) -> str | None:
 
 def all_causes(inputs: Inputs, areas: Sequence[str]) -> Histories:
     """The deaths that life tables use."""
-    own = _narrowed(inputs, areas)
-    years = {
-        year: (register_deaths(own.rows("core.deaths", year), AGES), _exposure(own, year))
-        for year in _years(own, "core.deaths")
-    }
+    years = yearly_counts(inputs, _years(inputs, "core.deaths"), AGES, areas)
     return Histories(years, inputs.settings.forecast)
 
 
 def by_cause(inputs: Inputs, causes: Sequence[str]) -> Histories:
     """The nation's, as the health ministry counts them."""
-    own, years = _narrowed(inputs, [NATION]), {}
+    national = {name: rows.filter(area_code=NATION) for name, rows in inputs.tables.items()}
+    own, years = replace(inputs, tables=national), {}
     listed = sorted({ALL, *causes, *own.tables["core.deaths_by_cause"]["cause"].unique()})
     for year in _years(own, "core.deaths_by_cause"):
         rows = rows_by_cause(own, year).filter(source="mohw")
-        years[year] = cause_counts(rows, AGES, listed), _exposure(own, year)
+        exposure = from_rows(own.rows("core.exposure", year), "exposure", AGES)
+        years[year] = cause_counts(rows, AGES, listed), exposure
     return Histories(years, inputs.settings.forecast, listed)
 
 
-def _narrowed(inputs: Inputs, areas: Sequence[str]) -> Inputs:
-    wanted = pl.col("area_code").is_in(areas) & (
-        pl.col("year") >= inputs.settings.forecast.first_year
-    )
-    return replace(
-        inputs, tables={name: rows.filter(wanted).rechunk() for name, rows in inputs.tables.items()}
-    )
-
-
 def _years(inputs: Inputs, table: str) -> list[int]:
-    return sorted(
-        set(inputs.tables[table]["year"].unique())
-        & set(inputs.tables["core.exposure"]["year"].unique())
+    deaths, exposure = (
+        set(inputs.tables[name]["year"].unique()) for name in (table, "core.exposure")
     )
-
-
-def _exposure(inputs: Inputs, year: int) -> Counts:
-    return from_rows(inputs.rows("core.exposure", year), "exposure", AGES)
+    return sorted(year for year in deaths & exposure if year >= inputs.settings.forecast.first_year)

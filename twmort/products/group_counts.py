@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -12,8 +11,8 @@ from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.products.counts import Counts, Notes, from_rows, with_both_sexes
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs
-from twmort.products.register_deaths import register_deaths
-from twmort.reference.areas import AREAS, NATION
+from twmort.products.yearly_counts import yearly_counts
+from twmort.reference.areas import NATION
 
 AGES = abridged_ages(100)
 _AREA_TABLES = ("core.deaths", "core.exposure")
@@ -64,20 +63,14 @@ class Population:
 
 def area_populations(inputs: Inputs, years: Sequence[int]) -> dict[str, Population]:
     """The nation and the groups of areas, with the deaths that life tables use."""
-    groups = tuple((name, tuple(codes)) for name, codes in inputs.settings.all_groups.items())
-    members = {code for _, codes in groups for code in codes}
-    # The enclosing areas too, as deaths are scaled to theirs.
-    enclosing = {AREAS[code].parent_code or NATION for code in members}
-    relevant = pl.col("area_code").is_in([NATION, *members, *enclosing])
-    died, lived = (
-        inputs.tables[table].filter(relevant).partition_by("year", as_dict=True)
-        for table in _AREA_TABLES
-    )
+    groups = inputs.settings.all_groups
+    members = [code for codes in groups.values() for code in codes]
     found: dict[str, Population] = {}
-    for year in years:
-        if (year,) in died and (year,) in lived:
-            held = _read_year(_as_bytes(died[year,]), _as_bytes(lived[year,]), groups)
-            for name, counts in held.items():
+    for year, pair in yearly_counts(inputs, years, AGES, members).items():
+        deaths, exposure = (each.with_groups(groups) for each in pair)
+        for name in (NATION, *groups):
+            if name in deaths and name in exposure:
+                counts = YearCounts(deaths.take([name]), exposure.take([name]))
                 found.setdefault(name, Population(name, {}, is_area=True)).years[year] = counts
     return found
 
@@ -88,25 +81,6 @@ def has_groups(inputs: Inputs) -> bool:
     return not inputs.rows("core.group_counts").is_empty() or any(
         set(codes) <= deaths & exposure for codes in inputs.settings.all_groups.values()
     )
-
-
-def _as_bytes(rows: pl.DataFrame) -> bytes:
-    return rows.write_ipc(None, compat_level=pl.CompatLevel.oldest()).getvalue()
-
-
-# Consecutive partitions share most of their history. The key is the rows themselves.
-@lru_cache(maxsize=16)
-def _read_year(
-    died: bytes, lived: bytes, groups: tuple[tuple[str, tuple[str, ...]], ...]
-) -> dict[str, YearCounts]:
-    members = dict(groups)
-    deaths = register_deaths(pl.read_ipc(died), AGES).with_groups(members)
-    exposure = from_rows(pl.read_ipc(lived), "exposure", AGES).with_groups(members)
-    return {
-        name: YearCounts(deaths.take([name]), exposure.take([name]))
-        for name in (NATION, *members)
-        if name in deaths and name in exposure
-    }
 
 
 def counted_populations(inputs: Inputs, years: Sequence[int]) -> dict[str, Population]:

@@ -4,12 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from twmort.methods.annual import INFANT_SHARE
+from twmort.methods.annual import with_infants_apart
 from twmort.methods.arrays import Floats, Ints
 from twmort.methods.chiang import chiang_table
 from twmort.methods.columns import LifeTable
 from twmort.methods.intervals import normal_quantile
-from twmort.methods.rate_tables import bootstrap_standard_error, table_from_rates
+from twmort.methods.rate_tables import (
+    bootstrap_standard_error,
+    life_expectancy_from_rates,
+    table_from_rates,
+)
 from twmort.methods.ungroup import ungroup_deaths, ungroup_population
 from twmort.products.counts import SEXES
 from twmort.products.group_methods import Evidence, Method
@@ -20,10 +24,7 @@ def single_age_table(rates: Floats, exposure: Floats, grid: Ints) -> LifeTable:
     # An empty group still has a rate, which needs somebody to apply to.
     exposure = np.maximum(exposure[..., :-1], 1.0)
     lived = np.maximum(ungroup_population(exposure, grid), 1e-3)
-    deaths, bounds = rates[..., :-1] * exposure, grid
-    if grid[0] == 0 and grid[1] != 1:
-        infants = deaths[..., :1] * [INFANT_SHARE, 1 - INFANT_SHARE]
-        deaths, bounds = np.concatenate([infants, deaths[..., 1:]], axis=-1), np.insert(grid, 1, 1)
+    deaths, bounds = with_infants_apart(rates[..., :-1] * exposure, grid)
     kept = int(grid[0] == 0)
     split = ungroup_deaths(deaths[..., kept:], bounds[kept:], lived[..., kept:])
     closed = np.concatenate([deaths[..., :kept], split], axis=-1) / lived
@@ -44,7 +45,7 @@ def margin_of_error(
 
     def estimate(deaths: Floats) -> Floats:
         drawn = np.asarray(method(replace(given, yearly_deaths=deaths)))
-        return table_from_rates(drawn, grid, SEXES).life_expectancy.swapaxes(0, 1)
+        return life_expectancy_from_rates(drawn, grid, SEXES).swapaxes(0, 1)
 
     # Drawn around the observed deaths: graduated ones would hide how the ages depart from the
     # reference, and so how much weight the method gives to each age's own noise.

@@ -7,7 +7,7 @@ from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.index_forecast import CannotForecast, closed_up
 from twmort.methods.index_methods import index_method
 from twmort.methods.intervals import normal_quantile
-from twmort.methods.noisy_walk import noisy_walk
+from twmort.methods.sampled_walk import sampled_walk
 from twmort.products.counts import positions
 from twmort.products.frames import long_frame
 from twmort.products.loss_series import KEY, LOSS, loss_rows, series_needs
@@ -18,7 +18,7 @@ from twmort.settings.losses import SeriesModel
 
 HORIZON = 3
 HISTORY_YEARS = 25
-DEFAULT_MODEL = "log_noisy_walk"
+DEFAULT_MODEL = "log_sampled_walk"
 # The relative standard error of about ten deaths.
 _MOST_NOISE = 1 / 3
 # An upper limit this many times the forecast says little.
@@ -53,7 +53,7 @@ def compute(inputs: Inputs) -> Result:
         excluded_years=_listed(years, excluded[sound]),
     )
 
-    walk = noisy_walk(np.log(values), noise[sound], HORIZON)
+    walk = sampled_walk(np.log(values), noise[sound], HORIZON)
     figures, models = np.exp([walk.value, walk.lower, walk.upper]), [DEFAULT_MODEL] * series.height
     chosen = (series["area_code"] == NATION) & series["cause"].is_in(list(settings.forecast_models))
     for row in chosen.arg_true():

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from twmort.methods.arrays import Ints
-from twmort.products.counts import Counts, Notes, from_rows
+from twmort.products.counts import Counts, Notes
 from twmort.products.frames import area_axis
 from twmort.products.product import Inputs
-from twmort.products.register_deaths import SCALED, UNSCALED, register_deaths
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.register_deaths import SCALED, UNSCALED
+from twmort.products.yearly_counts import yearly_counts
 
 
 @dataclass(frozen=True)
@@ -28,18 +28,10 @@ def pool(
     """Sum each area's last `years(area)` years, or as many of them as run unbroken up to this one."""
     groups, areas = inputs.settings.all_groups, list(areas)
     needed = [code for area in areas for code in groups.get(area, [area])]
-    # The enclosing areas too, as deaths are scaled to theirs.
-    relevant = pl.col("area_code").is_in([NATION, *COUNTIES, *needed])
+    latest_first = range(inputs.year, inputs.year - max(map(years, areas)), -1)
     yearly = [
-        (
-            register_deaths(inputs.rows("core.deaths", year).filter(relevant), ages).with_groups(
-                groups
-            ),
-            from_rows(
-                inputs.rows("core.exposure", year).filter(relevant), "exposure", ages
-            ).with_groups(groups),
-        )
-        for year in range(inputs.year, inputs.year - max(map(years, areas)), -1)
+        (d.with_groups(groups), n.with_groups(groups))
+        for d, n in yearly_counts(inputs, latest_first, ages, needed).values()
     ]
     deaths, exposure, sources, first_years = [], [], [], []
     for area in areas:

@@ -9,13 +9,14 @@ from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats
 from twmort.methods.lee_carter_likelihood import lee_carter_partial_smr
 from twmort.methods.reference_graduation import partial_smr
-from twmort.products.counts import Counts, Notes, from_rows, with_both_sexes
+from twmort.products.counts import Notes, with_both_sexes
 from twmort.products.frames import area_axis
 from twmort.products.life_table import POOLED_YEARS
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Result
-from twmort.products.register_deaths import UNSCALED, register_deaths
+from twmort.products.register_deaths import UNSCALED
 from twmort.products.sdr_counties import GRID
+from twmort.products.yearly_counts import yearly_counts
 
 LEE_CARTER_YEARS = 5
 
@@ -37,11 +38,9 @@ def smoothed_townships(
     # By deaths and exposure, area, sex, years back and age.
     counts = np.zeros((2, len(areas), 2, LEE_CARTER_YEARS, GRID.size))
     notes: list[list[Notes]] = [[] for _ in areas]
-    for back in range(LEE_CARTER_YEARS):
-        year = inputs.year - back
-        d = register_deaths(inputs.rows("core.deaths", year), GRID)
-        n = from_rows(inputs.rows("core.exposure", year), "exposure", GRID)
-        held = _on_grid(d) & _on_grid(n)
+    latest_first = range(inputs.year, inputs.year - LEE_CARTER_YEARS, -1)
+    for back, (d, n) in enumerate(yearly_counts(inputs, latest_first, GRID).values()):
+        held = d.on_whole_grid() & n.on_whole_grid()
         unbroken = [i for i, area in enumerate(areas) if area in held and len(notes[i]) == back]
         d, n = (each.take([areas[i] for i in unbroken]) for each in (d, n))
         counts[0, unbroken, :, back], counts[1, unbroken, :, back] = d.values, n.values
@@ -71,7 +70,3 @@ def smoothed_townships(
         year=inputs.year,
     )
     return Smoothed(about, deaths, exposure, rates)
-
-
-def _on_grid(counts: Counts) -> set[str]:
-    return {counts.areas[i] for i in np.flatnonzero(np.all(counts.bounds, axis=1))}

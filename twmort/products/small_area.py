@@ -64,8 +64,7 @@ def compute(inputs: Inputs) -> Result:
         result.add("mart.life_expectancy", ours)
         result.skipped += [
             (code, f"sex {sex} has no possible figure")
-            for code in about["area_code"]
-            if code not in ours["area_code"]
+            for code in sorted(set(about["area_code"]) - set(ours["area_code"]))
         ]
         rates = long_frame(
             [about, age_axis(AGES)], rate=fit.rates, deaths=deaths[:, -1], exposure=exposure[:, -1]

@@ -9,7 +9,7 @@ from twmort.methods.arrays import Floats
 from twmort.methods.rate_tables import (
     bootstrap_standard_error,
     delta_standard_error,
-    table_from_rates,
+    life_expectancy_from_rates,
 )
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
 from twmort.methods.relational import FittedRates, topals
@@ -24,7 +24,7 @@ _DRAWS = 60
 
 
 def expectancy(fit: FittedRates) -> Expectancy:
-    return table_from_rates(fit.rates, AGES).life_expectancy, delta_standard_error(
+    return life_expectancy_from_rates(fit.rates, AGES), delta_standard_error(
         fit.rates, fit.log_covariance, AGES
     )
 
@@ -63,7 +63,7 @@ def _graduated(graduate: Callable[[Floats, Floats, Floats], Floats]) -> Method:
         reference = national_rates(national_deaths[..., -1, :], national_exposure[..., -1, :])
 
         def estimate(counted: Floats) -> Floats:
-            return table_from_rates(graduate(counted, n, reference), AGES).life_expectancy
+            return life_expectancy_from_rates(graduate(counted, n, reference), AGES)
 
         return estimate(d), bootstrap_standard_error(
             estimate, graduate(d, n, reference) * n, random, _DRAWS

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.small_area import learn_prior, small_area_rates
-from twmort.products.counts import Notes, from_rows, with_both_sexes
+from twmort.products.counts import Counts, Notes, with_both_sexes
 from twmort.products.product import Inputs
-from twmort.products.register_deaths import register_deaths
+from twmort.products.yearly_counts import yearly_counts
 from twmort.reference.areas import AREAS, COUNTIES, NATION, TOWNSHIPS
-from twmort.warehouse.partitions import digest
 
 AGES = np.arange(0, 90, 5)
 MIDDLES = AGES + np.where(AGES < 85, 2.5, 5)
@@ -49,10 +47,8 @@ class History:
 
 def history(inputs: Inputs, last_year: int, length: int = HISTORY_YEARS) -> History | None:
     """From the first of these years in which any township has data. None if none has in the last."""
-    years = {
-        y: _year(inputs.rows("core.deaths", y), inputs.rows("core.exposure", y))
-        for y in range(last_year - length + 1, last_year + 1)
-    }
+    counts = yearly_counts(inputs, range(last_year - length + 1, last_year + 1), AGES)
+    years = {year: _year(*pair) for year, pair in counts.items()}
     if not years[last_year].notes:
         return None
     held = [y for y in years if y >= min(y for y in years if years[y].notes)]
@@ -83,38 +79,21 @@ def county_standards(deaths: Floats, exposure: Floats, national: Floats, townshi
     return small_area_rates(rest[0], rest[1], national, MIDDLES, prior).history
 
 
-# Ten partitions read each year. The key is the rows' digest, so nothing stale can come of it.
-_YEARS: dict[tuple[str, str], Year] = {}
-
-
-def _year(death_rows: pl.DataFrame, exposure_rows: pl.DataFrame) -> Year:
-    key = digest(death_rows), digest(exposure_rows)
-    if key not in _YEARS:
-        while len(_YEARS) > 3 * HISTORY_YEARS:
-            del _YEARS[next(iter(_YEARS))]
-        _YEARS[key] = _read_year(death_rows, exposure_rows)
-    return _YEARS[key]
-
-
-def _read_year(death_rows: pl.DataFrame, exposure_rows: pl.DataFrame) -> Year:
-    deaths, exposure = register_deaths(death_rows, AGES), from_rows(exposure_rows, "exposure", AGES)
-
-    def usable(area: str) -> bool:
-        return all(
-            area in each and each.bounds[each.index[area]].all() for each in (deaths, exposure)
-        )
-
-    present = [
-        code for code in TOWNSHIPS if usable(code) and exposure.values[exposure.index[code]].any()
+def _year(deaths: Counts, exposure: Counts) -> Year:
+    whole = deaths.on_whole_grid() & exposure.on_whole_grid()
+    peopled = exposure.values.sum(axis=(1, 2)) > 0
+    rows = [
+        row for row, code in enumerate(TOWNSHIPS) if code in whole and peopled[exposure.index[code]]
     ]
+    present = [TOWNSHIPS[row] for row in rows]
     arrays, nation = [], []
     for each in (deaths, exposure):
         values = np.zeros((len(TOWNSHIPS), 3, AGES.size))
-        values[np.isin(TOWNSHIPS, present)] = with_both_sexes(each.take(present).values)
+        values[rows] = with_both_sexes(each.take(present).values)
         arrays.append(values)
         nation.append(
             with_both_sexes(each.values[each.index[NATION]])
-            if usable(NATION)
+            if NATION in whole
             else values.sum(axis=0)
         )
     notes = {

@@ -31,6 +31,7 @@ def find_cause(label: str) -> str | None:
     return _NAMES.get(normalise(label))
 
 
+@cache
 def series_breaks() -> list[tuple[int, str, str]]:
     """(year, cause, reason): that cause's deaths are not comparable with the year before's."""
     found = []

@@ -82,6 +82,7 @@ class RunRecord:
 def save_run(home: Home, record: RunRecord, checks: list[Check]) -> None:
     folder = home.runs / record.run_id
     if checks:
+        record.problems = [check.brief() for check in checks if not check.passed]
         keys = [{"run_id": record.run_id, "check_id": number} for number in range(len(checks))]
         results = [
             {**key, **vars(check), "rows": None} for key, check in zip(keys, checks, strict=True)

@@ -11,7 +11,7 @@ from twmort.methods.intervals import Estimate
 _LEAST_OWN_SHARE = 0.25
 
 
-def noisy_walk(
+def sampled_walk(
     series: ArrayLike, noise: ArrayLike, horizon: int, shrink: bool = True, confidence: float = 0.95
 ) -> Estimate:
     """Forecasts by step, with Student's limits. Years are on the last axis, and NaN where missing.
