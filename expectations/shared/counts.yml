@@ -71,3 +71,10 @@ checks:
     severity: warning
     problem: "its total for {year} is {total:,.0f}, and replaces {earlier_total:,.0f} from {other_file}"
     advice: Check that it is a correction and not a file cut short.
+  - rule: shorter_than_before
+    view: extents
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: change, min_value: 0}
+    severity: warning
+    problem: "it has {extent:,} periods and areas, and the earlier {other_file} had {earlier_extent:,}"
+    advice: The rest stay as they were. Check that the file is not cut short.

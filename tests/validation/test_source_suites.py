@@ -52,7 +52,7 @@ def labelled(text, source):
     return f"{header},source\n" + body.replace("\n", f",{source}\n")
 
 
-# Each case is one delivery's files, or a tuple of deliveries.
+# Each case is one delivery's files, or a tuple of deliveries. A file may come with its name.
 CASES = {
     "unknown_area": [PEOPLE.replace("2010,TW,male,5,", "2010,99999,male,5,")],
     "missing_count": [PEOPLE.replace("male,5,5,10000", "male,5,5,", 1)],
@@ -65,6 +65,7 @@ CASES = {
     "incomplete_county": [population_csv(areas=KEELUNG[1:])],
     "copies_disagree": [PEOPLE, population_csv(people=10_001)],
     "smaller_than_before": ([PEOPLE], [population_csv(people=9999)]),
+    "shorter_than_before": ([("a.csv", PEOPLE)], [("a.csv", population_csv(years=[2009]))]),
     "total_jumps": [changed((2009, 2010), 0.5)],
     "total_moves": [changed((2009, 2010), 1.2)],
     "unknown_sex": [PEOPLE.replace("2010,TW,male,5,", "2010,TW,3,5,")],
@@ -130,8 +131,9 @@ def failures(deliveries, **settings):
         deliveries if isinstance(deliveries, tuple) else [deliveries], 1
     ):
         for content in delivery:
-            name = f"file{len(files)}"
-            files.append(Entry(number, name, name, 0, "", ""))
+            key = f"file{len(files)}"
+            name, content = content if isinstance(content, tuple) else (key, content)
+            files.append(Entry(number, key, name, 0, "", ""))
             readings.append(read_file(content if isinstance(content, bytes) else content.encode()))
     checks, staging = check_sources(Sources(files, readings), Settings.model_validate(settings))
     assert (staging is None) == any(check.stops for check in checks)

@@ -9,20 +9,26 @@ from twmort.errors import DataError, ReadError, UsageError
 from twmort.pipeline.run import Run
 from twmort.progress import track
 from twmort.settings import Settings
-from twmort.sources import Reading, read_file
+from twmort.sources import Reading
 from twmort.sources.archives import unpack
+from twmort.sources.periods import periods_in
+from twmort.sources.reading import base_name, examine
 from twmort.validation.findings import note, unreadable
 from twmort.warehouse import raw
 from twmort.warehouse.inbox import SYNTHETIC_MARKER, InboxFile, list_files
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry, files_in_force, find_one, next_delivery
 
-UNKNOWN_LAYOUT = "no known layout, so it is left out"
+# What browsers and transfer programs call a file until it is whole.
+_UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".filepart")
 
 
 @dataclass(frozen=True)
 class Member:
-    """A file in an inbox or in one of its archives. `error` is why it could not be opened."""
+    """A file in an inbox or in one of its archives.
+
+    `error` is why it could not be opened. An unfinished download has neither that nor `data`.
+    """
 
     name: str
     data: bytes | None
@@ -41,12 +47,13 @@ class Delivery:
 
 
 def members(file: InboxFile) -> Iterator[Member]:
+    if file.name.lower().endswith(_UNFINISHED):
+        yield Member(file.name, None, file.synthetic)
+        return
     try:
-        data = file.path.read_bytes()
-    except OSError as error:
-        yield Member(
-            file.name, None, file.synthetic, ReadError(f"it cannot be opened ({error.strerror})")
-        )
+        data = file.read()
+    except ReadError as error:
+        yield Member(file.name, None, file.synthetic, error)
         return
     try:
         for name, content in unpack(file.name, data):
@@ -59,22 +66,28 @@ def read_member(member: Member, sha256: str | None, settings: Settings) -> Readi
     """The file's rows; or its refusal, or the warning that its layout is not known."""
     if member.error:
         return unreadable(member.name, sha256, member.error)
+    if member.data is None:
+        text = "its name marks a copy or download that has not finished, so it is left out"
+        return note(member.name, sha256, "unfinished_copy", text)
     try:
-        reading = read_file(member.data or b"", member.name, settings.tipd.layouts)
+        found = examine(member.data, member.name, settings.tipd.layouts)
     except ReadError as error:
         return unreadable(member.name, sha256, error)
-    return reading or note(member.name, sha256, "unknown_layout", UNKNOWN_LAYOUT)
+    return found if isinstance(found, Reading) else note(member.name, sha256, *found)
 
 
 def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
     """Keep every file, and read the new ones. `readmit` names files to take as new in any case."""
     delivery, history = Delivery(inbox), _History(run, inbox)
     unmatched = set(readmit)
+    taken = {entry.sha256: entry for entry in files_in_force(run.ledger)}
     # A home's inbox comes into being with its first real run.
     for file in track([] if run.dry and not inbox.exists() else list_files(inbox), "files"):
         for member in members(file):
             if member.data is None:
-                run.checks.append(unreadable(member.name, None, member.error or ReadError("")))
+                unopened = read_member(member, None, run.settings)
+                assert isinstance(unopened, Check)
+                run.checks.append(unopened)
                 continue
             sha256 = delivery.seen[member.name] = _keep(run, member.data)
             entry = Entry(
@@ -88,6 +101,9 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
             )
             asked = {text for text in readmit if entry.is_named_by(text)}
             unmatched -= asked
+            twin = taken.get(sha256)
+            if twin and not (asked and sha256 not in delivery.readings):
+                run.checks += _compare_with_twin(member, twin, run.settings)
             if sha256 in delivery.readings or not (asked or history.is_new(entry)):
                 continue
             result = read_member(member, sha256, run.settings)
@@ -95,15 +111,34 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
                 run.checks.append(result)
             else:
                 delivery.files.append(replace(entry, layout=result.layout))
-                delivery.readings[sha256] = result
-        if file.name not in delivery.seen:
+                delivery.readings[sha256], taken[sha256] = result, entry
+        if file.name not in delivery.seen and not file.name.lower().endswith(_UNFINISHED):
             # An archive, whose members have been kept. One that cannot be opened is on record.
-            with suppress(FileNotFoundError, PermissionError):
-                _keep(run, file.path.read_bytes())
+            with suppress(ReadError):
+                _keep(run, file.read())
     if unmatched:
         raise UsageError(f"--readmit {min(unmatched)} names no file in {inbox}")
     _refuse_mixture([*run.ledger, *delivery.files])
     return delivery
+
+
+def _compare_with_twin(member: Member, twin: Entry, settings: Settings) -> list[Check]:
+    """The same bytes count once, so a second name must not make them another period's."""
+    if periods_in(base_name(member.name)) in ([], periods_in(base_name(twin.name))):
+        return []
+    own = read_member(member, twin.sha256, settings)
+    if isinstance(own, Check):
+        return [own] if own.stops else []
+    other = read_member(replace(member, name=twin.name), twin.sha256, settings)
+    if isinstance(other, Check) or all(
+        name in other.rows and rows.equals(other.rows[name]) for name, rows in own.rows.items()
+    ):
+        return [note(member.name, twin.sha256, *n) for n in own.notes if n[0] == "name_contradicts"]
+    error = ReadError(
+        f"it has the very same content as {twin.name}, but its name gives another period; remove "
+        "the wrong copy, or if it was renamed, take it in again with twmort run --readmit"
+    )
+    return [unreadable(member.name, twin.sha256, error)]
 
 
 def find_delivered(ledger: list[Entry], file: str) -> Entry:

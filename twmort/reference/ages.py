@@ -16,12 +16,23 @@ MOHW_AGE_CODES: dict[int, AgeGroup] = {
     99: (None, None),
 }
 
-_LABEL = re.compile(r"([0-9]{1,3})歲?(?:[-~至]([0-9]{1,3})歲?|(\+|及?以上))?")
+_AGE = r"([0-9]{1,3})(?:歲|y|yrs?|years?)?"
+_LABEL = re.compile(
+    rf"{_AGE}(?:(?:[-~至到]|to){_AGE}|((?:\+|[及含]?以上|plus|(?:and|or|&)(?:over|older|above))歲?))?"
+)
+_FROM = re.compile(rf"(?:≥|≧|>=){_AGE}")
+_UNDER = re.compile(rf"(?:未滿|<|under){_AGE}")
+_UNKNOWN = re.compile("unknown|unk|notstated|(?:年齡)?(?:不詳|未詳|不明)")
 
 
 def find_age_group(label: str) -> tuple[int, int | None] | None:
-    """Read `7`, `5-9`, `5～9歲`, `85+` or `100歲以上`."""
-    match = _LABEL.fullmatch(normalise(label))
+    """Read `7`, `5-9`, `5～9歲`, `85+`, `100歲以上`, `85 and over` or `未滿1歲`."""
+    text = normalise(label)
+    if match := _FROM.fullmatch(text):
+        return int(match[1]), None
+    if match := _UNDER.fullmatch(text):
+        return (0, int(match[1])) if int(match[1]) else None
+    match = _LABEL.fullmatch(text)
     if match is None:
         return None
     first = int(match[1])
@@ -29,3 +40,7 @@ def find_age_group(label: str) -> tuple[int, int | None] | None:
         return first, None
     width = int(match[2] or first) - first + 1
     return (first, width) if width > 0 else None
+
+
+def is_unknown_age(label: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(normalise(label)))

@@ -1,5 +1,6 @@
 """Today's 22 counties and 368 townships, and the names and codes that they have had."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -104,7 +105,25 @@ def find_area(label: str) -> str | None:
     if text.isascii() and text.isdigit():
         code = text.zfill(5 if len(text) <= 5 else 8)
         return code if code in AREAS else None
-    return _names().get(text)
+    return _names().get(text) or _names().get(re.sub("^(臺灣|福建)省", "", text))
+
+
+@cache
+def _bare_names() -> dict[str, list[str]]:
+    exact: dict[str, list[str]] = {}
+    former: dict[str, list[str]] = {}
+    for row in _TOWNSHIP_ROWS:
+        for name in (row["name"], *(full[3:] for full in row["other_names"].split())):
+            exact.setdefault(normalise(name), []).append(row["area_code"])
+        # Only districts and cities have had another status.
+        for status in {"區": "鄉鎮市", "市": "鄉鎮"}.get(row["name"][-1], ""):
+            former.setdefault(normalise(row["name"][:-1] + status), []).append(row["area_code"])
+    return {name: sorted({*exact.get(name, ()), *former.get(name, ())}) for name in exact | former}
+
+
+def townships_named(label: str) -> list[str]:
+    """The townships that have, or may have had, this name without a county's before it."""
+    return _bare_names().get(normalise(label), [])
 
 
 def merged_part(label: str) -> int:

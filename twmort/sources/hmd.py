@@ -8,7 +8,7 @@ from twmort.errors import ReadError
 from twmort.sources.datasets import HMD
 from twmort.sources.hmd_countries import country_code
 from twmort.sources.layout import Extract, Layout
-from twmort.sources.sheets import Sheet, cell_text
+from twmort.sources.sheets import HEAD_ROWS, Sheet, cell_text
 
 _SOURCE = "hmd"
 _MEASURES = {
@@ -18,8 +18,8 @@ _MEASURES = {
     "Life expectancy at birth": "life_expectancy",
 }
 _TITLE = re.compile(
-    rf"(?P<country>.+?), *(?P<kind>{'|'.join(_MEASURES)}|Life tables) *"
-    r"\(period,? *(?P<grid>[0-9]+x[0-9]+)\)(?:, *(?P<sex>Female|Male|Total))?"
+    rf"(?P<country>.{{1,100}}?)[, ]+(?P<kind>{'|'.join(_MEASURES)}|Life tables) *"
+    r"\(period,? *(?P<grid>[0-9]+x[0-9]+)\)(?:[, ]+(?P<sex>Female|Male|Total))?"
 )
 _SEXES = {"Female": "female", "Male": "male", "Total": "both"}
 _TABLE_MEASURES = {"mx": "death_rate", "ex": "life_expectancy"}
@@ -28,24 +28,34 @@ _HEADERS = (
     ["Year", *_SEXES],
     ["Year", "Age", "mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"],
 )
+_NAMES = {name.lower(): name for name in ("Year", "Age", *_SEXES, *_TABLE_MEASURES)}
 _OPEN_AGE = 110
 _MISSING = "."
+# A spreadsheet writes small rates with an exponent.
+_NUMBER = r"^-?[0-9]+\.?[0-9]*([eE]-[0-9]{1,2})?$"
 
 
 def _opening(sheet: Sheet) -> list[str]:
-    """The first lines that are not blank."""
-    lines = (sheet.delimiter.join(map(cell_text, row)).strip() for row in sheet.first_rows())
-    return [line for line in lines if line]
+    """The first lines. A spreadsheet may have split them anywhere, so cells are joined by spaces."""
+    return [" ".join(" ".join(map(cell_text, row[:40])).split()) for row in sheet.first_rows()]
 
 
 def _title(sheet: Sheet) -> re.Match[str] | None:
-    return _TITLE.match(_opening(sheet)[0]) if sheet.delimiter and _opening(sheet) else None
+    if not any("(period" in text for _, texts in sheet.words for text in texts):
+        return None
+    return next(filter(None, map(_TITLE.match, _opening(sheet))), None)
+
+
+def _is_header(words: list[str]) -> bool:
+    """The database's columns in any order or case, with or without others."""
+    return any({name.lower() for name in h} <= {w.lower() for w in words} for h in _HEADERS)
 
 
 def _is_single(sheet: Sheet) -> bool:
     if title := _title(sheet):
         return title["grid"] == "1x1"
-    return bool(sheet.delimiter) and any(line.split() in _HEADERS for line in _opening(sheet)[:1])
+    first = next((row for row in sheet.head if any(row)), [])
+    return "".join(first) in {"".join(header).lower() for header in _HEADERS}
 
 
 def _is_grouped(sheet: Sheet) -> bool:
@@ -87,7 +97,7 @@ def _read(sheet: Sheet) -> list[Extract]:
         keys.with_columns(
             measure=pl.lit(measure),
             sex=pl.lit(sex),
-            value=_parse(records, column, r"^-?[0-9]+\.?[0-9]*$", pl.Float64, "a number"),
+            value=_parse(records, column, _NUMBER, pl.Float64, "a number"),
         )
         for column, (measure, sex) in series.items()
     ).with_columns(
@@ -102,19 +112,32 @@ def _read(sheet: Sheet) -> list[Extract]:
 
 def _records(sheet: Sheet) -> pl.DataFrame:
     """`line`, and the text of each column that the header names."""
-    lines = (
-        sheet.cells()
-        .select("line", words=pl.col("cells").list.join(sheet.delimiter).str.extract_all(r"\S+"))
-        .filter(pl.col("words").list.len() > 0)
+    text = sheet.cells().select("line", text=pl.col("cells").list.join(" "))
+    if (text["text"].str.len_bytes() != text["text"].str.len_chars()).any():
+        text = text.with_columns(pl.col("text").str.normalize("NFKC"))
+    lines = text.select("line", words=pl.col("text").str.extract_all(r"\S+")).filter(
+        pl.col("words").list.len() > 0
     )
-    if lines.height < 3:
+    opening = lines.head(HEAD_ROWS).rows()
+    index = next((i for i, (_, words) in enumerate(opening) if _is_header(words)), None)
+    if index is None and lines.height > 2:
+        raise ReadError("this is not one of the Human Mortality Database's headers", opening[1][0])
+    body = lines[0:0] if index is None else lines[index + 1 :]
+    # Notes below start with a word, where a record, even a cut one, starts with a number.
+    numbered = body["words"].list.first().str.contains(r"^[0-9.]+[-+]?$").arg_true()
+    if index is None or numbered.is_empty():
         raise ReadError("there is a title but no data", 1)
-    (header_line, header), body = lines.row(1), lines[2:]
-    if header not in _HEADERS:
-        raise ReadError("this is not one of the Human Mortality Database's headers", header_line)
+    header = [_NAMES.get(word.lower(), word) for word in opening[index][1]]
+    has_numbers = pl.col("words").list.eval(pl.element().str.contains("^[0-9.]+$")).list.sum() > 2
+    body = pl.concat([body[: numbered[-1] + 1], body[numbered[-1] + 1 :].filter(has_numbers)])
     for line, words in body.filter(pl.col("words").list.len() != len(header)).head(1).rows():
         raise ReadError(f"there are {len(words)} values for {len(header)} columns", line)
-    records = body.select("line", **{c: pl.col("words").list.get(i) for i, c in enumerate(header)})
+    if repeated := [name for name in _NAMES.values() if header.count(name) > 1]:
+        raise ReadError(f"the header has column {repeated[0]} twice", opening[index][0])
+    records = body.select(
+        "line",
+        **{c: pl.col("words").list.get(i) for i, c in enumerate(header) if c in _NAMES.values()},
+    )
     # In a year when its borders moved, a country is given before (-) and after (+) the change.
     return records.filter(~pl.col("Year").str.contains("^[0-9]{4}-$"))
 
@@ -123,6 +146,9 @@ def _parse(
     records: pl.DataFrame, column: str, pattern: str, dtype: type[pl.DataType], what: str
 ) -> pl.Series:
     text = records[column]
+    if text.str.contains(",", literal=True).any():
+        grouped = text.str.contains(r"^[1-9][0-9]{0,2}((,[0-9]{3})+\.[0-9]+|(,[0-9]{3}){2,})$")
+        text = text.str.replace_all(",", "").zip_with(grouped, text)
     parsed = text.str.strip_suffix("+").cast(dtype, strict=False)
     faulty = ~text.str.contains(pattern) | parsed.is_null()
     if dtype is pl.Float64:

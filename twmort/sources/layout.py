@@ -24,7 +24,11 @@ class Extract:
 
 @dataclass(frozen=True)
 class Layout:
-    """A kind of sheet. `file_name` matches names that promise this layout."""
+    """A kind of sheet.
+
+    `file_name` matches the agency's own names for it, which promise the layout. Its first group, if
+    it has one, promises the period.
+    """
 
     name: str
     recognises: Callable[[Sheet], bool]

@@ -18,15 +18,20 @@ SOURCE = "mohw_causes"
 COLUMNS = ("year", "county", "cause", "sex", "age_code", "n")
 CHINESE_COLUMNS = ("年度別", "鄉鎮市區代碼", "死亡原因", "性別", "年齡代碼", "死亡數")
 
-_ALIASES = dict(zip(CHINESE_COLUMNS, COLUMNS, strict=True))
+ALIASES = dict(zip(CHINESE_COLUMNS, COLUMNS, strict=True))
 # Below this, a file without "other causes" may be a small extract of the right dataset.
 _ENOUGH_DEATHS = 500
 
 
 def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
     """A header that lacks one column still counts, so that the file is refused and not passed over."""
-    header = find_header(sheet, ("county", "cause"), _ALIASES)
-    return header if header and len(set(COLUMNS) - set(header[1])) <= 1 else None
+    header = find_header(sheet, ("county", "cause"), ALIASES)
+    if header is None or (
+        {"area_code", "年齡", "年齡組"} & set(header[1]) and "age_code" not in header[1]
+    ):
+        # A tidy table that also names its counties, or is headed in the code book's words.
+        return None
+    return header if len(set(COLUMNS) - set(header[1])) <= 1 else None
 
 
 def _age_code(text: str) -> int:
@@ -47,8 +52,8 @@ def _cause(year: int, text: str) -> str:
 def _read(sheet: Sheet) -> list[Extract]:
     records = read_records(sheet, _header(sheet) or (0, []), COLUMNS)
     records = records.with_columns(parse(records, "year", values.year, pl.Int16))
-    years = records.partition_by("year", as_dict=True)
-    rows = pl.concat(_read_year(part, year) for (year,), part in years.items())
+    parts = [records] if records["year"].n_unique() == 1 else records.partition_by("year")
+    rows = pl.concat(_read_year(part, part["year"][0]) for part in parts)
     return [Extract(DEATHS_BY_CAUSE, rows), Extract(INFANT_DEATHS, _infant_deaths(rows))]
 
 
@@ -108,4 +113,4 @@ def _read_year(records: pl.DataFrame, year: int) -> pl.DataFrame:
     return rows
 
 
-LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, r"dead[0-9]+\.")]
+LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, r"dead([0-9]+)\.")]

@@ -14,7 +14,7 @@ def _read(sheet: Sheet) -> list[Extract]:
     if everyone is None or older is None or everyone[0] != older[0]:
         raise ReadError("the header has no column 總人口數 or no column 65歲以上", 1)
     row, column = older
-    below = [cells[column : column + 1] for cells in sheet.head[row + 1 : row + 2]]
+    below = [cells[column : column + 1] for cells in sheet.head[row + 1 :] if any(cells)][:1]
     if below not in ([["計"]], [["實數"]]):
         raise ReadError(
             "65歲以上 does not stand above the count for both sexes (計 or 實數)", row + 1
@@ -23,5 +23,5 @@ def _read(sheet: Sheet) -> list[Extract]:
 
 
 LAYOUTS = [
-    Layout(_SOURCE, lambda sheet: "各縣市人口年齡結構" in sheet.title, _read, r"m0s9-[0-9]+\.")
+    Layout(_SOURCE, lambda sheet: "各縣市人口年齡結構" in sheet.title, _read, r"m0s9-([0-9]+)\.")
 ]

@@ -5,17 +5,19 @@ import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
+from twmort.sources import values
 from twmort.sources.datasets import BIRTHS
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header
-from twmort.sources.register_tables import numbers, row_year
-from twmort.sources.sheets import Sheet
+from twmort.sources.register_tables import numbers, refuse_other_population, row_year
+from twmort.sources.sheets import Sheet, cell_text
 from twmort.sources.totals import Total
 
 _SEXES = {"計": "both", "男": "male", "女": "female"}
 
 
 def _read(sheet: Sheet) -> list[Extract]:
+    refuse_other_population(sheet)
     header = find_header(sheet, _SEXES)
     registered = "按登記" in sheet.title
     if header is None or registered == ("按發生" in sheet.title):
@@ -25,6 +27,8 @@ def _read(sheet: Sheet) -> list[Extract]:
     columns = [header[1].index(label) for label in _SEXES]
     records, totals = [], []
     for line, row in enumerate(sheet.rows[header[0] + 1 :], header[0] + 2):
+        if values.is_note("".join(map(cell_text, row))):
+            continue
         counts = numbers(row, columns, line)
         if np.isnan(counts).all():
             continue

@@ -17,5 +17,5 @@ def _read(sheet: Sheet) -> list[Extract]:
 
 
 LAYOUTS = [
-    Layout(_SOURCE, lambda sheet: "自然增加、出生、死亡" in sheet.title, _read, r"m0s2-[0-9]+\.")
+    Layout(_SOURCE, lambda sheet: "自然增加、出生、死亡" in sheet.title, _read, r"m0s2-([0-9]+)\.")
 ]

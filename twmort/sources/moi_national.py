@@ -5,7 +5,7 @@ from functools import partial
 import polars as pl
 
 from twmort.reference.areas import NATION
-from twmort.sources.age_tables import read_age_table
+from twmort.sources.age_tables import basis, is_age_table, read_age_table
 from twmort.sources.dataset import Dataset
 from twmort.sources.datasets import DEATHS, POPULATION
 from twmort.sources.layout import Extract, Layout
@@ -13,25 +13,16 @@ from twmort.sources.register_tables import row_year
 from twmort.sources.sheets import Sheet
 
 
-def _recognises(title: str, sheet: Sheet) -> bool:
-    return (
-        title in sheet.title
-        and "年齡" in sheet.title
-        and None not in map(sheet.find, ("年別", "性別"))
-    )
-
-
 def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
     table = read_age_table(sheet)
     frames, totals = [], []
     for block in table.blocks:
-        year = row_year(block.labels, block.line + 1)
+        year = row_year(block.labels, block.lines[1])
         frames.append(table.rows([block], dataset.values[0]).with_columns(year=year))
         totals += table.own_totals(block, year, NATION)
     source = f"moi_national_{dataset.name}_{'single' if table.single_ages else 'grouped'}"
-    basis = "registration" if "按登記" in sheet.title else "occurrence"
     rows = pl.concat(frames).with_columns(
-        month=12, area_code=pl.lit(NATION), source=pl.lit(source), basis=pl.lit(basis)
+        month=12, area_code=pl.lit(NATION), source=pl.lit(source), basis=pl.lit(basis(sheet))
     )
     return [Extract(dataset, rows, totals)]
 
@@ -39,8 +30,10 @@ def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
 LAYOUTS = [
     Layout(
         "moi_national_population",
-        partial(_recognises, "年底人口數按性別"),
+        partial(is_age_table, "年別", "年底人口數按性別"),
         partial(_read, POPULATION),
     ),
-    Layout("moi_national_deaths", partial(_recognises, "死亡數按性別"), partial(_read, DEATHS)),
+    Layout(
+        "moi_national_deaths", partial(is_age_table, "年別", "死亡數按性別"), partial(_read, DEATHS)
+    ),
 ]

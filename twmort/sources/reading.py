@@ -1,8 +1,11 @@
 """Recognise a file by its content, read it, and apply the declared corrections."""
 
+import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
@@ -12,6 +15,7 @@ from twmort.settings.tipd import MappedLayout
 from twmort.sources import (
     boundaries,
     hmd,
+    limits,
     mohw_causes,
     mohw_code_book,
     moi_age_structure,
@@ -28,9 +32,20 @@ from twmort.sources import (
 from twmort.sources.economy import layouts as economy
 from twmort.sources.excess import layouts as excess
 from twmort.sources.layout import Extract, Layout
+from twmort.sources.lookalikes import refuse_lookalike
+from twmort.sources.periods import (
+    Period,
+    contradiction,
+    describe,
+    is_among,
+    periods_held,
+    periods_in,
+)
 from twmort.sources.sheets import Sheet, open_sheets
 from twmort.sources.stata import StataSheet, is_stata
 from twmort.sources.totals import TOTALS_SCHEMA
+from twmort.sources.unsupported import UNSUPPORTED, Unsupported, why_not_a_table
+from twmort.sources.workbooks import WORKBOOK_SUFFIXES, is_container
 
 LAYOUTS: list[Layout] = [
     # The code book's cover has the cause files' header, so it is tried first.
@@ -49,6 +64,19 @@ LAYOUTS: list[Layout] = [
     *boundaries.LAYOUTS,
     *tidy.LAYOUTS,
 ]
+log = logging.getLogger(__name__)
+
+_UNFORESEEN = (
+    ValueError,
+    LookupError,
+    ArithmeticError,
+    TypeError,
+    RecursionError,
+    pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
+)
+_NO_TOTALS = pl.DataFrame(schema={**TOTALS_SCHEMA, "source": pl.String, "sheet": pl.String})
+_CORRECTED = {c.source for c in CORRECTIONS if c.action == "drop"}
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")
 
 
@@ -66,62 +94,148 @@ class Reading:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
+class LeftOut(NamedTuple):
+    """Why a file is not read, as a warning's rule and text."""
+
+    rule: str = "unknown_layout"
+    text: str = "no known layout, so it is left out"
+
+
 def filled_sheets(data: bytes, name: str) -> list[Sheet]:
+    limits.check_file(len(data))
     sheets: list[Sheet] = [StataSheet(data)] if is_stata(data) else open_sheets(data, name)
     for sheet in sheets:
-        sheet.file_name = _base_name(name)
-    return [sheet for sheet in sheets if any(map(any, sheet.head))]
+        sheet.file_name = base_name(name)
+    return sheets
 
 
 def read_file(data: bytes, name: str = "", mappings: Sequence[MappedLayout] = ()) -> Reading | None:
     """Read a file, or return None if its layout is not known. Raises ReadError if it is unreadable."""
-    sheets = filled_sheets(data, name)
+    found = examine(data, name, mappings)
+    return found if isinstance(found, Reading) else None
+
+
+def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Reading | LeftOut:
+    """As `read_file`, but says why a file is left out."""
     # A mapping says what a file is, so it comes before the layouts that are only recognised.
     tried = [*tipd_tidy.LAYOUTS, *tipd_mapped.layouts(mappings, name), *LAYOUTS]
-    layouts = [next((each for each in tried if each.recognises(sheet)), None) for sheet in sheets]
-    known = next((layout for layout in layouts if layout), None)
+    with _refusing(None):
+        sheets = filled_sheets(data, name)
+    kinds = [(sheet, _recognise(sheet, tried)) for sheet in sheets]
+    known = next((kind for _, kind in kinds if isinstance(kind, Layout)), None)
     if known is None:
-        _refuse_broken_promise(name)
-        return None
+        _refuse_broken_promise(data, name)
+        reason = next((str(kind) for _, kind in kinds if kind), None) or why_not_a_table(data)
+        return LeftOut("unsupported_layout", reason) if reason else LeftOut()
 
     reading = Reading(known.name)
     rows: dict[str, list[pl.DataFrame]] = {}
     totals: dict[str, list[pl.DataFrame]] = {}
-    for sheet, layout in zip(sheets, layouts, strict=True):
-        if layout is None:
-            reading.notes.append(
-                ("unknown_sheet", f"sheet {sheet.name} has no known layout and is left out")
-            )
-            continue
-        if sheet.warning:
-            reading.notes.append(("no_line_end", sheet.warning))
-        for extract in _read_sheet(sheet, layout):
-            rows.setdefault(extract.dataset.name, []).append(_rows(extract, sheet))
-            totals.setdefault(extract.dataset.name, []).append(_totals(extract, sheet))
+    held: set[Period] = set()
+    for sheet, kind in kinds:
+        if isinstance(kind, Layout):
+            with _refusing(sheet):
+                held |= _read_sheet(sheet, kind, rows, totals, reading.notes)
+        elif any(map(any, sheet.head)):
+            reason = f"is {kind}" if kind else "has no known layout and is left out"
+            reading.notes.append(("unknown_sheet", f"sheet {sheet.name} {reason}"))
+    _compare_with_name(base_name(name), known, held, reading.notes)
     for dataset, frames in rows.items():
         reading.rows[dataset] = _correct(pl.concat(frames), reading.notes)
-        reading.totals[dataset] = pl.concat(totals[dataset]).filter(~_DROPPED)
+        stated = pl.concat(totals[dataset])
+        is_corrected = not _CORRECTED.isdisjoint(stated["source"].unique())
+        reading.totals[dataset] = stated.filter(~_DROPPED) if is_corrected else stated
     return reading
 
 
-def _base_name(name: str) -> str:
+def base_name(name: str) -> str:
     return re.split(r"[/\\]", name)[-1]
 
 
-def _refuse_broken_promise(name: str) -> None:
-    base = _base_name(name).lower()
+@contextmanager
+def _refusing(sheet: Sheet | None) -> Iterator[None]:
+    """Name the sheet in a refusal. Bytes that no reader foresaw get a refusal too."""
+    name = sheet.name if sheet else None
+    try:
+        yield
+    except ReadError as error:
+        raise ReadError(error.reason, error.line, error.sheet or name) from error
+    except _UNFORESEEN as error:
+        log.debug("A reader failed", exc_info=True)
+        # The error's own words could quote a person's record.
+        raise ReadError(
+            f"its reader failed on it ({type(error).__name__}); the file is probably damaged",
+            sheet=name,
+        ) from error
+
+
+def _recognise(sheet: Sheet, layouts: Sequence[Layout]) -> Layout | Unsupported | None:
+    with _refusing(sheet):
+        # The tidy layouts are the loosest, so what is known not to be one of them goes first.
+        specific = [layout for layout in layouts if layout not in tidy.LAYOUTS]
+        kinds: list[Layout | Unsupported] = [*specific, *UNSUPPORTED, *tidy.LAYOUTS]
+        for kind in kinds if any(map(any, sheet.head)) else ():
+            if kind.recognises(sheet):
+                return kind
+        refuse_lookalike(sheet, layouts)
+    return None
+
+
+def _refuse_broken_promise(data: bytes, name: str) -> None:
+    base = base_name(name).lower()
+    if len(data) > 8 and not data[:4096].strip(b"\0"):
+        raise ReadError(
+            "it starts with nothing but zero bytes; it is damaged or still being copied"
+        )
     for layout in LAYOUTS:
         if layout.file_name and re.match(layout.file_name, base):
-            raise ReadError(f"it is named like a {layout.name} file, but that header is not in it")
+            fault = "that header is not in it" if data else "it is empty"
+            raise ReadError(f"it is named like a {layout.name} file, but {fault}")
+    is_binary = not is_container(data) and b"\0\0" in data[:4096]
+    has_parts = data.count(b"PK\x01\x02", -65_536) and b"PK\x05\x06" in data[-100:]
+    if is_binary and (has_parts or base.endswith((*WORKBOOK_SUFFIXES, ".zip"))):
+        raise ReadError("it should be a workbook or a zip file, but its first bytes are damaged")
 
 
-def _read_sheet(sheet: Sheet, layout: Layout) -> list[Extract]:
-    try:
-        if sheet.fault:
-            raise sheet.fault
-        return [extract for extract in layout.read(sheet) if extract.rows.height]
-    except ReadError as error:
-        raise ReadError(error.reason, error.line, sheet.name) from error
+def _read_sheet(
+    sheet: Sheet,
+    layout: Layout,
+    rows: dict[str, list[pl.DataFrame]],
+    totals: dict[str, list[pl.DataFrame]],
+    notes: list[tuple[str, str]],
+) -> set[Period]:
+    """Add the sheet's rows, totals and notes to the file's. Returns the periods that it holds."""
+    if fault := sheet.fault:
+        raise fault
+    held: set[Period] = set()
+    for extract in layout.read(sheet):
+        if extract.rows.height:
+            rows.setdefault(extract.dataset.name, []).append(frame := _rows(extract, sheet))
+            totals.setdefault(extract.dataset.name, []).append(_totals(extract, sheet))
+            held |= periods_held(frame)
+    where = f"sheet {sheet.name}: " if sheet.name else ""
+    if sheet.warning:
+        notes.append(("no_line_end", sheet.warning))
+    if sheet.period_from_name:
+        notes.append(("period_from_name", where + sheet.period_from_name))
+    if differs := contradiction(sheet.name or "", held):
+        notes.append(("name_contradicts", f"{where}its {differs}, which is what counts"))
+    return held
+
+
+def _compare_with_name(
+    name: str, layout: Layout, held: set[Period], notes: list[tuple[str, str]]
+) -> None:
+    """An agency's own name must fit. In any other, a number may not be meant as the period."""
+    promise = re.match(layout.file_name, name.lower()) if layout.file_name else None
+    for period in periods_in(promise[0]) if promise and promise.groups() and held else ():
+        if not is_among(period, held):
+            raise ReadError(
+                f"it is for {describe(held)}, not {period} as its name says; "
+                "get the right file, or correct the name"
+            )
+    if differs := contradiction(name, held):
+        notes.append(("name_contradicts", f"its {differs}, which is what counts"))
 
 
 def _rows(extract: Extract, sheet: Sheet) -> pl.DataFrame:
@@ -135,6 +249,8 @@ def _rows(extract: Extract, sheet: Sheet) -> pl.DataFrame:
 
 
 def _totals(extract: Extract, sheet: Sheet) -> pl.DataFrame:
+    if not extract.totals:
+        return _NO_TOTALS
     return pl.DataFrame(extract.totals, TOTALS_SCHEMA, orient="row").with_columns(
         pl.col("stated").fill_nan(None),
         source=pl.lit(extract.rows["source"][0]),

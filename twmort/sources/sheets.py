@@ -1,24 +1,30 @@
 """Any text file or workbook as sheets of cells, whatever its name says it is."""
 
-import codecs
 import csv
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 
+import numpy as np
 import polars as pl
-from python_calamine import CalamineError, CalamineWorkbook
 
 from twmort.errors import ReadError
 from twmort.reference.text import normalise
-from twmort.sources.archives import ZIP_MAGIC
+from twmort.sources import limits
+from twmort.sources.decoding import DELIMITERS, decode, find_delimiter
+from twmort.sources.workbooks import is_container, read_workbook
 
 Cell = object
+# The header is among this many rows, not counting empty ones.
 HEAD_ROWS = 30
 
-_OLE_MAGIC = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_SUFFIXES = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
+_MOST_HEAD_ROWS = 1000
+_HEAD_BYTES = 200_000
+# Stands between cells on their way into Polars, which is slow to take lists.
+_BETWEEN = "\0"
 
 
 def cell_text(cell: Cell) -> str:
@@ -28,8 +34,14 @@ def cell_text(cell: Cell) -> str:
     return str(cell)
 
 
+def _matchable(cell: Cell) -> str:
+    if type(cell) is float:
+        return str(int(cell)) if cell.is_integer() else str(cell)
+    return cell and normalise(cell) if type(cell) is str else normalise(str(cell))
+
+
 class Sheet(ABC):
-    """A grid of cells. Row i is line i + 1 of the file or sheet."""
+    """A grid of cells. Row i is line i + 1, as a spreadsheet would number it."""
 
     name: str | None = None
     # The file's own name, without its folders or archive.
@@ -37,9 +49,16 @@ class Sheet(ABC):
     delimiter = ""
     # The label of each code, by the column's position. Only Stata files have them.
     labels: Mapping[int, Mapping[str, str]] = {}
-    # Found while opening. They matter only once the layout is known.
-    fault: ReadError | None = None
+    # Whether the last line has no line end.
+    unfinished = False
     warning: str | None = None
+    # Words for the period, if a reader has taken it from the file's or the sheet's name.
+    period_from_name: str | None = None
+
+    @property
+    def fault(self) -> ReadError | None:
+        """What is wrong with the bytes. It matters only once the layout is known."""
+        return None
 
     @property
     @abstractmethod
@@ -52,33 +71,76 @@ class Sheet(ABC):
 
     def cells(self) -> pl.DataFrame:
         """`line`, and `cells` as a list of text."""
-        texts = [[cell_text(cell) for cell in row] for row in self.rows]
-        return pl.DataFrame({"cells": texts}, {"cells": pl.List(pl.String)}).with_row_index(
-            "line", 1
-        )
+        joined = [_BETWEEN.join(map(cell_text, row)) for row in self.rows]
+        cells = pl.Series(joined, dtype=pl.String).str.split(_BETWEEN)
+        if (cells.list.len() != len(self.rows[0])).any():
+            raise ReadError("a cell holds a zero byte; the file is damaged")
+        return pl.DataFrame({"cells": cells}).with_row_index("line", 1)
+
+    def plain_body(self, header: int) -> pl.DataFrame | None:
+        """The rows below the header as columns of text, if that is quick and they are all alike.
+
+        Each is then one line, of the same number of cells, and starts with a whole number.
+        """
+        return None
 
     @cached_property
     def head(self) -> list[list[str]]:
         """The first rows, normalised for matching."""
-        return [[normalise(cell_text(cell)) for cell in row] for row in self.first_rows()]
+        return [list(map(_matchable, row)) for row in self.first_rows()]
+
+    @cached_property
+    def words(self) -> list[tuple[int, dict[str, str]]]:
+        """For each row of the head that has any, its texts other than numbers, by their `fold`."""
+        found = (
+            {text: fold(text) for text in set(row) if text.strip("0123456789.-")}
+            for row in self.head
+        )
+        return [(index, texts) for index, texts in enumerate(found) if texts]
 
     def find(self, *labels: str) -> tuple[int, int] | None:
         """Row and column of the first cell in the head that is one of the labels."""
         for index, row in enumerate(self.head):
-            for column, text in enumerate(row):
-                if text in labels:
-                    return index, column
+            if columns := [row.index(label) for label in labels if label in row]:
+                return index, min(columns)
         return None
 
     @cached_property
-    def title(self) -> str:
-        """The text above a ministry table's header, which starts at its area or year column."""
+    def title_rows(self) -> list[str]:
+        """The rows above a ministry table's header, which starts at its area or year column."""
         header = self.find("區域別", "年別")
-        return "".join(text for row in self.head[: header[0] if header else 0] for text in row)
+        return ["".join(row) for row in self.head[: header[0] if header else 0]]
+
+    @cached_property
+    def title(self) -> str:
+        return "".join(self.title_rows)
+
+
+def fold(name: str) -> str:
+    """A normalised column name without what joins its words: `area_code`, `area-code`."""
+    return name.replace("_", "").replace("-", "").replace(".", "")
+
+
+def _opening(rows: Iterable[Sequence[Cell]]) -> list[list[Cell]]:
+    found, filled = [], 0
+    # A row that cannot be split ends the head, and is reported if the layout is known.
+    with suppress(csv.Error):
+        for row in islice(rows, _MOST_HEAD_ROWS):
+            found.append(list(row))
+            filled += any(cell != "" for cell in row)
+            if filled == HEAD_ROWS:
+                break
+    return found
+
+
+def padded(rows: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
+    width = max(map(len, rows), default=0)
+    limits.check_table(len(rows), width, len(rows) * width)
+    return [[*row, *[""] * (width - len(row))] for row in rows]
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, name: str, rows: list[list[Cell]]) -> None:
+    def __init__(self, name: str | None, rows: list[list[Cell]]) -> None:
         self.name, self._rows = name, rows
 
     @property
@@ -86,88 +148,122 @@ class WorkbookSheet(Sheet):
         return self._rows
 
     def first_rows(self) -> list[list[Cell]]:
-        return self._rows[:HEAD_ROWS]
+        return _opening(self._rows)
 
 
 class TextSheet(Sheet):
-    def __init__(self, data: bytes) -> None:
-        text, self.fault = _decode(data)
-        self._text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-        self._start = self._text[:200_000].split("\n")[:HEAD_ROWS]
-        self.delimiter = max(",\t;", key=lambda mark: sum(mark in line for line in self._start))
-        if not self._text.endswith("\n"):
+    """Only the start is decoded until the layout is known."""
+
+    def __init__(self, data: bytes, name: str | None = None) -> None:
+        self.data, self.name = data, name
+        self.start = decode(data[:_HEAD_BYTES], whole=len(data) <= _HEAD_BYTES)[0]
+        self.delimiter = find_delimiter(self.start)
+        self.unfinished = not data[-8:].rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+        if self.unfinished:
             self.warning = "the last line has no line end, so its last number may be cut short"
+
+    @cached_property
+    def _decoded(self) -> tuple[str, ReadError | None]:
+        return decode(self.data)
 
     @property
     def text(self) -> str:
         """The whole file, decoded, with LF line ends."""
-        return self._text
+        return self._decoded[0]
+
+    @property
+    def fault(self) -> ReadError | None:
+        rows = self.data.count(b"\n") or self.data.count(b"\r")
+        too_large = limits.table_fault(rows, cells=self.data.count(self.delimiter.encode()) + rows)
+        return ReadError(too_large) if too_large else self._decoded[1]
 
     def first_rows(self) -> list[list[Cell]]:
-        try:
-            return [list(row) for row in csv.reader(self._start, delimiter=self.delimiter)]
-        except csv.Error:
-            return []
+        return _opening(self._reader(self.start, strict=False))
 
     @cached_property
     def rows(self) -> list[list[Cell]]:
-        rows = self._split()
-        width = max(map(len, rows))
-        return [[*row, *[""] * (width - len(row))] for row in rows]
+        self._lines()
+        return padded([row for _, row in self._records()])
 
     def cells(self) -> pl.DataFrame:
-        if '"' in self._text:
-            cells = pl.Series(self._split(), dtype=pl.List(pl.String))
-        else:
-            lines = pl.Series([self._text]).str.split("\n")[0]
+        """A quoted cell can span lines. Here `line` is that of the file, where the row starts."""
+        lines = self._lines()
+        if '"' not in self.text:
             cells = lines.str.split(self.delimiter)
-        return pl.DataFrame({"cells": cells}).with_row_index("line", 1)
+            return pl.DataFrame({"cells": cells}).with_row_index("line", 1)
+        joined = [(line, _BETWEEN.join(row)) for line, row in self._records()]
+        return pl.DataFrame(
+            joined, {"line": pl.UInt32, "cells": pl.String}, orient="row"
+        ).with_columns(pl.col("cells").str.split(_BETWEEN))
 
-    def _split(self) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(self._text), delimiter=self.delimiter, strict=True)
-        rows: list[list[str]] = []
+    def plain_body(self, header: int) -> pl.DataFrame | None:
+        body = self.text.split("\n", header + 1)[-1].encode()
+        marks = body.count(self.delimiter.encode(), 0, max(body.find(b"\n"), 0))
+        if '"' in self.text or not body[:1].isdigit() or not 0 < marks < limits.COLUMNS:
+            return None
+        try:
+            table = pl.read_csv(
+                body,
+                has_header=False,
+                separator=self.delimiter,
+                quote_char=None,
+                schema=dict.fromkeys(map(str, range(marks + 1)), pl.String),
+            ).fill_null("")
+        except pl.exceptions.PolarsError:
+            return None
+        # No line has more cells than the first, so with this many marks none has fewer.
+        is_even = body.count(self.delimiter.encode()) == marks * table.height
+        ends = np.flatnonzero(np.frombuffer(b"\n" + body + b"\n", np.uint8) == ord("\n"))
+        is_plain = (
+            is_even
+            and len(ends) - 1 - body.endswith(b"\n") == table.height
+            and np.diff(ends).max() <= limits.CELL_LENGTH
+            and not table["0"].cast(pl.UInt64, strict=False).has_nulls()
+        )
+        return table if is_plain else None
+
+    def _lines(self) -> pl.Series:
+        """The lines, once they are known to be within the limits."""
+        lines = pl.Series([self.text.removesuffix("\n")]).str.split("\n")[0]
+        # No shorter line can be past either limit.
+        for index in (lines.str.len_bytes() >= min(limits.COLUMNS, limits.CELL_LENGTH)).arg_true():
+            line = lines[index]
+            if len(line) > limits.CELL_LENGTH * (line.count(self.delimiter) + 1):
+                raise ReadError(limits.TOO_LONG_A_CELL, index + 1)
+            limits.check_table(columns=line.count(self.delimiter) + 1, line=index + 1)
+            if max(map(len, line.split(self.delimiter))) > limits.CELL_LENGTH:
+                raise ReadError(limits.TOO_LONG_A_CELL, index + 1)
+        return lines
+
+    def _reader(self, text: str, strict: bool) -> Iterator[list[str]]:
+        source = io.StringIO(text.lstrip("\ufeff"))
+        return csv.reader(source, delimiter=self.delimiter, strict=strict, skipinitialspace=True)
+
+    def _records(self) -> Iterator[tuple[int, list[str]]]:
+        reader, line = self._reader(self.text, strict=True), 1
         try:
             for row in reader:
-                # A quoted cell can span lines; empty rows keep the numbering true.
-                rows += [row, *([] for _ in range(reader.line_num - len(rows) - 1))]
+                if max(map(len, row), default=0) > limits.CELL_LENGTH:
+                    raise ReadError(f"{limits.TOO_LONG_A_CELL}, or a quote is not closed", line)
+                yield line, row
+                line = reader.line_num + 1  # type: ignore[attr-defined]
         except csv.Error as error:
-            raise ReadError(f"the quoting is broken ({error})", len(rows) + 1) from error
-        return rows
-
-
-def _decode(data: bytes) -> tuple[str, ReadError | None]:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    else:
-        encodings = ["utf-8-sig"] if data.startswith(codecs.BOM_UTF8) else ["utf-8", "cp950"]
-    failures = []
-    for encoding in encodings:
-        try:
-            return data.decode(encoding), None
-        except UnicodeDecodeError as error:
-            failures.append((error.start, encoding))
-    start, encoding = max(failures)
-    line = data[:start].decode(encoding, errors="replace").count("\n") + 1
-    fault = ReadError("these bytes are not UTF-8, UTF-16 or Big5 text; the file is damaged", line)
-    return data.decode(encoding, errors="replace"), fault
+            raise ReadError(
+                f"the quoting is broken ({error}); the file may be cut short", line
+            ) from error
 
 
 def open_sheets(data: bytes, name: str) -> list[Sheet]:
     """The sheets of a workbook, or a text file as one sheet."""
-    if not data.startswith((ZIP_MAGIC, _OLE_MAGIC)):
+    if not is_container(data):
         return [TextSheet(data)]
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return [
-            WorkbookSheet(title, workbook.get_sheet_by_name(title).to_python(skip_empty_area=False))  # type: ignore[arg-type]
-            for title in workbook.sheet_names
-            # Cached copies of linked workbooks, which the ministry's .ods files often carry.
-            if not title.startswith("'") or "'#" not in title
-        ]
-    except (CalamineError, OSError) as error:
-        # Word files and the like share these containers.
-        if data.startswith(_OLE_MAGIC) and not name.lower().endswith(_WORKBOOK_SUFFIXES):
-            return []
-        raise ReadError(
-            f"the workbook cannot be opened ({error}); it is cut short, damaged or password-protected"
-        ) from error
+    return [_workbook_sheet(title, rows) for title, rows in read_workbook(data, name)]
+
+
+def _workbook_sheet(name: str, rows: list[list[Cell]]) -> Sheet:
+    """Excel leaves each line whole in column A when it expects another delimiter."""
+    if len(rows) > 1 and len(rows[0]) == 1:
+        text = "".join(cell_text(row[0]).replace("\n", " ") + "\n" for row in rows)
+        if any(mark in text for mark in DELIMITERS):
+            return TextSheet(text.encode(errors="replace"), name)
+    return WorkbookSheet(name, rows)

@@ -7,6 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from twmort.errors import ReadError
+from twmort.sources import limits
 from twmort.sources.sheets import HEAD_ROWS, Cell, Sheet, cell_text
 
 _OLD_FORMATS = range(102, 116)
@@ -35,6 +36,7 @@ class StataSheet(Sheet):
                 f"the Stata file cannot be opened ({type(error).__name__}); "
                 "it is cut short or damaged"
             ) from error
+        limits.check_table(len(frame), len(frame.columns), frame.size)
         self._names = [_recode(name) for name in frame.columns]
         self.labels = {
             position: {str(code): _recode(label) for code, label in label_sets[name].items()}

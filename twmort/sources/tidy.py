@@ -13,11 +13,34 @@ from twmort.reference.text import normalise
 from twmort.sources import datasets, values
 from twmort.sources.dataset import TYPES, Dataset
 from twmort.sources.layout import Extract, Layout
-from twmort.sources.records import find_header, parse, parse_counts, read_records
+from twmort.sources.records import (
+    Header,
+    find_header,
+    parse,
+    parse_counts,
+    read_records,
+)
 from twmort.sources.sheets import Sheet
 from twmort.sources.totals import Total
 
 SOURCE = "tidy"
+# The code book's words for the columns, and their like for those that it lacks.
+CHINESE_NAMES = {
+    alias: name
+    for name, aliases in {
+        "year": "年度別 年度 年份 年",
+        "month": "月份 月",
+        "area_code": "鄉鎮市區代碼 區域代碼 縣市代碼",
+        "sex": "性別",
+        "age": "年齡 年齡組",
+        "age_width": "年齡組距 組距",
+        "cause": "死亡原因 死因",
+        "deaths": "死亡數 死亡人數",
+        "births": "出生數",
+        "population": "人口數",
+    }.items()
+    for alias in aliases.split()
+}
 
 # The first whose columns are all in the header, beside year and area_code, is the dataset.
 _TELLTALES: list[tuple[Dataset, tuple[str, ...]]] = [
@@ -48,9 +71,16 @@ _BY_SOURCE = {
 _DAYS_IN_A_YEAR = 365
 
 
-def _age(largest: int, text: str) -> int | None:
-    blank = normalise(text) in ("", "na", "unknown", "不詳")
-    return None if blank else values.whole_number(text, largest)
+def _area(text: str) -> str:
+    if values.is_total(text):
+        raise ValueError("is not an area")
+    return values.area(text)
+
+
+def _cause(text: str) -> str:
+    if values.is_total(text):
+        raise ValueError("is not a cause")
+    return find_cause(text) or text.strip()
 
 
 def _basis(text: str) -> str:
@@ -67,27 +97,43 @@ def _source(text: str) -> str:
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "year": values.year,
     "month": values.month,
-    "area_code": values.area,
+    "area_code": _area,
     "sex": values.sex,
-    "age": partial(_age, 130),
-    "age_width": partial(_age, 130),
-    "age_days": partial(_age, _DAYS_IN_A_YEAR - 1),
-    "width_days": partial(_age, _DAYS_IN_A_YEAR + 1),
+    "age": partial(values.whole_or_blank, values.OLDEST),
+    "age_width": partial(values.whole_or_blank, values.OLDEST),
+    "age_days": partial(values.whole_or_blank, _DAYS_IN_A_YEAR - 1),
+    "width_days": partial(values.whole_or_blank, _DAYS_IN_A_YEAR + 1),
     "basis": _basis,
     "measure": normalise,
     "covariate": normalise,
     "method": normalise,
     "publisher": str.strip,
-    "cause": lambda text: find_cause(text) or text.strip(),
+    "cause": _cause,
     "source": _source,
 }
 
 
-def _identify(sheet: Sheet) -> tuple[Dataset, tuple[int, list[str]]] | None:
-    header = find_header(sheet, ("year", "area_code"))
-    if header is None:
-        return None
-    return next(((d, header) for d, columns in _TELLTALES if set(columns) <= set(header[1])), None)
+def _identify(sheet: Sheet) -> tuple[Dataset, Header] | None:
+    """Without `year`, or in Chinese, a header must have all its other columns to count."""
+    usual = find_header(sheet, ("year", "area_code"))
+    headers = [
+        usual,
+        find_header(sheet, ("area_code",)),
+        find_header(sheet, ("area_code",), CHINESE_NAMES),
+    ]
+    found = [
+        (dataset, header)
+        for header in filter(None, headers)
+        if (dataset := next((d for d, cs in _TELLTALES if set(cs) <= set(header[1])), None))
+    ]
+    whole = [
+        (dataset, header)
+        for dataset, header in found
+        if {dataset.tidy_name(column) for column in (*dataset.keys, *dataset.values)}
+        <= {*header[1], "year", "month", "age_width", *_DEFAULTS.get(dataset, ())}
+    ]
+    whole.sort(key=lambda pair: ("year" not in pair[1][1], -pair[1][0]))
+    return next(iter(whole or [pair for pair in found if pair[1] is usual]), None)
 
 
 def _read(sheet: Sheet) -> list[Extract]:

@@ -162,7 +162,7 @@ def _period(
     mapping: MappedLayout, table: _Table, file: str, sheet: Sheet
 ) -> list[pl.Series] | list[pl.Expr]:
     if mapping.columns.period_start:
-        return [table.parse(role, tipd_values.day, pl.Date) for role in TIPD.scope]
+        return [table.parse(role, values.day, pl.Date) for role in TIPD.scope]
     dates = mapping.period or _period_by_name(mapping, file, sheet)
     return [pl.lit(day).alias(role) for role, day in zip(TIPD.scope, dates, strict=True)]
 

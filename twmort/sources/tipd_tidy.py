@@ -1,11 +1,13 @@
 """TIPD's counts as a plain table, which needs no mapping."""
 
+from functools import partial
+
 import polars as pl
 
 from twmort.errors import ReadError
 from twmort.reference.groups import GROUP_PATTERN
 from twmort.reference.text import normalise
-from twmort.sources import tipd_values, values
+from twmort.sources import values
 from twmort.sources.datasets import TIPD
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records
@@ -19,20 +21,16 @@ _TELLTALES = ("population_group", "leavers")
 _SEXES = ("male", "female", "unknown")
 
 
-def _age(text: str) -> int | None:
-    blank = normalise(text) in ("", "na", "unknown")
-    return None if blank else values.whole_number(text, tipd_values.OLDEST)
-
-
 def _read(sheet: Sheet) -> list[Extract]:
     records = read_records(sheet, find_header(sheet, _TELLTALES) or (0, []), COLUMNS)
+    age = partial(values.whole_or_blank, values.OLDEST)
     group, sex = pl.col("population_group"), pl.col("sex")
     rows = records.select(
         "line",
-        *(parse(records, name, tipd_values.day, pl.Date) for name in TIPD.scope),
+        *(parse(records, name, values.day, pl.Date) for name in TIPD.scope),
         parse(records, "population_group", normalise, pl.String),
         parse(records, "sex", values.sex, pl.String),
-        *(parse(records, name, _age, pl.Int16) for name in ("age", "age_width")),
+        *(parse(records, name, age, pl.Int16) for name in ("age", "age_width")),
         *(parse_counts(records, name) for name in COUNTS),
         source=pl.lit(SOURCE),
     ).with_columns(

@@ -2,16 +2,42 @@
 
 import math
 import re
+import unicodedata
 from datetime import date, datetime, timedelta
 
-from twmort.reference.areas import find_area
+from twmort.reference.ages import find_age_group, is_unknown_age
+from twmort.reference.areas import AREAS, find_area, townships_named
 from twmort.reference.text import normalise
 from twmort.sources.sheets import Cell, cell_text
 
 ROC_OFFSET = 1911
 LAST_YEAR = 2199
+OLDEST = 130
+AGE_AS_DATE = (
+    "Excel has turned an age group such as 5-9 into a date; "
+    "get the file again and import that column as text"
+)
 
-_NUMBER = re.compile(r"[-+]?([0-9]{1,3}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?(e[-+]?[0-9]{1,2})?")
+_NUMBER = re.compile(
+    r"[-+]?(([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]{1,30})(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]{1,2})?"
+)
+_SPACED = re.compile(r"[-+]?\d{1,3}(\s\d{3})+(\.\d*)?")
+# How Excel shows, and then saves, a number too wide for its column.
+_ROUNDED = re.compile(r"\d(?:\.(\d+))?E\+(0[5-9]|[1-9]\d)")
+# How exports keep Excel from dropping leading zeros.
+_GUARDED = re.compile(r"""="(.*)"|'([0-9].*)""")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH_NAME = rf"({'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
+_DATE_LIKE = re.compile(
+    r"[0-9]{1,4}[-/][0-9]{1,2}[-/][0-9]{1,4}(t?[0-9:]{4,})?|[0-9]{1,2}/[0-9]{1,2}|[3-5][0-9]{4}"
+    rf"|([0-9]+年)?[0-9]{{1,2}}月([0-9]{{1,2}}日|-[0-9]+)|[0-9]+年[0-9]+月"
+    rf"|[0-9]{{1,2}}[-/.]?{_MONTH_NAME}([-/][0-9]+)?|{_MONTH_NAME}[-/]?[0-9]{{1,4}}"
+)
+_TOTAL = re.compile(r"(總|合|小|共)計:?|總數|總和|(grand|sub)?totals?:?|sum")
+_NOTE = re.compile(
+    r"[#*※`]|[-=_]{4}|[(\[【]?(說明|[附備]?[註注]|資料來源|來源|單位|製表|編製|更新|資料日期)"
+    r"|(notes?|(data)?sources?|units?|remarks?)[0-9]*(:|$)|(generated|exported|printed|downloaded)"
+)
 _YEAR = re.compile(r"(?:中華)?(?:民國|西元)?([0-9]{1,4})(?:\.0+)?(?:年度?)?")
 _ERA = "(?:中華)?(?:民國|西元)?"
 _CLOCK = r"(?:[t ]\s*(?:[上下]午\s*)?[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?\s*(?:[ap]m|z)?)$"
@@ -20,27 +46,63 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _RUN_TOGETHER = re.compile(r"([0-9]{2,4})([0-9]{2})([0-9]{2})(?:\.0+)?")
 _YEAR_MONTH = re.compile(_ERA + r"([0-9]{2,4})[-/年m]([0-9]{1,2})(?:月份?底?)?")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
-_MISSING = {"", "...", "..", ".", "na", "n/a", "null"}
+_MISSING = {"", "...", "..", ".", "na", "n/a", "#n/a", "null"}
 _SEXES = {
-    **dict.fromkeys(["male", "m", "1", "男", "男性"], "male"),
-    **dict.fromkeys(["female", "f", "2", "女", "女性"], "female"),
-    **dict.fromkeys(["both", "total", "計", "合計", "總計", "兩性"], "both"),
-    **dict.fromkeys(["unknown", "9", "不詳"], "unknown"),
+    **dict.fromkeys(["male", "males", "men", "m", "1", "男", "男性"], "male"),
+    **dict.fromkeys(["female", "females", "women", "f", "2", "女", "女性"], "female"),
+    **dict.fromkeys(["both", "bothsexes", "total", "計", "合計", "總計", "兩性"], "both"),
+    **dict.fromkeys(["unknown", "9", "不詳", "未詳", "不明"], "unknown"),
 }
+
+
+def _plain(cell: Cell) -> str:
+    text = normalise(cell_text(cell))
+    guarded = _GUARDED.fullmatch(text)
+    return guarded[1] or guarded[2] or "" if guarded else text
 
 
 def number(cell: Cell, dash: float | None = None) -> float | None:
     """A count, or None where it is missing. A dash means `dash`, which only the source can say."""
     if isinstance(cell, float) and math.isfinite(cell):
         return cell
-    text = normalise(cell_text(cell))
+    typed = cell_text(cell).strip()
+    if typed.isascii() and typed.isdigit() and len(typed) <= 30:
+        return float(typed)
+    text = _plain(typed)
     if text in _MISSING:
         return None
     if text == "-":
         return dash
-    if not _NUMBER.fullmatch(text):
+    # Normalising would join `12 3`, and make a digit of a footnote's raised number.
+    is_split = re.search(r"\d\s+\d", typed) and not _SPACED.fullmatch(typed)
+    if not _NUMBER.fullmatch(text) or is_split or "No" in map(unicodedata.category, typed):
         raise ValueError("is not a number")
+    if (rounded := _ROUNDED.fullmatch(typed)) and len(rounded[1] or "") < int(rounded[2]):
+        raise ValueError("has been rounded by a spreadsheet; widen the column and save it again")
     return float(text.replace(",", ""))
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(_plain(text)))
+
+
+def is_year(text: str) -> bool:
+    return bool(_YEAR.fullmatch(_plain(text)))
+
+
+def is_total(text: str) -> bool:
+    """Whether this is the label of a total row."""
+    return bool(_TOTAL.fullmatch(normalise(text)))
+
+
+def is_note(text: str) -> bool:
+    """Whether this starts as the notes under a table do."""
+    return bool(_NOTE.match(normalise(text)))
+
+
+def looks_like_date(text: str) -> bool:
+    """What Excel makes of `1-4`, `5-9` and `10-14`, in any of its formats."""
+    return bool(_DATE_LIKE.fullmatch(normalise(text)))
 
 
 def whole_number(cell: Cell, largest: int = 99_999) -> int:
@@ -50,10 +112,31 @@ def whole_number(cell: Cell, largest: int = 99_999) -> int:
     return int(value)
 
 
+def whole_or_blank(largest: int, text: str) -> int | None:
+    blank = normalise(text) in ("", "na", "null") or is_unknown_age(text)
+    return None if blank else whole_number(text, largest)
+
+
+def age_label(text: str) -> tuple[int | None, int | None, bool]:
+    """The lower bound, the width, and whether the label itself states that width."""
+    group = None if is_number(text) else find_age_group(_plain(text))
+    if group and group[0] + (group[1] or 1) - 1 <= OLDEST:
+        return *group, not re.fullmatch("[0-9]+[歲a-z]*", _plain(text)) or group[1] != 1
+    try:
+        age = whole_or_blank(OLDEST, text)
+    except ValueError:
+        raise ValueError(f"is not an age up to {OLDEST}, such as 37, 35-39 or 85+") from None
+    return age, None if age is None else 1, False
+
+
 def year(cell: Cell) -> int:
     """The CE year for a CE or ROC year."""
-    match = _YEAR.fullmatch(normalise(cell_text(cell)))
+    text = _plain(cell)
+    match = _YEAR.fullmatch(re.sub("^([12]),(?=[0-9]{3})", r"\1", text))
     value = int(match[1]) if match else 0
+    # The register starts in ROC 35. Below that, `09` is more likely 2009 cut short than 1920.
+    if 0 < value < 35 and "民國" not in text:
+        raise ValueError("could be a ROC year or a shortened CE year; write the year in full")
     value += ROC_OFFSET if 0 < value < 1000 else 0
     if not 1900 <= value <= LAST_YEAR:
         raise ValueError("is not a year, such as 2009 or 98")
@@ -61,10 +144,13 @@ def year(cell: Cell) -> int:
 
 
 def month(cell: Cell) -> int:
-    value = whole_number(normalise(cell_text(cell)).removesuffix("月"))
-    if not 1 <= value <= 12:
+    text = re.sub("月份?$", "", _plain(cell))
+    if named := re.fullmatch(_MONTH_NAME, text):
+        return _MONTHS.index(named[1]) + 1
+    value = number(text) if is_number(text) else None
+    if value is None or value not in range(1, 13):
         raise ValueError("is not a month from 1 to 12")
-    return value
+    return int(value)
 
 
 def day(cell: Cell) -> date:
@@ -78,7 +164,11 @@ def day(cell: Cell) -> date:
     if re.fullmatch(r"[2-5][0-9]{4}", text):
         # A date cell that has lost its format.
         return _EXCEL_DAY_ZERO + timedelta(int(text))
-    if match := _YEAR_LAST.fullmatch(text):
+    if match := re.fullmatch(rf"([0-9]{{1,2}})[-/]?{_MONTH_NAME}[-/,]?([0-9]{{4}})", text):
+        parts = (match[3], str(month(match[2])), match[1])
+    elif match := re.fullmatch(rf"{_MONTH_NAME}([0-9]{{1,2}}),?([0-9]{{4}})", text):
+        parts = (match[3], str(month(match[1])), match[2])
+    elif match := _YEAR_LAST.fullmatch(text):
         low, high = sorted(match.group(1, 2), key=int)
         if int(low) < int(high) <= 12:
             raise ValueError("could be day-month or month-day; write the year first")
@@ -100,6 +190,8 @@ def year_month(cell: Cell) -> tuple[int, int]:
     text = normalise(cell_text(cell))
     if match := _YEAR_MONTH.fullmatch(text):
         return year(match[1]), month(match[2])
+    if match := re.fullmatch(rf"(?:{_MONTH_NAME}|([0-9]{{1,2}})(?=[-/]))[-/,]?([0-9]{{4}})", text):
+        return year(match[3]), month(match[1] or match[2])
     if re.match(_ERA + "[0-9]+[-/年]", text):
         # Excel makes a month into its first day.
         dated = day(cell)
@@ -111,12 +203,20 @@ def year_month(cell: Cell) -> tuple[int, int]:
 def sex(cell: Cell) -> str:
     """`male`, `female`, `both` or `unknown`; any other text is kept."""
     text = cell_text(cell)
-    label = normalise(text)
+    label = _plain(text)
     code = cell_text(float(label.replace(",", ""))) if _NUMBER.fullmatch(label) else label
     return _SEXES.get(code, text.strip())
 
 
 def area(cell: Cell) -> str:
-    """The area code; text that names no area is kept."""
-    text = cell_text(cell)
-    return find_area(text.strip().removesuffix(".0")) or text.strip()
+    """The area code; text that names no area is kept. A township needs no county if it is unique."""
+    text = _plain(cell)
+    if _NUMBER.fullmatch(text):
+        text = re.sub(r",|\.0*$", "", text)
+    if code := find_area(text):
+        return code
+    townships = townships_named(text)
+    if len(townships) > 1:
+        fitting = " and ".join(AREAS[code].name for code in townships)
+        raise ValueError(f"fits several counties: {fitting}; write the county's name before it")
+    return townships[0] if townships else cell_text(cell).strip()

@@ -87,3 +87,29 @@ def replacements(delivered: Delivered) -> pl.DataFrame:
         )
         .sort("file_id", "year", "source")
     )
+
+
+def extents(delivered: Delivered) -> pl.DataFrame:
+    """How much each file covers, against the earlier file of its name that it replaces in part.
+
+    What the later one lacks stays in force from the earlier one, so no total would show the loss.
+    """
+    dataset = delivered.dataset
+    slices = delivered.slices.with_columns(name=pl.lit(delivered.names).gather("file_id"))
+    scope = ["source", *dataset.scope]
+    # Whole series replace each other, whatever their files are called.
+    is_series = "year" not in dataset.scope
+    size = pl.col("total").sum() if is_series else pl.len()
+    sizes = slices.group_by("file_id").agg(extent=size.cast(pl.Int64))
+    replaced = slices.filter(~pl.col("latest")).sort("file_id")
+    same = scope if is_series else [*scope, "name"]
+    return (
+        slices.filter("in_force")
+        .join(replaced.unique(same, keep="last"), same, suffix="_before")
+        .group_by("file_id")
+        .agg(pl.col("source").min(), other_file=pl.col("file_id_before").max())
+        .join(sizes, "file_id")
+        .join(sizes.rename({"file_id": "other_file", "extent": "earlier_extent"}), "other_file")
+        .with_columns(change=pl.col("extent") - pl.col("earlier_extent"))
+        .sort("file_id")
+    )

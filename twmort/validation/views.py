@@ -113,6 +113,7 @@ _VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
     "years": history.years,
     "copies": history.copies,
     "replacements": history.replacements,
+    "extents": history.extents,
     **tipd.VIEWS,
     **economy.VIEWS,
     **excess.VIEWS,

@@ -20,6 +20,7 @@ class Delivered:
 
     `slices` has a row for each file and scope, with its `total`, a `digest` of its rows, and whether
     it is `in_force`. `rows` and `totals` are whole files; `active` is the rows in force.
+    `names` has each file's name without its folders.
     """
 
     dataset: Dataset
@@ -27,6 +28,7 @@ class Delivered:
     totals: pl.DataFrame
     slices: pl.DataFrame
     active: pl.DataFrame
+    names: pl.Series
 
 
 class Sources:
@@ -97,13 +99,14 @@ def _resolve(dataset: Dataset, files: list[Entry], readings: list[Reading]) -> D
         )
         .sort(*scope, "file_id")
     )
+    names = pl.Series([file.name.rpartition("/")[2] for file in files])
     if slices["in_force"].all():
-        return Delivered(dataset, rows, totals, slices, padded)
+        return Delivered(dataset, rows, totals, slices, padded, names)
 
     active = padded.join(slices.filter("in_force"), [*scope, "file_id"], "semi", nulls_equal=True)
     # The latest delivery is checked whole even where it repeats itself.
     current = pl.col("file_id").is_in(slices.filter("latest")["file_id"].unique().implode())
-    return Delivered(dataset, rows.filter(current), totals.filter(current), slices, active)
+    return Delivered(dataset, rows.filter(current), totals.filter(current), slices, active, names)
 
 
 def _total(dataset: Dataset) -> pl.Expr:

@@ -1,22 +1,65 @@
 """Finding the files in an inbox."""
 
 import os
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from twmort.errors import UsageError
+from twmort.errors import ReadError, UsageError
+from twmort.sources import limits
 from twmort.sources.archives import is_litter
 
 # A folder that holds this file, and all below it, has synthetic data.
 SYNTHETIC_MARKER = "SYNTHETIC.txt"
 
+# A fresh file is watched for this long. A small one is written in one go, and needs no watching.
+_SETTLE_SECONDS = 1.0
+_WATCHED_FROM_BYTES = 64 * 1024
+
+Stamp = tuple[int, int]
+
 
 @dataclass(frozen=True)
 class InboxFile:
+    """`stamp` is the file's size and time of change when it was listed."""
+
     name: str
     path: Path
     synthetic: bool
+    stamp: Stamp | None
+
+    def read(self) -> bytes:
+        """Raises ReadError if the file is out of reach, too large, or still being written."""
+        try:
+            with self.path.open("rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                limits.check_file(size)
+                data = file.read(size + 1)
+        except OSError as error:
+            raise ReadError(f"it cannot be opened ({error.strerror})") from error
+        if self.stamp is None or _stamp(self.path) != self.stamp or len(data) != self.stamp[0]:
+            raise ReadError("it is still being copied or written; run again when that has finished")
+        return data
+
+
+def _stamp(path: Path) -> Stamp | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def _let_settle(stamps: list[Stamp | None]) -> None:
+    """Give a copy in progress the time to show, by a change in its stamp."""
+    ages = [
+        abs(time.time() - changed / 1e9)
+        for size, changed in filter(None, stamps)
+        if size >= _WATCHED_FROM_BYTES
+    ]
+    if ages and min(ages) < _SETTLE_SECONDS:
+        time.sleep(_SETTLE_SECONDS - min(ages))
 
 
 def list_files(inbox: Path) -> list[InboxFile]:
@@ -26,6 +69,8 @@ def list_files(inbox: Path) -> list[InboxFile]:
     paths = sorted(_walk(inbox)) if inbox.is_dir() else [inbox]
     folders = {folder for path in paths for folder in path.absolute().parents}
     marked = {folder for folder in folders if (folder / SYNTHETIC_MARKER).exists()}
+    stamps = [_stamp(path) for path in paths]
+    _let_settle(stamps)
     return [
         InboxFile(
             # A name that is not Unicode could be neither printed nor stored.
@@ -34,8 +79,9 @@ def list_files(inbox: Path) -> list[InboxFile]:
             ),
             path,
             not marked.isdisjoint(path.absolute().parents),
+            stamp,
         )
-        for path in paths
+        for path, stamp in zip(paths, stamps, strict=True)
         if path.name != SYNTHETIC_MARKER
     ]
 
@@ -44,6 +90,10 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """Follows links but not loops, and stays out of homes: their raw stores hold refused files."""
     real = folder.resolve()
     if real in above:
+        return
+    if not os.access(folder, os.R_OK | os.X_OK) and folder.exists():
+        # It is reported as something that cannot be opened.
+        yield folder
         return
     if (folder / "state.json").exists() and (folder / "raw").is_dir():
         yield from _walk(folder / "inbox", above | {real})

@@ -109,6 +109,6 @@ def _cache_name(settings: Settings) -> str:
 
 
 def _cache_path(home: Home, entry: Entry, settings: Settings) -> Path:
-    # A mapping may take a file's layout and period from its name.
-    named = f"-{checksum(ascii(entry.name).encode())[:16]}" if settings.tipd.layouts else ""
-    return home.readings / _cache_name(settings) / f"{entry.sha256}{named}"
+    # A file's period, and under a mapping its layout, may come from its name.
+    named = checksum(ascii(entry.name).encode())[:16]
+    return home.readings / _cache_name(settings) / f"{entry.sha256}-{named}"

@@ -1,0 +1,104 @@
+"""A text file's encoding and delimiter, from its bytes."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from contextlib import suppress
+from itertools import islice
+
+from twmort.errors import ReadError
+
+DELIMITERS = ",\t;|"
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_HIGH_PAIR = re.compile(rb"[\x80-\xff]{2}")
+_USER_DEFINED = re.compile(
+    rb"[\x81-\xa0\xc7\xc8\xfa-\xfe][\x40-\x7e\xa1-\xfe]|\xc6[\xa1-\xfe]|\xa3\xe1"
+)
+_RARE_CHARACTERS = "twmort-rare-characters"
+_LINES_SAMPLED = 60
+
+
+def _rare_character(error: UnicodeError) -> tuple[str, int]:
+    """Windows keeps rare characters, as in villages' names, in ranges that Python's cp950 lacks."""
+    assert isinstance(error, UnicodeDecodeError)
+    pair = _USER_DEFINED.match(error.object, error.start)
+    if error.encoding != "cp950" or pair is None:
+        raise error
+    return chr(0xF0000 + int.from_bytes(pair[0]) - 0x8000), pair.end()
+
+
+codecs.register_error(_RARE_CHARACTERS, _rare_character)
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    # UTF-16 without its mark: every digit and delimiter has a zero byte, on the same side.
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > 3 * min(even, odd) + min(len(data), 4000) / 10:
+        return ["utf-16-le" if odd > even else "utf-16-be"]
+    return ["utf-8", "cp950"]
+
+
+def decode(data: bytes, whole: bool = True) -> tuple[str, ReadError | None]:
+    """The text with LF line ends, as far as it can be made out, and its fault if it has one."""
+    text, fault = _decode(data, whole)
+    # A CRLF file that was converted once more has CRCRLF.
+    if "\r\r\n" in text[:10_000]:
+        text = text.replace("\r\r\n", "\n")
+    text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
+    if fault is None and "\0" in text:
+        fault = ReadError(
+            "there are zero bytes in the text; the file is damaged or still being copied",
+            text.count("\n", 0, text.index("\0")) + 1,
+        )
+    # DOS tools end a file with Ctrl-Z.
+    return text.removesuffix("\x1a"), fault
+
+
+def _decode(data: bytes, whole: bool) -> tuple[str, ReadError | None]:
+    failures = []
+    for encoding in _encodings(data):
+        try:
+            return codecs.getincrementaldecoder(encoding)(_RARE_CHARACTERS).decode(
+                data, whole
+            ), None
+        except UnicodeError as error:
+            failures.append((getattr(error, "start", 0), encoding))
+    if len(failures) > 1 and not _HIGH_PAIR.search(data):
+        # Saved on a Western Windows, with the odd dash, ellipsis or accent.
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp1252"), None
+    start, encoding = max(failures)
+    line = data[:start].decode(encoding, errors="replace").count("\n") + 1
+    fault = ReadError(
+        "these bytes are not UTF-8, UTF-16 or Big5 text; the file is cut short or damaged", line
+    )
+    return data.decode(encoding, errors="replace"), fault
+
+
+def find_delimiter(text: str) -> str:
+    """The mark that splits the most lines into one and the same number of fields, and many."""
+    if stated := re.match(r'"?sep=(.)"?\n', text):
+        return stated[1] if stated[1] in DELIMITERS else ","
+    lines = list(islice(filter(str.strip, io.StringIO(text)), _LINES_SAMPLED))
+
+    def score(mark: str) -> int:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            for line in lines:
+                if mark in line:
+                    widths[len(next(csv.reader([line], delimiter=mark))) - 1] += 1
+        return max((marks * count**2 for marks, count in widths.items()), default=0)
+
+    return max(DELIMITERS, key=score)
