@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint bench
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --quiet
@@ -22,3 +22,7 @@ lint: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(UV)
+	$(UV) sync --locked --all-extras --group benchmark --quiet
+	$(BIN)/python -m benchmarks $(ONLY)

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, SecretStr, field_validator
 
+from twmort.settings.fetch import is_web_address
 from twmort.settings.section import Section
 
 WEBHOOK_VARIABLE = "TWMORT_WEBHOOK_URL"
@@ -82,9 +83,9 @@ class Notify(Section):
     @field_validator("webhook", mode="before")
     @classmethod
     def _is_http(cls, address: object) -> SecretStr:
-        if not isinstance(address, str) or not address.startswith(("http://", "https://")):
+        if not is_web_address(address):
             raise ValueError("it must be an address that starts with https:// or http://")
-        return SecretStr(address)
+        return SecretStr(str(address))
 
     def webhook_address(self) -> str | None:
         """The environment's address wins, so that the file need hold no secret."""

@@ -36,6 +36,10 @@ def offending_rows(
     return [found.get(id(rule), []) for rule in rules]
 
 
+def forget_verdicts() -> None:
+    _VERDICTS.clear()
+
+
 def _by_value(
     rules: Sequence[Rule], view: pl.DataFrame, parameters: Mapping[str, Any]
 ) -> list[list[int]]:
@@ -47,7 +51,7 @@ def _by_value(
     verdicts = {i: _VERDICTS.get(question or "") for i, question in enumerate(questions)}
     new = [i for i, verdict in verdicts.items() if verdict is None]
     if len(_VERDICTS) > _MOST_VERDICTS:
-        _VERDICTS.clear()
+        forget_verdicts()
     for i, verdict in zip(
         new, _validate([rules[i] for i in new], [distinct[i] for i in new], parameters), strict=True
     ):

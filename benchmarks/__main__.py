@@ -1,0 +1,56 @@
+"""Run the benchmarks named, or all, and write `out/results.json`."""
+
+import json
+import sys
+from pathlib import Path
+
+from benchmarks import ingest, methods, runs
+from benchmarks.measuring import Unavailable
+
+BENCHMARKS = {
+    each.__name__: each
+    for each in (
+        methods.lee_carter,
+        methods.life_tables,
+        ingest.cause_files,
+        runs.real_runs,
+        runs.tenfold,
+    )
+}
+AT_LEAST = {"lee_carter_speedup": 30, "bootstrap_speedup": 30, "life_table_speedup": 50}
+AT_MOST = {
+    "ingest_over_floor": 10,
+    "full_run_over_floor": 6,
+    "new_year_over_floor": 2.5,
+    "no_change_over_floor": 1,
+    "status_over_import": 4,
+    "tenfold_time": 11,
+    "tenfold_memory": 5,
+}
+RESULTS = Path(__file__).parent / "out" / "results.json"
+
+
+def main(names: list[str]) -> None:
+    if not set(names) <= set(BENCHMARKS):
+        sys.exit(f"the benchmarks are {', '.join(BENCHMARKS)}")
+    results = {}
+    RESULTS.parent.mkdir(exist_ok=True)
+    for name in names or BENCHMARKS:
+        try:
+            for ratio in BENCHMARKS[name]():
+                least, most = AT_LEAST.get(ratio.name, 0), AT_MOST.get(ratio.name, float("inf"))
+                verdict = "met" if least <= ratio.value <= most else "MISSED"
+                target = f">= {least}" if least else f"<= {most}"
+                sides = f"{ratio.top:.4g} {ratio.unit} / {ratio.bottom:.4g} {ratio.unit}"
+                print(
+                    f"{ratio.name:21} {ratio.value:7.2f}  {target:6} {verdict:6}  {sides}  {ratio.note}",
+                    flush=True,
+                )
+                results[ratio.name] = round(ratio.value, 3)
+                RESULTS.write_text(json.dumps(results, indent=2) + "\n", encoding="utf-8")
+        except Unavailable as reason:
+            print(f"{name} is skipped: {reason}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
