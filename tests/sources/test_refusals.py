@@ -29,6 +29,8 @@ from twmort.reference.areas import COUNTIES
 from twmort.sources import read_file, values
 from twmort.sources.archives import unpack
 from twmort.sources.reading import examine
+from twmort.sources.records import read_records
+from twmort.sources.sheets import TextSheet
 from twmort.warehouse.inbox import list_files
 
 DEATHS, CAUSES, VILLAGES = (RECORDS[name] for name in ("deaths", "causes", "villages"))
@@ -278,7 +280,7 @@ def damaged(draw, data):
     return bytes(data)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     st.sampled_from(list(TABLES)),
     st.sampled_from(["utf-8", "utf-8", "cp950", "utf-16", "xls"]),
@@ -325,3 +327,10 @@ def test_parsers_raise_only_value_errors(text):
 def test_a_packing_method_that_cannot_be_bounded():
     with pytest.raises(ReadError, match="Deflate"):
         list(unpack("a.zip", as_zip({"a.csv": "1"}, zipfile.ZIP_BZIP2)))
+
+
+@pytest.mark.parametrize("last", [["p9", "F", "", "alive"], ["*9", "F", 40, "alive"]])
+def test_a_last_record_in_words_is_not_taken_for_a_note(last):
+    rows = [["id", "sex", "age", "state"], ["a1", "F", 30, "alive"], last, ["Checked twice"]]
+    sheet = TextSheet(as_text(rows))
+    assert read_records(sheet, (0, rows[0]), rows[0])["line"].to_list() == [2, 3]

@@ -35,6 +35,9 @@ _HEADERS = [
 
 
 def refuse_lookalike(sheet: Sheet, layouts: Sequence[Layout]) -> None:
+    if isinstance(sheet, TextSheet) and sheet.start.lstrip().startswith("{"):
+        # JSON is no table, and any part of it looks like a file cut short.
+        return
     _refuse_near_header(sheet)
     _refuse_lost_heading(sheet)
     for cause, other in _other_views(sheet):

@@ -78,7 +78,14 @@ def period_from_name(sheet: Sheet, lacking: str, line: int) -> Period:
 def periods_held(rows: pl.DataFrame) -> set[Period]:
     if "year" in rows.columns:
         keys = [key for key in ("year", "month") if key in rows.columns]
-        return {Period(*row) for row in rows.select(keys).unique().rows() if row[0] is not None}
+        first, last = (
+            [extreme(rows[key]) for key in keys] for extreme in (pl.Series.min, pl.Series.max)
+        )
+        # Most files hold one period, and are many.
+        found = (
+            [rows.row(0, named=True)] if first == last else rows.select(keys).unique().to_dicts()
+        )
+        return {Period(*(row[key] for key in keys)) for row in found if row["year"] is not None}
     days = [day for column in rows.select(pl.col(pl.Date)) for day in column.unique() if day]
     return {Period(day.year) for day in days}
 

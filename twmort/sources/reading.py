@@ -1,6 +1,7 @@
 """Recognise a file by its content, read it, and apply the declared corrections."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -75,7 +76,9 @@ _UNFORESEEN = (
     pl.exceptions.PolarsError,
     pl.exceptions.PanicException,
 )
-_NO_TOTALS = pl.DataFrame(schema={**TOTALS_SCHEMA, "source": pl.String, "sheet": pl.String})
+_TOTALS_SCHEMA = pl.Schema(
+    [*TOTALS_SCHEMA.items(), ("source", pl.String()), ("sheet", pl.String())]
+)
 _CORRECTED = {c.source for c in CORRECTIONS if c.action == "drop"}
 _DROPPED = pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "drop")
 
@@ -239,23 +242,37 @@ def _compare_with_name(
 
 
 def _rows(extract: Extract, sheet: Sheet) -> pl.DataFrame:
-    defaults = {"sheet": sheet.name, "part": 0, "basis": extract.dataset.basis}
+    """Series by series: for the hundreds of small files, a query's planning costs more than its work."""
+    defaults = {"sheet": sheet.name, "part": 0, "basis": extract.dataset.basis, "partial": False}
+    given = {column.name: column for column in extract.rows.get_columns()}
     columns = []
-    for name, dtype in extract.dataset.schema.items():
-        column = pl.col(name) if name in extract.rows.columns else pl.lit(defaults[name])
-        column = column.cast(dtype).alias(name)
-        columns.append(column.fill_nan(None) if dtype == pl.Float64 else column)
-    return extract.rows.select(*columns, partial=False)
+    schema = extract.dataset.schema
+    schema["partial"] = pl.Boolean
+    for name, dtype in schema.items():
+        column = given.get(name)
+        if column is None or name == "partial":
+            column = pl.Series(name, [defaults[name]], dtype).new_from_index(0, extract.rows.height)
+        elif column.dtype != dtype:
+            column = column.cast(dtype)
+        if dtype == pl.Float64 and math.isnan(column.sum()):
+            column = column.fill_nan(None)
+        columns.append(column)
+    return pl.DataFrame(columns)
 
 
 def _totals(extract: Extract, sheet: Sheet) -> pl.DataFrame:
-    if not extract.totals:
-        return _NO_TOTALS
-    return pl.DataFrame(extract.totals, TOTALS_SCHEMA, orient="row").with_columns(
-        pl.col("stated").fill_nan(None),
-        source=pl.lit(extract.rows["source"][0]),
-        sheet=pl.lit(sheet.name, pl.String),
-    )
+    source = extract.rows["source"][0]
+    rows = [
+        (
+            *where,
+            None if stated is None or math.isnan(stated) else stated,
+            summed,
+            source,
+            sheet.name,
+        )
+        for *where, stated, summed in extract.totals
+    ]
+    return pl.DataFrame(rows, _TOTALS_SCHEMA, orient="row")
 
 
 def _correct(rows: pl.DataFrame, notes: list[tuple[str, str]]) -> pl.DataFrame:

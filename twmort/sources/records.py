@@ -151,14 +151,17 @@ def _count_notes(sheet: Sheet, body: pl.DataFrame, width: int) -> int:
     notes = 0
     for line, row in body.tail(_MOST_NOTES).reverse().iter_rows():
         filled = [text.strip() for text in row if text.strip()]
-        if not (values.is_note(filled[0]) and sum(map(values.is_number, filled)) < 2):
-            above = body.filter(pl.col("line") < line)
-            if not _is_prose(filled, width) or _is_like_those(above, row):
-                break
-            # Where records start with words, a cut leaves what looks like a note.
-            follows = not above.is_empty() and above["line"][-1] == line - 1
-            if sheet.unfinished and follows and not notes and _is_prose(above["cells"][0][:1], 2):
-                break
+        is_marked = values.is_note(filled[0]) and sum(map(values.is_number, filled)) < 2
+        if not (is_marked or _is_prose(filled, width)):
+            break
+        above = body.filter(pl.col("line") < line)
+        if _is_like_those(above, row):
+            break
+        # Where records start with words, a cut leaves what looks like a note.
+        follows = not above.is_empty() and above["line"][-1] == line - 1
+        may_be_cut = sheet.unfinished and follows and not notes and not is_marked
+        if may_be_cut and _is_prose(above["cells"][0][:1], 2):
+            break
         notes += 1
     return notes
 
@@ -173,11 +176,20 @@ def _is_prose(filled: Sequence[str], width: int) -> bool:
 
 
 def _is_like_those(above: pl.DataFrame, row: list[str]) -> bool:
-    """Whether the row's first text is a place or a year, or starts as others in its column do."""
-    position, text = next((i, text.strip()) for i, text in enumerate(row) if text.strip())
-    records = above.filter(pl.col("cells").list.eval(pl.element() != "").list.sum() > 2)
-    column = records["cells"].list.get(position, null_on_oob=True).str.strip_chars()
-    return bool(find_area(text) or values.is_year(text) or column.str.starts_with(text).any())
+    """Whether the row starts as a record does, or has a value that records have in its column."""
+    (start, first), *others = [(i, text.strip()) for i, text in enumerate(row) if text.strip()]
+    if find_area(first) or values.is_year(first):
+        return True
+    # Other notes, which may repeat each other, are no records.
+    cells = above["cells"].tail(5000)
+    records = cells.filter(cells.list.eval(pl.element().str.strip_chars() != "").list.sum() > 2)
+
+    def column(position: int) -> pl.Series:
+        return records.list.get(position, null_on_oob=True).str.strip_chars()
+
+    return bool(column(start).str.starts_with(first).any()) or any(
+        text in column(position) for position, text in others[:100]
+    )
 
 
 def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, width: int) -> None:

@@ -137,9 +137,16 @@ def read_county_rows(
             records.append((line, county(label), merged_part(label), *counts))
     if stated is None or not records:
         raise ReadError("the table has no 總計 row, or no counties", header + 1)
-    rows = pl.DataFrame(records, ["line", "area_code", "part", *dataset.values], orient="row")
     what = [f"the counties' {name}" for name in dataset.values]
-    total = worst_total(stated[0], year, NATION, what, stated[1], rows[dataset.values].to_numpy())
-    return Extract(
-        dataset, rows.with_columns(year=year, month=month, source=pl.lit(source)), [total]
+    parts = np.array([record[3:] for record in records])
+    total = worst_total(stated[0], year, NATION, what, stated[1], parts)
+    names, types = (
+        ["line", "area_code", "part", *dataset.values, "year", "month", "source"],
+        dataset.schema,
     )
+    rows = pl.DataFrame(
+        [(*record, year, month, source) for record in records],
+        {name: types[name] for name in names},
+        orient="row",
+    )
+    return Extract(dataset, rows, [total])

@@ -5,7 +5,7 @@ import io
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 import numpy as np
@@ -93,8 +93,7 @@ class Sheet(ABC):
     def words(self) -> list[tuple[int, dict[str, str]]]:
         """For each row of the head that has any, its texts other than numbers, by their `fold`."""
         found = (
-            {text: fold(text) for text in set(row) if text.strip("0123456789.-")}
-            for row in self.head
+            {text: fold(text) for text in row if text.strip("0123456789.-")} for row in self.head
         )
         return [(index, texts) for index, texts in enumerate(found) if texts]
 
@@ -116,6 +115,7 @@ class Sheet(ABC):
         return "".join(self.title_rows)
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A normalised column name without what joins its words: `area_code`, `area-code`."""
     return name.replace("_", "").replace("-", "").replace(".", "")
