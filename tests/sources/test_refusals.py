@@ -5,6 +5,7 @@ import time
 import zipfile
 from contextlib import suppress
 from datetime import date
+from functools import cache
 
 import pytest
 from hypothesis import given, settings
@@ -23,7 +24,7 @@ from tests.sources.forms import (
     meaning,
     with_part,
 )
-from tests.support import deaths_csv, deliver, population_csv, run, to_xlsx, value
+from tests.support import deaths_csv, deliver, population_csv, run, shared, to_xlsx, value
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import COUNTIES
 from twmort.sources import read_file, values
@@ -31,6 +32,7 @@ from twmort.sources.archives import unpack
 from twmort.sources.reading import examine
 from twmort.sources.records import read_records
 from twmort.sources.sheets import TextSheet
+from twmort.sources.workbooks import is_container
 from twmort.warehouse.inbox import list_files
 
 DEATHS, CAUSES, VILLAGES = (RECORDS[name] for name in ("deaths", "causes", "villages"))
@@ -289,6 +291,21 @@ def damaged(draw, data):
 def test_damaged_bytes_give_a_result_or_our_own_error(table, form, data):
     sound = as_xls(TABLES[table]) if form == "xls" else as_text(TABLES[table], form)
     outcome(data.draw(damaged(sound)))
+
+
+@cache
+def real_openings():
+    """The layouts that have no small table of our own: workbooks whole, and text files' first lines."""
+    paths = [*shared("extracts/economy").iterdir(), *shared("extracts/excess").iterdir()]
+    files = [path.read_bytes() for path in sorted(paths)]
+    return [data if is_container(data) else b"".join(data.splitlines(True)[:12]) for data in files]
+
+
+@settings(max_examples=60)
+@given(st.data())
+def test_damaged_real_files_give_a_result_or_our_own_error(data):
+    sound = real_openings()
+    outcome(data.draw(damaged(sound[data.draw(st.integers(0, len(sound) - 1))])))
 
 
 MEANT = meaning(as_text(DEATHS))
