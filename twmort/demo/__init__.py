@@ -2,7 +2,15 @@
 
 from pathlib import Path
 
-from twmort.demo import economy_files, excess_files, mohw_files, moi_files, tidy_files, tipd_files
+from twmort.demo import (
+    economy_files,
+    excess_files,
+    map_files,
+    mohw_files,
+    moi_files,
+    tidy_files,
+    tipd_files,
+)
 from twmort.demo.country import Country, simulate
 from twmort.warehouse.disk import remove
 from twmort.warehouse.inbox import SYNTHETIC_MARKER
@@ -34,4 +42,6 @@ def write_demo(folder: Path, seed: int = 2000, years: range = range(2006, 2012))
         writer.write(folder / name, country)
     (folder / "tipd").mkdir()
     tipd_files.write_tidy(folder / "tipd" / "indigenous.csv", tipd_files.for_demo(seed, years))
+    (folder / "map").mkdir()
+    map_files.write(folder / "map")
     return country
