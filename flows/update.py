@@ -16,6 +16,7 @@ from tasks.notify import notify, notify_crashed
 from tasks.products import compute_product
 from tasks.publish import publish
 from tasks.record import record
+from tasks.report import report, report_trouble
 from tasks.validate import validate
 from twmort.errors import TwmortError
 from twmort.monitoring.alerts import crash_alert, failure_alert
@@ -31,11 +32,16 @@ from twmort.warehouse.journal import mark_crashed
 
 @contextmanager
 def watched_run(home: Home, command: str) -> Iterator[Run]:
-    """A run that sends an alert if it fails, and leaves metrics and artifacts in any case."""
+    """A run that sends an alert if it fails, and leaves a report, metrics and artifacts in any case."""
     run = None
     try:
         with start_run(home, command, partial(notify_crashed, home)) as run:
-            yield run
+            try:
+                yield run
+            except Exception as error:
+                report_trouble(home, run, error)
+                raise
+            report(run)
     except Exception as error:
         notify(home, failure_alert(command, error, run.record if run else None))
         raise
@@ -92,11 +98,12 @@ def after_fetching(run: Run, wanted: bool, monthly_only: bool = False) -> Iterat
 
 
 def report_crashes(home: Home) -> bool:
-    """Alert for any run that died. A run that is still going holds the lock, and is left alone."""
+    """Alert for any run that died, and renew the report. A run that is still going is left alone."""
     with suppress(TimeoutError), home.locked(wait=False):
         dead = mark_crashed(home)
         for each in dead:
             notify_crashed(home, each)
+        report_trouble(home)
         return bool(dead)
     return False
 

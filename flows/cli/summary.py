@@ -56,6 +56,7 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
         click.echo(
             f"  {plural(len(release.awaiting_a_run), 'partition')} outside this run's limits await a plain run"
         )
+    click.echo(f"  Report: {home.report_index}")
     if release.synthetic:
         click.echo(console.SYNTHETIC)
 

@@ -44,6 +44,7 @@ class Home:
         self.settings_file = self.root / "twmort.toml"
         self.inbox = self.root / "inbox"
         self.reports = self.root / "reports"
+        self.report_index = self.reports / "index.html"
         self.raw = self.root / "raw"
         self.readings = self.root / "readings"
         self.partitions = self.root / "partitions"
@@ -53,6 +54,10 @@ class Home:
         self.metrics = self.root / "metrics.prom"
         self.scratch = self.root / "scratch"
         self._state_file = self.root / "state.json"
+
+    def report(self, release_id: int | str, *kind: str) -> Path:
+        """A release's report, or with a county or a language, another page made from it."""
+        return self.reports / ("-".join(["release", str(release_id), *kind]) + ".html")
 
     def state(self) -> State:
         if not self._state_file.exists():

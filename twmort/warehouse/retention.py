@@ -11,7 +11,7 @@ from twmort.warehouse.releases import release_database
 
 
 def prune(home: Home, current: Manifest, keep: int, planned: Iterable[Path]) -> None:
-    """Keep the latest databases, the one that a rollback would restore, and their partitions.
+    """Keep the latest databases, the one that a rollback would restore, their partitions and their reports.
 
     `planned` partitions stay too: an interrupted backfill has yet to publish them.
     """
@@ -28,6 +28,11 @@ def prune(home: Home, current: Manifest, keep: int, planned: Iterable[Path]) -> 
     for release_id in range(1, current.release_id + 1):
         if release_id not in kept:
             remove(release_database(home, release_id))
+            for page in (
+                home.report(release_id),
+                *home.reports.glob(home.report(release_id, "*").name),
+            ):
+                remove(page)
         elif release_database(home, release_id).exists():
             needed.update(map(store.folder_of, load_manifest(home, release_id).partitions))
     for folder in set(home.partitions.glob("*/*")) - needed:

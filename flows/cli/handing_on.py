@@ -1,0 +1,110 @@
+"""The commands that make something to hand on: report and export."""
+
+from pathlib import Path
+
+import click
+
+from flows.cli import console
+from twmort.errors import UsageError
+from twmort.progress import plural
+
+_release_option = click.option(
+    "--release", "release_id", metavar="ID", help="Use this release, not the current one."
+)
+
+
+@console.command
+@click.option("--area", metavar="COUNTY", help="Write this county's briefing: a name or a code.")
+@click.option(
+    "--language",
+    "--lang",
+    type=click.Choice(["en", "zh"]),
+    help="The language that the page opens in [the browser's]. It always holds both.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="The file or folder to write to [reports/ in the home].",
+)
+@_release_option
+def report(
+    area: str | None, language: str | None, output: Path | None, release_id: str | None
+) -> None:
+    """Write the HTML report again, or a county's briefing, and print its path.
+
+    Every release writes its report by itself, and reports/index.html is the current release's.
+    """
+    from twmort.report.shelf import write_on_request
+    from twmort.warehouse.manifest import find_release, load_manifest
+
+    home = console.home()
+    name = find_release(home, release_id)
+    click.echo(write_on_request(home, name, area, language, output))
+    if load_manifest(home, name).synthetic:
+        console.say(console.SYNTHETIC)
+
+
+@console.command
+@click.argument("table", required=False)
+@click.option("--year", metavar="YEAR", multiple=True, help="CE or ROC, or a range: 2010-2015.")
+@click.option("--area", metavar="AREA", multiple=True, help="An area or a group: a name or a code.")
+@click.option(
+    "--within",
+    metavar="AREA",
+    multiple=True,
+    help="An area with its parts: a county's townships, or the nation's counties.",
+)
+@click.option("--sex", metavar="SEX", multiple=True, help="male, female or both.")
+@click.option("--cause", metavar="CAUSE", multiple=True, help="Its code, or its name.")
+@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Any other column.")
+@click.option(
+    "--format",
+    "--layout",
+    "kind",
+    type=click.Choice(["xlsx", "excel", "csv", "parquet", "moi", "hmd"], case_sensitive=False),
+    help="moi and hmd are layouts for life tables [as the output's name says, else xlsx].",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="The file or folder to write to, or - for standard output [the working folder].",
+)
+@click.option("--list", "listing", is_flag=True, help="List the tables, and write nothing.")
+@_release_option
+def export(
+    table: str | None,
+    kind: str | None,
+    output: Path | None,
+    listing: bool,
+    release_id: str | None,
+    **filters: tuple[str, ...],
+) -> None:
+    """Write a table as Excel, CSV or Parquet, with names beside its codes, and print its path.
+
+    Filters can be repeated. For example:
+
+    twmort export standardised_rate --year 2015 --within 臺東縣 --cause cancer -o cancer.xlsx
+    """
+    from twmort.report import export as exports
+    from twmort.report.export.selection import Filters, Selection, select
+    from twmort.report.release import open_release
+    from twmort.report.staleness import stale_warning
+
+    if not (table or listing):
+        raise UsageError("name a table, such as life_table; twmort export --list shows them")
+    with open_release(console.home(), release_id) as release:
+        if listing:
+            counts = [(name, Selection(release, name, {}).count()) for name in release.columns]
+            click.echo(console.table(["table", "rows"], counts))
+            return
+        selection = select(release, str(table), Filters(**filters))
+        path, rows = exports.export(selection, "xlsx" if kind == "excel" else kind, output)
+    console.say(f"Exported {plural(rows, 'row')} of {selection.table}. {release.title.en}.")
+    if warning := stale_warning(release.manifest):
+        console.say(f"Warning: {warning.en}")
+    if release.manifest.synthetic:
+        console.say(console.SYNTHETIC)
+    if path != exports.STANDARD_OUTPUT:
+        click.echo(path)

@@ -1,0 +1,1 @@
+"""What people hand on: the HTML report, county briefings, exports and the data dictionary."""

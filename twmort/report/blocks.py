@@ -1,0 +1,158 @@
+"""What a page is made of. The template has a macro for each kind of block."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from twmort.report.provenance import agencies, cautions, stand_ins
+from twmort.report.release import Row
+from twmort.report.text import Text
+from twmort.report.words import SEXES
+
+# Follows a figure that has a caution.
+MARK = "†"
+
+
+@dataclass(frozen=True)
+class Badge:
+    """`tone` is good, warn, bad or plain."""
+
+    text: Text
+    tone: str = "plain"
+
+    def __html__(self) -> str:
+        return f'<span class="badge {self.tone}">{self.text.__html__()}</span>'
+
+
+Cell = Text | str | Badge
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has a letter for each column: l, r, or w for text that may wrap anywhere."""
+
+    header: Sequence[object]
+    rows: Sequence[Sequence[Cell]]
+    align: str = "l"
+
+
+@dataclass(frozen=True)
+class View:
+    """A chart with its numbers, or a table alone. A figure shows one of its views at a time.
+
+    `rows` are its share of the figure's rows, if it has fewer cautions than they do.
+    """
+
+    table: Table
+    chart: dict[str, Any] | None = None
+    label: Text | None = None
+    rows: list[Row] | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`rows` are the rows of the warehouse's `table` that it shows, and give its notes.
+
+    `sources` are any that those rows do not name.
+    """
+
+    title: Text
+    unit: Text
+    method: Text
+    table: str
+    rows: list[Row]
+    views: list[View]
+    sources: Sequence[Text] = ()
+    half: bool = False
+
+    @property
+    def all_sources(self) -> list[Text]:
+        return list(dict.fromkeys([*agencies(self.rows), *self.sources]))
+
+    def cautions(self, view: View) -> list[Text]:
+        return cautions(self.rows if view.rows is None else view.rows)
+
+    @property
+    def stand_ins(self) -> list[Text]:
+        return stand_ins(self.rows)
+
+
+@dataclass(frozen=True)
+class Card:
+    label: Text
+    value: str
+    unit: Text
+    lines: Sequence[Cell | None]
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: list[Card]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A box of text. `tone` is as for a Badge, or absent."""
+
+    title: Text
+    paragraph: Text | None = None
+    points: Sequence[Text] = ()
+    tone: str = "plain"
+    half: bool = False
+    footnote: Text | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table about the data, not of it. A long one starts `folded`."""
+
+    title: Text
+    table: Table
+    paragraph: Text | None = None
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Live:
+    """Blocks about the home as it is now, which index.html has afresh after every run."""
+
+    name: str
+    blocks: list["Block"]
+
+
+Block = Figure | Cards | Note | Listing | Live
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: Text
+    blocks: list[Block]
+    lead: Text | None = None
+
+
+@dataclass(frozen=True)
+class Page:
+    """`shapes` is the GeoJSON that the page's maps share."""
+
+    title: Text
+    subtitle: Text
+    sections: list[Section]
+    shapes: dict[str, Any] = field(default_factory=dict)
+
+
+def only(rows: Sequence[Row], **equal: object) -> list[Row]:
+    return [row for row in rows if all(row[key] == value for key, value in equal.items())]
+
+
+def labelled(label: Text, view: View, rows: list[Row] | None = None) -> View:
+    return View(view.table, view.chart, label, view.rows or rows)
+
+
+def by_sex(rows: list[Row], view: Callable[[list[Row]], View]) -> list[View]:
+    """A view for each sex that has rows."""
+    return [
+        labelled(name, view(own), own)
+        for sex, name in SEXES.items()
+        if (own := only(rows, sex=sex))
+    ]

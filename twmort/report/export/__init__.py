@@ -1,0 +1,119 @@
+"""Any table of a release as a file."""
+
+import sys
+import zipfile
+from pathlib import Path
+from typing import IO
+
+import polars as pl
+
+from twmort.errors import UsageError
+from twmort.report.choices import output_file
+from twmort.report.export import life_tables, workbooks
+from twmort.report.export.about import about
+from twmort.report.export.selection import Selection, with_names
+from twmort.report.text import LINES, SENTENCES, join
+from twmort.warehouse.disk import replacing
+
+STANDARD_OUTPUT = Path("-")
+# The first format that has a suffix is the one that the suffix stands for.
+_SUFFIXES = {
+    "xlsx": (".xlsx",),
+    "csv": (".csv", ".txt"),
+    "parquet": (".parquet",),
+    "moi": (".xlsx",),
+    "hmd": (".txt", ".zip"),
+}
+# What Excel takes for the start of a formula.
+_FORMULA = r"^(\s*[-=+@＝＋－＠]|[\t\r])"
+
+
+def export(selection: Selection, kind: str | None, output: Path | None) -> tuple[Path, int]:
+    """Write the rows, and return where and how many. Without a `kind`, the output's name decides."""
+    kind, release = _format(kind, output), selection.release
+    if kind in ("moi", "hmd"):
+        selection = life_tables.whole_tables(selection)
+    if kind == "hmd" and output and output.suffix.lower() != ".zip" and not output.is_dir():
+        selection = selection.unless_given("sex", "both")
+    if kind in ("xlsx", "moi") and (count := selection.count()) > workbooks.MOST_ROWS:
+        raise UsageError(
+            f"{count:,} rows are more than Excel holds; filter them, or use --format csv or parquet"
+        )
+    rows = selection.rows()
+    if kind == "hmd":
+        return _write_hmd(life_tables.hmd_files(release, rows), output), rows.height
+
+    named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
+    if release.manifest.synthetic:
+        named = named.with_columns(synthetic=True)
+    if output == STANDARD_OUTPUT:
+        _write_csv(named, sys.stdout.buffer)
+        return output, rows.height
+    path = output_file(output, name + "_moi" * (kind == "moi") + _SUFFIXES[kind][0])
+    with replacing(path) as aside:
+        if kind == "csv":
+            with aside.open("wb") as file:
+                _write_csv(named, file)
+        elif kind == "parquet":
+            notes = {
+                f"twmort.{title.en.split()[0].lower()}": join(
+                    (join(line, SENTENCES) for line in lines), LINES
+                ).en
+                for title, lines in about(selection, rows)
+            }
+            named.write_parquet(aside, metadata=notes)
+        elif kind == "moi":
+            life_tables.write_ministry(aside, release, rows, about(selection, rows))
+        else:
+            workbooks.write_table(aside, name, _flat(named), about(selection, rows))
+    return path, rows.height
+
+
+def _format(kind: str | None, output: Path | None) -> str:
+    if output == STANDARD_OUTPUT:
+        if kind not in (None, "csv", "hmd"):
+            raise UsageError(f"{kind} is not text, so it needs a file as its --output")
+        return kind or "csv"
+    suffix = output.suffix.lower() if output and not output.is_dir() else ""
+    fitting = [each for each, suffixes in _SUFFIXES.items() if suffix in suffixes]
+    if suffix and (kind not in fitting if kind else fitting in ([], ["hmd"])):
+        endings = " or ".join(_SUFFIXES[kind] if kind else (".xlsx", ".csv", ".parquet"))
+        raise UsageError(f"the name {output} should end in {endings}")
+    return kind or (fitting[0] if fitting else "xlsx")
+
+
+def _flat(rows: pl.DataFrame) -> pl.DataFrame:
+    """Lists as text, since a cell holds one value."""
+    lists = [name for name, dtype in rows.schema.items() if isinstance(dtype, pl.List)]
+    return rows.with_columns(pl.col(lists).cast(pl.List(pl.String)).list.join(" "))
+
+
+def _write_csv(rows: pl.DataFrame, file: IO[bytes]) -> None:
+    """The byte order mark makes Excel read UTF-8, and an apostrophe makes it read text as text."""
+    guarded = _flat(rows).with_columns(pl.col(pl.String).str.replace(_FORMULA, "'${1}"))
+    for index, part in enumerate(guarded.iter_slices(100_000)):
+        text = part.write_csv(include_header=index == 0, datetime_format="%Y-%m-%d %H:%M:%S%.f")
+        file.write(text.encode("utf-8" if index else "utf-8-sig"))
+
+
+def _write_hmd(files: dict[str, str], output: Path | None) -> Path:
+    """One file as it is, and several in a zip file, as the database offers them."""
+    name, text = next(iter(files.items()))
+    named = output is not None and not output.is_dir()
+    zipped = output.suffix.lower() == ".zip" if output and named else len(files) > 1
+    if len(files) > 1 and not zipped:
+        raise UsageError(
+            f"these are {len(files)} files ({name}, ...); filter down to one, or name a .zip as --output"
+        )
+    if output == STANDARD_OUTPUT:
+        sys.stdout.write(text)
+        return output
+    path = output_file(output, "life_tables_hmd.zip" if zipped else name)
+    with replacing(path) as aside:
+        if zipped:
+            with zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED) as archive:
+                for member, content in files.items():
+                    archive.writestr(member, content)
+        else:
+            aside.write_bytes(text.encode())
+    return path

@@ -1,0 +1,175 @@
+"""The rows of one table that an export's filters pick."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from twmort.errors import UsageError
+from twmort.progress import spans
+from twmort.reference.areas import AREAS
+from twmort.report import choices
+from twmort.report.release import Release, conditions
+from twmort.report.text import Text
+from twmort.report.words import SEXES, area_name, cause_name, word
+from twmort.warehouse.tables import tables
+
+_VALUES_SHOWN = 12
+_NAMED: dict[str, tuple[str, Callable[[str], Text]]] = {
+    "area_code": ("area", area_name),
+    "population_group": ("group", area_name),
+    "cause": ("cause", cause_name),
+    "sex": ("sex", lambda code: word(SEXES, code)),
+}
+
+
+@dataclass(frozen=True)
+class Filters:
+    """As typed. Each of the first five may hold several, apart or joined by commas."""
+
+    year: Sequence[str] = ()
+    area: Sequence[str] = ()
+    within: Sequence[str] = ()
+    sex: Sequence[str] = ()
+    cause: Sequence[str] = ()
+    where: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`wanted` has the values that each filtered column may take."""
+
+    release: Release
+    table: str
+    wanted: dict[str, list[Any]]
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return self.release.columns[self.table]
+
+    @property
+    def area_column(self) -> str:
+        return "population_group" if "population_group" in self.columns else "area_code"
+
+    def unless_given(self, column: str, value: object) -> "Selection":
+        return Selection(self.release, self.table, {column: [value]} | self.wanted)
+
+    def in_words(self) -> str:
+        return "; ".join(
+            f"{column} = {spans(each) if column == 'year' else ', '.join(map(str, each))}"
+            for column, each in self.wanted.items()
+        )
+
+    def count(self) -> int:
+        return self._run("count(*)").fetchall()[0][0]
+
+    def rows(self) -> pl.DataFrame:
+        """In the order of the grain. Raises if there are none, saying which filter left none."""
+        declared = tables().get(self.table)
+        order = ", ".join(f'"{c}"' for c in declared.grain if c in self.columns) if declared else ""
+        rows = self._run("*", f"order by {order or 'all'}").pl()
+        if rows.is_empty():
+            raise UsageError(self._why_empty())
+        return rows
+
+    def _run(self, what: str, ending: str = "") -> duckdb.DuckDBPyRelation:
+        test, values = conditions(self.wanted)
+        return self.release.database.sql(
+            f"select {what} from {self.table} where {test} {ending}", params=values
+        )
+
+    def _why_empty(self) -> str:
+        so_far = Selection(self.release, self.table, {})
+        if so_far.count():
+            for column, each in self.wanted.items():
+                held = so_far._run(f'distinct "{column}"', "order by 1").fetchall()
+                so_far = Selection(self.release, self.table, so_far.wanted | {column: each})
+                if not so_far.count():
+                    found = [value for (value,) in held if value is not None]
+                    shown = ", ".join(map(str, found[:_VALUES_SHOWN]))
+                    more = ", ..." if len(found) > _VALUES_SHOWN else ""
+                    there = spans(found) if column == "year" else shown + more
+                    return (
+                        f"{self.table} has no rows with {so_far.in_words()}; "
+                        f"{column} can be {there or 'only NULL'}"
+                    )
+        hint = (
+            "twmort study computes it"
+            if self.table.endswith("_study")
+            else "twmort status says what was skipped, and why"
+        )
+        return f"{self.table} has no rows in this release; {hint}"
+
+
+def select(release: Release, name: str, filters: Filters) -> Selection:
+    selection = Selection(release, _find_table(release, name), {})
+    column = selection.area_column
+    groups = [row["area_code"] for row in release.rows("core.areas", level="group")]
+    if column == "population_group":
+        groups += [value for (value,) in selection._run(f"distinct {column}").fetchall()]
+
+    def members(typed: str) -> list[str]:
+        code = choices.area(typed, groups)
+        inside = [a.area_code for a in AREAS.values() if a.parent_code == code]
+        inside += [row["area_code"] for row in release.rows("core.area_groups", group_name=code)]
+        return [code, *inside]
+
+    readers: list[tuple[str, Sequence[str], Callable[[str], list[Any]]]] = [
+        (column, filters.area, lambda typed: [choices.area(typed, groups)]),
+        (column, filters.within, members),
+        ("sex", filters.sex, lambda typed: [choices.sex(typed)]),
+        ("cause", filters.cause, lambda typed: [choices.cause(typed)]),
+        ("year", filters.year, choices.years),
+    ]
+    for key, given, read in readers:
+        for typed in (part.strip() for each in given for part in re.split("[,，]", each)):
+            _check_column(selection, key)
+            selection.wanted.setdefault(key, []).extend(read(typed))
+    for pair in filters.where:
+        key, equals, typed = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise UsageError(f"--where takes COLUMN=VALUE, such as method=annual, not {pair!r}")
+        _check_column(selection, key)
+        kind = selection.columns[key]
+        value = release.query(f"select try_cast(? as {kind}) as value", typed)[0]["value"]
+        if value is None:
+            raise UsageError(f"{typed!r} is not a value of {key}, which is {kind.lower()}")
+        selection.wanted.setdefault(key, []).append(value)
+    return selection
+
+
+def _check_column(selection: Selection, column: str) -> None:
+    if column not in selection.columns:
+        raise UsageError(
+            f"{selection.table} has no column {column}; --where can filter on "
+            + ", ".join(selection.columns)
+        )
+
+
+def _find_table(release: Release, name: str) -> str:
+    wanted = name.strip().lower()
+    for table in (wanted, f"mart.{wanted}", f"core.{wanted}", f"ops.{wanted}"):
+        if table in release.columns:
+            return table
+    hint = choices.suggestion(wanted if "." in wanted else f"mart.{wanted}", release.columns)
+    raise UsageError(f"there is no table {name!r}{hint or '; twmort export --list shows them'}")
+
+
+def with_names(rows: pl.DataFrame, table: str) -> pl.DataFrame:
+    """Each code followed by its Chinese and English names, except in the tables that list names."""
+    columns = []
+    for column in rows.columns:
+        columns.append(pl.col(column))
+        if column in _NAMED and table not in ("core.areas", "core.causes"):
+            stem, name_of = _NAMED[column]
+            names = {code: name_of(code) for code in rows[column].drop_nulls().unique()}
+            sides = {"name": {code: name.zh for code, name in names.items()}}
+            if column != "sex":
+                sides["english_name"] = {code: name.en for code, name in names.items()}
+            columns += [
+                pl.col(column).replace(side).alias(f"{stem}_{s}") for s, side in sides.items()
+            ]
+    return rows.select(columns)

@@ -1,0 +1,198 @@
+"""Choropleth maps from core.boundaries."""
+
+from typing import Any
+
+import numpy as np
+
+from twmort.methods.arrays import Floats
+from twmort.reference.areas import COUNTIES
+from twmort.reference.shapes import Shape, from_wkt
+from twmort.report.blocks import MARK, Table, View
+from twmort.report.charts import INK, Point
+from twmort.report.release import Release
+from twmort.report.text import Text, text
+from twmort.report.words import area_name
+
+# Far islets, such as the Spratlys that belong to Kaohsiung, would shrink the rest to a speck.
+_FRAME = (118.0, 21.8), (122.3, 26.5)
+# On the nation's map: the corners of a group of islands, how far it is moved, and its name.
+_INSETS = (
+    ((118.0, 24.2), (119.0, 24.7), (1.2, -0.1), Text("Kinmen", "金門")),
+    ((119.3, 24.8), (119.7, 25.2), (0.35, -0.5), None),
+    ((119.7, 25.8), (121.0, 26.5), (-0.45, -1.05), Text("Matsu", "馬祖")),
+)
+# By the share of the way from the centre to either end. Most areas lie near it, so colour comes early.
+_BELOW = {1: "#5e1f08", 0.55: "#b5481a", 0.22: "#ee9d66", 0.08: "#fbdfc4"}
+_ABOVE = {0.08: "#c3e3df", 0.22: "#62b3ac", 0.55: "#12807a", 1: "#06403e"}
+_COLOURS = [
+    *([(1 - share) / 2, colour] for share, colour in _BELOW.items()),
+    [0.5, "#f6f6f1"],
+    *([(1 + share) / 2, colour] for share, colour in _ABOVE.items()),
+]
+# In years. A narrower scale would paint slight differences as grave ones.
+_LEAST_REACH = 8.0
+# Outlines are snapped to a grid of about this many steps across, which bounds the page's size.
+_STEPS = 2000
+_HALO = ", ".join(f"{x}px {y}px 1px #fff" for x in (-1, 1) for y in (-1, 1))
+_ROOM_FOR_A_NAME = 0.05
+
+
+class Atlas:
+    """The outlines of the whole country or of one county, ready to draw."""
+
+    def __init__(self, release: Release, county: str | None = None) -> None:
+        shapes = {
+            row["area_code"]: [p for p in from_wkt(row["boundary"]) if _lies_in(p[0], *_FRAME)]
+            for row in release.rows("core.boundaries")
+            if row["area_code"].startswith(county or "")
+        }
+        self._names: dict[Text, Floats] = {}
+        if county is None:
+            shapes = {code: list(map(self._moved, shape)) for code, shape in shapes.items()}
+        rings = [polygon[0] for shape in shapes.values() for polygon in shape]
+        extent = float(np.ptp(np.concatenate(rings), axis=0).max()) if rings else 0.0
+        self._room = _ROOM_FOR_A_NAME * extent if county else np.inf
+        step = max(round(extent / _STEPS, 4), 0.0001)
+        snapped = {code: _snapped(shape, step) for code, shape in shapes.items()}
+        self.shapes = {code: shape for code, shape in snapped.items() if shape}
+
+    def _moved(self, polygon: list[Floats]) -> list[Floats]:
+        for low, high, shift, name in _INSETS:
+            if _lies_in(polygon[0], low, high):
+                moved = [ring + shift for ring in polygon]
+                if name:
+                    self._names[name] = np.concatenate([self._names.get(name, moved[0]), moved[0]])
+                return moved
+        return polygon
+
+    def _label(self, point: Point) -> Text:
+        """A county's map names the townships that have room for it."""
+        width = np.ptp(_largest(self.shapes[point.x])[:, 0])
+        name = area_name(point.x, short=True).zh if width > self._room else ""
+        return text(name + (MARK if point.caution else ""))
+
+    @property
+    def has_insets(self) -> bool:
+        return bool(self._names)
+
+    def geojson(self) -> dict[str, Any]:
+        features = [
+            {
+                "type": "Feature",
+                "id": code,
+                "geometry": {
+                    "type": "MultiPolygon",
+                    "coordinates": [[ring.tolist() for ring in polygon] for polygon in shape],
+                },
+            }
+            for code, shape in self.shapes.items()
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def view(
+        self, values: list[Point], name: Text, unit: Text, digits: int, centre: float, height: int
+    ) -> View:
+        """Colours part at `centre`. Areas of the same level without a figure are grey."""
+        drawn = [point for point in values if point.x in self.shapes]
+        level, have = len(values[0].x), {point.x for point in drawn}
+        blank = [code for code in self.shapes if len(code) == level and code not in have]
+        borders = [code for code in self.shapes if code in COUNTIES]
+        reach = max(_LEAST_REACH, *(abs(point.y - centre) for point in values))
+        written = {point.x: self._label(point) for point in drawn}
+        labels = [
+            (label, *_middle(self.shapes[code])) for code, label in written.items() if label.zh
+        ] + [
+            (label, each[:, 0].mean(), each[:, 1].max() + 0.07)
+            for label, each in self._names.items()
+        ]
+        data = [
+            _plain(blank, "#c9ced3", "#ffffff", 0.4),
+            {
+                "type": "choropleth",
+                "locations": [point.x for point in drawn],
+                "z": [round(point.y, 4) for point in drawn],
+                "zmin": centre - reach,
+                "zmax": centre + reach,
+                "colorscale": _COLOURS,
+                "marker": {"line": {"color": "#aab2b9", "width": 0.4}},
+                "hoverinfo": "text",
+                "hovertext": [point.tooltip(name, unit, digits) for point in drawn],
+                "colorbar": {
+                    "title": {"text": unit, "side": "top"},
+                    "orientation": "h",
+                    **{"y": 0, "yanchor": "top", "len": 0.7, "thickness": 10, "outlinewidth": 0},
+                },
+            },
+            _plain(borders, "rgba(0,0,0,0)", "#55636e", 0.7),
+            {
+                "type": "scattergeo",
+                "mode": "text",
+                **{
+                    key: [each[i] for each in labels]
+                    for i, key in enumerate(("text", "lon", "lat"))
+                },
+                "textfont": {"color": INK, "size": 10, "shadow": _HALO},
+                "hoverinfo": "skip",
+            },
+        ]
+        layout = {
+            "geo": {"visible": False, "fitbounds": "locations", "projection": {"type": "mercator"}},
+            "margin": {"l": 0, "r": 0, "t": 6, "b": 6},
+            "showlegend": False,
+            "dragmode": False,
+            "height": height,
+        }
+        table = Table([name, unit], [[point.label, point.cell(digits)] for point in drawn])
+        traces = [trace for trace in data if trace.get("locations") or trace.get("text")]
+        return View(table, {"data": traces, "layout": layout})
+
+
+def _plain(codes: list[str], fill: str, line: str, width: float) -> dict[str, Any]:
+    return {
+        "type": "choropleth",
+        "locations": codes,
+        "z": [0] * len(codes),
+        "colorscale": [[0, fill], [1, fill]],
+        "showscale": False,
+        "marker": {"line": {"color": line, "width": width}},
+        "hoverinfo": "skip",
+    }
+
+
+def _lies_in(ring: Floats, low: tuple[float, float], high: tuple[float, float]) -> bool:
+    return len(ring) > 0 and bool(((ring[0] >= low) & (ring[0] <= high)).all())
+
+
+def _area(ring: Floats) -> float:
+    """Positive if the ring runs anticlockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+def _largest(shape: Shape) -> Floats:
+    return max((polygon[0] for polygon in shape), key=lambda ring: abs(_area(ring)))
+
+
+def _middle(shape: Shape) -> list[float]:
+    """The centre of gravity of its largest part."""
+    ring = _largest(shape)
+    x, y = (ring - ring[0]).T
+    weights = x[:-1] * y[1:] - x[1:] * y[:-1]
+    return np.average((ring[0] + ring[:-1] + ring[1:]) / 3, 0, weights).round(4).tolist()
+
+
+def _snapped(shape: Shape, step: float) -> Shape:
+    """Outer rings run clockwise: Plotly takes the other way round for the rest of the globe."""
+    polygons = []
+    for polygon in shape:
+        rings: list[Floats] = []
+        for index, ring in enumerate(polygon):
+            grid = (np.concatenate([ring, ring[:1]]) / step).round()
+            grid = grid[np.append(True, np.diff(grid, axis=0).any(axis=1))]
+            area = _area(grid)
+            if abs(area) >= 2:
+                rings.append((grid[:: -1 if (area > 0) == (index == 0) else 1] * step).round(4))
+            elif index == 0:
+                break
+        polygons += [rings] if rings else []
+    return polygons

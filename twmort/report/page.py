@@ -1,0 +1,101 @@
+"""A page as one HTML file that needs nothing else."""
+
+import base64
+import hashlib
+import json
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from twmort.report.blocks import MARK, Figure, Live, Page
+from twmort.report.release import Release
+from twmort.report.text import SEMICOLON, Text, join
+from twmort.report.words import SYNTHETIC
+
+_ASSETS = Path(__file__).parent / "assets"
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("twmort.report", "assets"),
+        autoescape=True,
+        auto_reload=False,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"T": Text, "MARK": MARK, "SYNTHETIC": SYNTHETIC}
+    environment.filters |= {
+        "kind": lambda block: type(block).__name__,
+        "css": lambda words: "".join(f"\\{ord(character):06x}" for character in words),
+        "aligned": lambda row, sides: zip(sides, row, strict=False),
+        "listed": lambda parts: join(parts, SEMICOLON),
+    }
+    return environment
+
+
+@cache
+def _scripts() -> tuple[list[Markup], str]:
+    """Plotly's, from its package, and ours; and their checksums, as the only scripts that may run."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly is not installed")
+    paths = [Path(spec.origin).parent / "package_data" / "plotly.min.js", _ASSETS / "report.js"]
+    scripts = [path.read_text(encoding="utf-8") for path in paths]
+    digests = [base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts]
+    return list(map(Markup, scripts)), " ".join(f"'sha256-{digest}'" for digest in digests)
+
+
+def _as_json(content: Any) -> Markup:
+    """Without any `<`, no text in it can end its script element."""
+    text = json.dumps(
+        content,
+        ensure_ascii=False,
+        separators=(",", ":"),
+        allow_nan=False,
+        default=lambda each: {"en": each.en, "zh": each.zh},
+    )
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def render(page: Page, release: Release, language: str | None = None) -> bytes:
+    """Without a `language`, the page opens in the browser's."""
+    figures = [b for section in page.sections for b in section.blocks if isinstance(b, Figure)]
+    charts = [[view.chart for view in figure.views] for figure in figures]
+    scripts, checksums = _scripts()
+    html = (
+        _environment()
+        .get_template("page.html")
+        .render(
+            page=page,
+            release=release,
+            language=language,
+            style=Markup((_ASSETS / "report.css").read_text(encoding="utf-8")),
+            data=_as_json({"title": page.title, "figures": charts, "shapes": page.shapes}),
+            scripts=scripts,
+            checksums=checksums,
+        )
+    )
+    return html.encode(errors="replace")
+
+
+def with_live(html: bytes, parts: list[Live]) -> bytes:
+    """The page with these in place of the parts of the same names."""
+    for part in parts:
+        start, end = (f"<!--{edge} {part.name}-->".encode() for edge in ("live", "end"))
+        fresh = _environment().get_template("blocks.html").module.show(part, False)  # type: ignore[attr-defined]
+        before, _, rest = html.partition(start)
+        html = before + str(fresh).strip().encode(errors="replace") + rest.partition(end)[2]
+    return html
+
+
+def is_whole(html: bytes, run_id: str) -> bool:
+    """Whether this is a complete page of the release that the run made."""
+    made_by = re.search(rb'<meta name="twmort-run" content="([^"]*)">', html[:2000])
+    return bool(made_by and made_by[1] == run_id.encode() and html.endswith(b"</html>"))

@@ -1,0 +1,37 @@
+"""What rows say about themselves: whose counts they rest on, their stand-ins and their cautions."""
+
+from collections.abc import Iterable
+
+from twmort.report.release import Row
+from twmort.report.text import SEMICOLON, Text, join
+from twmort.report.words import CAUTIONS, DEATH_SOURCES, STAND_INS, word
+
+
+def caution(row: Row) -> Text | None:
+    """Why the row's figure is unreliable or not comparable, if it is."""
+    reasons = _reasons(row)
+    return join(reasons, SEMICOLON) if reasons else None
+
+
+def cautions(rows: Iterable[Row]) -> list[Text]:
+    return sorted({reason for row in rows for reason in _reasons(row)}, key=lambda each: each.en)
+
+
+def _reasons(row: Row) -> list[Text]:
+    codes = [
+        row.get("reliability") or "reliable",
+        row.get("coverage") if row.get("coverage") == "partial" else None,
+        "series_break" if row.get("series_break") else None,
+    ]
+    return [word(CAUTIONS, code) for code in codes if code and code != "reliable"]
+
+
+def agencies(rows: Iterable[Row]) -> list[Text]:
+    parts = sorted({part for row in rows for part in (row.get("source") or "").split("+")})
+    return list(dict.fromkeys(name for part in parts for name in DEATH_SOURCES.get(part, ())))
+
+
+def stand_ins(rows: Iterable[Row]) -> list[Text]:
+    lists = {row.get("estimated_inputs") or "" for row in rows}
+    codes = sorted({code.strip() for each in lists for code in each.split(",") if code})
+    return [word(STAND_INS, code) for code in codes]

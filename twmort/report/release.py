@@ -1,0 +1,86 @@
+"""One release, open for reading."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from twmort.report.text import Text, moment
+from twmort.warehouse.database import connect, records
+from twmort.warehouse.home import Home
+from twmort.warehouse.manifest import HELD, Manifest, find_release, load_manifest
+from twmort.warehouse.releases import kept_database
+
+Row = dict[str, Any]
+
+
+class Release:
+    def __init__(
+        self, home: Home, manifest: Manifest, database: DuckDBPyConnection, held: bool
+    ) -> None:
+        self.home, self.manifest, self.database, self.held = home, manifest, database, held
+
+    @property
+    def title(self) -> Text:
+        title = (
+            Text("Held release, NOT published, made {time}", "暫緩版本（尚未發布），建立於 {time}")
+            if self.held
+            else Text("Release {number}, published {time}", "第 {number} 版，發布於 {time}")
+        )
+        return title.fill(number=self.manifest.release_id, time=moment(self.manifest.published_at))
+
+    @cached_property
+    def columns(self) -> dict[str, dict[str, str]]:
+        """The types of each table's and view's columns. An older release may have other tables than today's."""
+        found: dict[str, dict[str, str]] = {}
+        for table, column, kind in self.database.execute(
+            "select schema_name || '.' || table_name, column_name, data_type from duckdb_columns() "
+            "where not internal order by 1, column_index"
+        ).fetchall():
+            found.setdefault(table, {})[column] = kind
+        return found
+
+    def has(self, table: str) -> bool:
+        return self.manifest.table_rows.get(table, 0) > 0
+
+    def query(self, sql: str, *parameters: object) -> list[Row]:
+        return records(self.database.execute(sql, parameters))
+
+    def rows(self, table: str, where: str = "true", /, **equal: object) -> list[Row]:
+        """In the order of the columns, which start with the grain. A list stands for any of its values."""
+        if not self.has(table):
+            return []
+        test, values = conditions(equal)
+        return self.query(f"select * from {table} where {where} and {test} order by all", *values)
+
+    def latest(
+        self, table: str, where: str = "true", by: str = "year", /, **equal: object
+    ) -> list[Row]:
+        """Those of `rows` that are of the last year that has any."""
+        if not self.has(table):
+            return []
+        test, values = conditions(equal)
+        last = self.query(
+            f"select max({by}) as last from {table} where {where} and {test}", *values
+        )
+        return self.rows(table, where, **equal | {by: last[0]["last"]}) if last[0]["last"] else []
+
+
+def conditions(equal: dict[str, Any]) -> tuple[str, list[object]]:
+    """SQL that tests columns, and its parameters. Values never become SQL."""
+    tests, values = ["true"], []
+    for column, wanted in equal.items():
+        each = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+        tests.append(f'"{column}" in ({", ".join("?" * len(each)) or "null"})')
+        values += each
+    return " and ".join(tests), values
+
+
+@contextmanager
+def open_release(home: Home, name: int | str | None = None) -> Iterator[Release]:
+    """By default the current one."""
+    found = find_release(home, name)
+    with connect(kept_database(home, found), read_only=True) as database:
+        yield Release(home, load_manifest(home, found), database, found == HELD)

@@ -1,0 +1,1 @@
+"""The parts of the report and the briefing. Each reads a release and returns blocks."""

@@ -1,0 +1,44 @@
+"""Wording and queries that several sections share."""
+
+from twmort.report.blocks import MARK
+from twmort.report.provenance import caution
+from twmort.report.release import Row
+from twmort.report.text import Text, number, years
+
+YEAR, AGE, CAUSE, SEX = (
+    Text("Year", "年"),
+    Text("Age", "年齡"),
+    Text("Cause", "死因"),
+    Text("Sex", "性別"),
+)
+YEARS, DEATHS = Text("Life expectancy (years)", "平均餘命（歲）"), Text("Deaths", "死亡人數")
+AT_BIRTH = Text("Life expectancy at birth", "平均壽命")
+YEARS_WITH_INTERVALS = Text("Years, with 95% intervals", "單位：歲；附 95% 信賴區間")
+AGES = {0: Text("At birth", "0 歲"), 65: Text("At 65", "65 歲")}
+LIMITS = ("lower", "upper")
+NAMED_CAUSES = "cause not in ('all', 'other')"
+
+
+def dated(title: Text, first: int, last: int | None = None) -> Text:
+    return Text("{title}, {years}", "{title}，{years}").fill(
+        title=title, years=years(first, last, roc=True)
+    )
+
+
+def pooled(title: Text, row: Row) -> Text:
+    return dated(title, row["first_year"], row["last_year"])
+
+
+def marked(row: Row, column: str, digits: int) -> str:
+    return number(row[column], digits) + (MARK if row[column] is not None and caution(row) else "")
+
+
+def looking_ahead(rows: list[Row]) -> list[Row]:
+    """A forecast's coverage is that of the years fitted, and no caution about the years ahead."""
+    return [row | {"coverage": None} for row in rows]
+
+
+def main_sex(rows: list[Row]) -> list[Row]:
+    """The rows for both sexes, or else for the one that there is."""
+    sex = min(row["sex"] for row in rows) if rows else None
+    return [row for row in rows if row["sex"] == sex]

@@ -1,0 +1,188 @@
+"""The home as it is now: whether its data is sound, its sources' freshness, and its last runs.
+
+Nothing here opens a database, so it is cheap enough to renew after every run.
+"""
+
+from typing import Any
+
+from twmort.monitoring.status import status
+from twmort.report.blocks import Badge, Block, Cell, Listing, Live, Note, Table
+from twmort.report.staleness import stale_warning
+from twmort.report.text import CLAUSES, LINES, Text, join, moment, number, text
+from twmort.report.words import DATASETS, word
+from twmort.warehouse.home import Home
+from twmort.warehouse.journal import now
+from twmort.warehouse.manifest import Manifest
+
+# The fields with which the record of the run in progress is about to end.
+Ending = dict[str, Any]
+
+_STATUSES = {
+    "published": Badge(Text("published", "已發布"), "good"),
+    "unchanged": Badge(Text("unchanged", "無異動"), "good"),
+    "rolled_back": Badge(Text("rolled back", "已回復舊版"), "warn"),
+    "held": Badge(Text("held", "暫緩發布"), "bad"),
+    "refused": Badge(Text("refused", "資料遭拒收"), "bad"),
+    "failed": Badge(Text("failed", "執行失敗"), "bad"),
+    "cancelled": Badge(Text("cancelled", "已取消"), "bad"),
+    "crashed": Badge(Text("crashed", "異常中止"), "bad"),
+    "running": Badge(Text("running", "執行中")),
+}
+_FILES_NAMED = 20
+
+
+def live_parts(home: Home, manifest: Manifest, ending: Ending | None = None) -> list[Live]:
+    """The verdict that opens the report, and the details for its last section."""
+    state = status(home)
+    if not state["release"] or state["release"]["run_id"] != manifest.run_id:
+        other = Note(
+            Text("This is not the current release", "這不是目前的版本"),
+            stale_warning(manifest),
+            tone="warn",
+        )
+        return [Live("verdict", [other]), Live("home", _sources(manifest.sources))]
+    runs = state["runs"]
+    if ending and runs and runs[0]["status"] == "running":
+        runs[0] |= ending | {"release_id": manifest.release_id}
+    return [
+        Live("verdict", [_verdict(state, manifest)]),
+        Live("home", [*_runs(runs), *_sources(state["sources"])]),
+    ]
+
+
+def _verdict(state: dict[str, Any], manifest: Manifest) -> Note:
+    last = next((run for run in state["runs"] if run["status"] != "running"), None)
+    badge = _STATUSES.get(last["status"]) if last else None
+    refused = {p["file"] for p in last["problems"] if p["severity"] == "error"} if last else set()
+    late = sum(source["late"] for source in state["sources"])
+    counts = [
+        (
+            Text("Warnings: {n}", "警告 {n} 則"),
+            sum(w["rule"] != "correction" for w in manifest.warnings),
+        ),
+        (Text("late sources: {n}", "逾期來源 {n} 個"), late),
+        (
+            Text("products skipped: {n}", "略過的產出 {n} 項"),
+            len({s.product for s in manifest.skipped if not s.year}),
+        ),
+    ]
+    paragraph = Text(
+        "{counts}, as of {time}. The last section has the details.",
+        "截至 {time}：{counts}。詳見文末「資料品質」。",
+    ).fill(counts=join((each.fill(n=n) for each, n in counts), CLAUSES), time=moment(now()))
+    concerns = [
+        stale_warning(manifest),
+        Text(
+            "A rollback made this release current again.",
+            "本版是經回復（rollback）而成為目前版本。",
+        )
+        if state["rolled_back"]
+        else None,
+        Text("The settings are wrong: {why}", "設定有誤：{why}").fill(why=state["settings_error"])
+        if state["settings_error"]
+        else None,
+        Text("The last alert was not delivered.", "最近一次警示未能送達。")
+        if state["undelivered_alerts"]
+        else None,
+    ]
+    if last and badge and badge.tone == "bad":
+        title = Text(
+            "The last run needs attention ({status}); these figures are of the last sound release",
+            "最近一次執行需要處理（{status}）；以下為最後一個通過檢核的版本",
+        ).fill(status=badge.text)
+        return Note(title, paragraph, list(filter(None, concerns)), "bad")
+    if refused:
+        concerns.append(
+            Text(
+                "The last run went on without these refused files: {names}",
+                "最近一次執行略過了遭拒收的檔案：{names}",
+            ).fill(names=join(sorted(map(str, refused))[:_FILES_NAMED]))
+        )
+    points = list(filter(None, concerns))
+    title = (
+        Text(
+            "This release passed its checks, but note the following",
+            "本版已通過檢核，但請注意下列事項",
+        )
+        if points
+        else Text(
+            "This release passed its checks, but newer data is overdue",
+            "本版已通過檢核，但有較新的資料逾期未收到",
+        )
+        if late
+        else Text("This release passed its checks", "本版已通過檢核")
+    )
+    return Note(title, paragraph, points, "warn" if points or late else "good")
+
+
+def _runs(runs: list[dict[str, Any]]) -> list[Block]:
+    def remark(run: dict[str, Any]) -> Text:
+        errors = [p["message"] for p in run["problems"] if p["severity"] == "error"]
+        unknown = [p["file"] for p in run["problems"] if p["rule"] == "unknown_layout"]
+        left_out = Text(
+            "Left out, of no known layout ({n}): {names}", "格式不明而未採用（{n} 個）：{names}"
+        ).fill(
+            n=len(unknown),
+            names=join([*unknown[:_FILES_NAMED], "…" * (len(unknown) > _FILES_NAMED)]),
+        )
+        said = [run["message"]] if run["message"] else errors[:_FILES_NAMED]
+        return join([*said, left_out if unknown and run is runs[0] else None], LINES)
+
+    header = [
+        Text("Started", "開始時間"),
+        Text("Command", "指令"),
+        Text("Outcome", "結果"),
+        Text("Release", "版本"),
+        Text("New files", "新檔案"),
+        Text("Remarks", "說明"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            moment(run["started_at"]),
+            run["command"],
+            _STATUSES.get(run["status"], run["status"]),
+            number(run["release_id"]),
+            number(run["files_new"]),
+            remark(run),
+        ]
+        for run in runs
+    ]
+    return (
+        [Listing(Text("Recent runs", "最近的執行紀錄"), Table(header, rows, "nnnrrw"))]
+        if rows
+        else []
+    )
+
+
+def _sources(sources: list[dict[str, Any]]) -> list[Block]:
+    def freshness(source: dict[str, Any]) -> Cell:
+        if source.get("late") and source["due"]:
+            days = Text("{n:,} days late", "逾期 {n:,} 天").fill(n=source["days_late"])
+            return Badge(days, "warn")
+        if source.get("late"):
+            return Badge(Text("never delivered", "從未收到"), "warn")
+        return Badge(Text("on time", "未逾期"), "good") if source.get("due") else "–"
+
+    header = [
+        Text("Data", "資料"),
+        Text("Source", "來源"),
+        Text("From", "起"),
+        Text("To", "迄"),
+        Text("Delivered", "收件日"),
+        Text("Next due", "下期應到日"),
+        Text("Freshness", "時效"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            word(DATASETS, source["dataset"] or "–"),
+            text(source["source"]),
+            *(
+                (source.get(key) or "–")[:10]
+                for key in ("first_period", "last_period", "delivered_at", "due")
+            ),
+            freshness(source),
+        ]
+        for source in sources
+    ]
+    title = Text("Sources and their freshness", "資料來源與時效")
+    return [Listing(title, Table(header, rows, "lnnnnnn"))] if rows else []

@@ -1,0 +1,322 @@
+"""The warehouse's codes in both languages. A code that is not listed shows as it is."""
+
+import re
+from collections.abc import Mapping
+
+from twmort.reference.areas import AREAS
+from twmort.reference.causes import CAUSE_ROWS
+from twmort.report.text import Text, text
+
+SYNTHETIC = Text(
+    "SYNTHETIC DATA: these figures come from made-up files and describe no real population.",
+    "合成資料：所有數字皆來自虛構的檔案，不代表任何真實人口。",
+)
+
+SEXES = {
+    "both": Text("Both sexes", "全體"),
+    "male": Text("Men", "男性"),
+    "female": Text("Women", "女性"),
+}
+
+MOI = Text("Ministry of the Interior's household register", "內政部戶籍人口統計")
+MOHW = Text("Ministry of Health and Welfare's causes of death", "衛生福利部死因統計")
+# By the parts of a `source` column. Every rate also rests on the register's population.
+DEATH_SOURCES = {
+    "moi": (MOI,),
+    "mohw": (MOHW, MOI),
+    "mohw_scaled": (MOHW, MOI),
+    "tipd": (
+        Text(
+            "Taiwan Indigenous Peoples Open Research Data (TIPD)",
+            "臺灣原住民基礎開放研究資料庫（TIPD）",
+        ),
+    ),
+}
+
+CAUTIONS = {
+    "few_deaths": Text("too few deaths", "死亡人數過少"),
+    "empty_age_group": Text("an age group has no population", "部分年齡組沒有人口"),
+    "small_population": Text("5,000 person-years or fewer", "人年數在 5,000 以下"),
+    "borrowed_rate": Text(
+        "an age group took a younger one's rate", "部分年齡組借用較年輕組的死亡率"
+    ),
+    "wide_interval": Text("the interval is very wide", "信賴區間過寬"),
+    "coarse_ages": Text("the age groups are coarse", "年齡分組過粗"),
+    "log_scale": Text("graduated on the log scale", "改以對數尺度修勻"),
+    "no_gompertz": Text("no Gompertz line could be fitted", "無法配適 Gompertz 曲線"),
+    "mostly_borrowed": Text(
+        "fewer than 50 deaths of its own, so mostly borrowed from other areas",
+        "自身死亡人數不足 50 人，估計值多借自其他地區",
+    ),
+    "disaster_year": Text("a year of far more deaths than usual", "該年死亡人數遠高於常年"),
+    "partial": Text("without Kinmen and Lienchiang", "未含金門縣與連江縣"),
+    "series_break": Text("the coding of causes changed", "死因分類在此期間變更"),
+    "spans_break": Text(
+        "the coding of causes changed in the years fitted", "配適期間內死因分類曾變更"
+    ),
+    "short_series": Text("few years to fit", "可供配適的年數偏少"),
+    "poor_backtest": Text("the model did badly in its backtest", "模型的回溯測試表現不佳"),
+}
+
+STAND_INS = {
+    "scaled_deaths": Text(
+        "the health ministry's deaths, scaled to the register's totals",
+        "衛福部死亡數已按戶籍死亡總數調整",
+    ),
+    "infants_split": Text("infants split from ages 0–4 by rule", "嬰兒依固定比例自 0–4 歲組拆出"),
+    "unknown_age_or_sex_spread": Text(
+        "counts of unknown age or sex spread in proportion", "年齡或性別不詳者按比例分攤"
+    ),
+    "registered_deaths": Text("deaths by date of registration", "死亡數按登記日期統計"),
+    "fractional_deaths": Text("deaths that are not whole numbers", "死亡數不是整數"),
+    "ungrouped_deaths": Text(
+        "deaths at single ages estimated from groups", "單齡死亡數由年齡組估計"
+    ),
+    "ungrouped_population": Text(
+        "population at single ages estimated from groups", "單齡人口數由年齡組估計"
+    ),
+    "ages_end_at_{n}": Text("ages from {n} extrapolated", "{n} 歲以上為外推值"),
+    "census_population": Text("a census in place of the register", "以普查人口代替戶籍人口"),
+    "infant_deaths_in_{n}_of_8_intervals": Text(
+        "infant deaths in {n} of the 8 intervals", "嬰兒死亡僅分為 {n} 段（原應 8 段）"
+    ),
+    "national_infant_split": Text(
+        "the nation's split of infant deaths", "嬰兒死亡的分段沿用全國比例"
+    ),
+    "yearly_births": Text("yearly births in place of monthly", "以全年出生數代替各月出生數"),
+    "registered_births": Text("births by date of registration", "出生數按登記日期統計"),
+    "births_by_sex_from_population": Text(
+        "births split by sex as the population is", "出生數依人口性別比拆分"
+    ),
+    "births_from_population": Text("births estimated from the population", "出生數由人口數推估"),
+    "causes_from_fewer_years": Text(
+        "causes from only some of the years pooled", "死因僅取自合併期間的部分年份"
+    ),
+    "deaths_inferred_from_leavers": Text(
+        "deaths inferred from those who left the register", "以戶籍中消失者推定死亡"
+    ),
+    "leavers_adjusted": Text(
+        "a share of the leavers taken to be alive", "已扣除部分非死亡的戶籍消失者"
+    ),
+    "newborns_not_observed": Text(
+        "those born within a period are not observed", "未觀察到期間內出生的嬰兒"
+    ),
+    "employed_over_population": Text(
+        "the employed over the population, for participation and employment rates",
+        "以就業人數占人口比率代替勞動參與率與就業率",
+    ),
+    "earnings_profile_of_{n}": Text(
+        "the age profile of earnings in {n}", "沿用 {n} 年的年齡別薪資結構"
+    ),
+    "mean_earnings_at_all_ages": Text("mean earnings at every age", "各年齡皆採平均薪資"),
+    "employment_in_wide_age_groups": Text(
+        "employment in wide age groups", "就業資料的年齡分組較寬"
+    ),
+    "earnings_in_wide_age_groups": Text("earnings in wide age groups", "薪資資料的年齡分組較寬"),
+    "economy_of_nation": Text("the nation's earnings and employment", "沿用全國的薪資與就業資料"),
+    "economy_of_both_sexes": Text(
+        "both sexes' earnings and employment", "沿用男女合計的薪資與就業資料"
+    ),
+    "reanalysis_weather": Text(
+        "modelled weather in place of a station's", "以再分析氣溫代替測站觀測"
+    ),
+    "national_weather": Text("the nation's weather", "沿用全國的氣溫"),
+    "normal_weather": Text("normal weather where none was delivered", "缺氣溫的月份以常年值代替"),
+    "weather_days_missing": Text("some days lack weather", "部分日期缺氣溫"),
+    "weather_stations_missing": Text("some stations lack weather", "部分測站缺氣溫"),
+    "no_ageing": Text("no allowance for the population's ageing", "未考量人口老化"),
+    "ageing_extrapolated": Text("the population's ageing extrapolated", "人口老化程度為外推值"),
+    "june_for_mid_year": Text("June's population for mid-year", "以 6 月人口代替年中人口"),
+    "normal_volume_from_baseline": Text(
+        "normal inpatient volume from the baseline", "常態住院量由基準期推估"
+    ),
+    "covid_deaths_in_lumps": Text(
+        "COVID-19 deaths reported in weekly lumps", "COVID-19 死亡數為每週彙總通報"
+    ),
+    "short_baseline": Text("a baseline under five years", "基準期不足五年"),
+    "rolling_baseline": Text("the years just before as the baseline", "以之前數年為滾動基準期"),
+    "unfinished_baseline": Text("a baseline that is not yet complete", "基準期資料尚未齊全"),
+    "unknown_age_or_sex_left_out": Text(
+        "deaths of unknown age or sex left out", "未計入年齡或性別不詳者"
+    ),
+}
+
+SHORT_MODELS = {
+    "e0_trend": Text("Life expectancy trend", "壽命趨勢"),
+    "lee_carter": text("Lee-Carter"),
+    "lee_carter_svd": text("Lee-Carter (SVD)"),
+    "li_lee": text("Li-Lee"),
+    "cbd": text("CBD"),
+    "apc": text("APC"),
+    "naive": Text("No change", "維持不變"),
+}
+MODELS = SHORT_MODELS | {
+    "e0_trend": Text(
+        "The trend in life expectancy, spread over the ages by a Lee-Carter model",
+        "外推平均壽命的趨勢，再以 Lee-Carter 模型分配至各年齡",
+    )
+}
+EXCESS_MODELS = {
+    "count": Text("Count model (default)", "計數模型（預設）"),
+    "five_year_mean": Text("Five-year mean", "五年平均"),
+    "economist": Text("The Economist's", "經濟學人模型"),
+    "mohw": Text("Health ministry's, refitted", "衛福部模型（重新配適）"),
+    "mohw_stepwise": Text("Health ministry's, stepwise", "衛福部模型（逐步選變數）"),
+    "mohw_published": Text("Health ministry's, as published", "衛福部模型（原係數）"),
+    "mohw_epidemic": Text("Ministry's epidemic, refitted", "衛福部疫情模型（重新配適）"),
+    "mohw_epidemic_stepwise": Text("Ministry's epidemic, stepwise", "衛福部疫情模型（逐步選變數）"),
+    "mohw_epidemic_published": Text(
+        "Ministry's epidemic, as published", "衛福部疫情模型（原係數）"
+    ),
+}
+
+METHODS = {
+    "annual": Text("Annual table", "簡易生命表"),
+    "decennial": Text("Decennial table", "國民生命表"),
+    "small_area": Text("Small-area estimator", "小區域估計法"),
+    "partial_smr": Text("Partial SMR", "部分 SMR 法"),
+    "whittaker_ratio": Text("Whittaker ratio", "Whittaker 比值法"),
+    "lee_carter_partial_smr": Text("Lee-Carter and partial SMR", "Lee-Carter 加部分 SMR 法"),
+    "kernel": Text("Kernel", "核修勻法"),
+    "whittaker": Text("Whittaker", "Whittaker 修勻"),
+    "gompertz": Text("Gompertz", "Gompertz 曲線"),
+    "blended": Text("Graduated", "修勻結果"),
+}
+
+DATASETS = {
+    "deaths": Text("Deaths", "死亡數"),
+    "deaths_by_cause": Text("Deaths by cause", "死因統計"),
+    "population": Text("Population", "人口數"),
+    "census_population": Text("Census population", "普查人口"),
+    "older_population": Text("Population aged 65+", "65 歲以上人口"),
+    "births": Text("Births", "出生數"),
+    "weather": Text("Weather", "氣溫"),
+    "epidemic_deaths": Text("COVID-19 deaths", "COVID-19 死亡數"),
+    "weekly_deaths": Text("Weekly deaths", "每週死亡數"),
+    "inpatient_volume": Text("Inpatient volume", "住院量"),
+    "country_excess": Text("Other countries' excess deaths", "各國超額死亡"),
+    "monthly_events": Text("Monthly births and deaths", "每月出生與死亡數"),
+}
+
+# The rules that warn.
+RULES = {
+    "correction": Text("Known fault, corrected", "已知問題，已校正"),
+    "area_without_deaths": Text("An area has no deaths", "某地區沒有死亡數"),
+    "code_book_differs": Text("The code book differs from ours", "代碼表與內建對照不同"),
+    "fractional_count": Text("A count is not whole", "人數不是整數"),
+    "incomplete_county": Text("A county lacks townships", "縣市缺少部分鄉鎮市區"),
+    "many_unknown": Text("Many of unknown age or sex", "年齡或性別不詳者偏多"),
+    "many_unknown_townships": Text("Many of unknown township", "鄉鎮市區不詳者偏多"),
+    "missing_county": Text("A county is missing", "缺少縣市"),
+    "mohw_against_moi_locally": Text("The two ministries' deaths differ", "兩部會的死亡數有落差"),
+    "month_jumps": Text("A month's count jumps", "單月數字驟變"),
+    "no_line_end": Text("The last line may be cut", "檔案末行可能不完整"),
+    "smaller_than_before": Text("Smaller than the file it replaces", "比所取代的檔案少"),
+    "some_causes_only": Text("Only some causes", "只有部分死因"),
+    "sources_disagree": Text("Sources disagree", "來源之間不一致"),
+    "total_mismatch": Text("A stated total differs", "合計與細項不符"),
+    "total_moves": Text("A total moves unusually", "總數變動異常"),
+    "townships_against_counties": Text("Townships do not add up", "鄉鎮市區合計與縣市不符"),
+    "unknown_age_or_sex": Text("Unknown age or sex", "年齡或性別不詳"),
+    "unknown_outline": Text("An outline of no known area", "界線無法對應行政區"),
+    "unknown_sheet": Text("A sheet of no known layout", "工作表格式不明"),
+    "unknown_township": Text("Unknown township", "鄉鎮市區代碼不明"),
+}
+
+_PRODUCTS = {
+    "life_table": Text("annual life tables", "簡易生命表"),
+    "decennial": Text("decennial life tables", "國民生命表"),
+    "standardised_rate": Text("standardised rates", "標準化死亡率"),
+    "cause_deleted": Text("cause-deleted tables", "特定死因除外生命表"),
+    "decomposition": Text("decompositions", "平均壽命分解"),
+    "small_area": Text("townships' life expectancy", "鄉鎮市區平均餘命"),
+    "group_life_table": Text("groups' life tables", "群體生命表"),
+    "reconciliation": Text("comparison with official figures", "與官方數字核對"),
+    "sdr_counties": Text("counties' regression inputs", "縣市迴歸資料"),
+    "sdr_regression": Text("regressions on death rates", "死亡率迴歸"),
+    "forecast": Text("forecasts", "死亡率推估"),
+    "cause_forecast": Text("forecasts by cause", "死因別推估"),
+    "years_lost": Text("years lost", "生命年數損失"),
+    "economic_loss": Text("earnings lost", "所得損失"),
+    "loss_forecast": Text("forecasts of losses", "損失推估"),
+    "excess_deaths": Text("excess deaths", "超額死亡"),
+    "excess_weekly": Text("weekly excess deaths", "每週超額死亡"),
+    "excess_epidemic": Text("the ministry's epidemic model", "衛福部疫情模型"),
+    "forecast_study": Text("forecast study", "推估模型比較"),
+    "forecast_country_study": Text("forecast study across countries", "跨國推估比較"),
+    "loss_backtest": Text("backtest of losses", "損失推估回溯測試"),
+    "excess_study": Text("excess study", "超額死亡模型比較"),
+    "graduation_study": Text("graduation study", "修勻方法比較"),
+    "small_area_study": Text("small-area study", "小區域方法比較"),
+    "country_study": Text("study across countries", "跨國比較"),
+    "sdr_study": Text("regression study", "迴歸方法比較"),
+}
+
+_GROUPS = {
+    "east": Text("Hualien and Taitung", "花東地區"),
+    "mountain_townships": Text("Mountain indigenous townships", "山地原住民鄉（區）"),
+    "indigenous": Text("All indigenous people", "全體原住民"),
+    "nation": Text("Taiwan", "全國"),
+    "own_history": Text("Its own past", "自身歷年資料"),
+    "none": Text("None", "無"),
+}
+_DIMENSIONS = {
+    "people": Text("People: {value}", "族別：{value}"),
+    "marriage": Text("Marital status: {value}", "婚姻狀況：{value}"),
+    "education": Text("Education: {value}", "教育程度：{value}"),
+    "region": Text("Region: {value}", "地區：{value}"),
+}
+_PEOPLES = {
+    "amis": Text("Amis", "阿美族"),
+    "atayal": Text("Atayal", "泰雅族"),
+    "paiwan": Text("Paiwan", "排灣族"),
+    "bunun": Text("Bunun", "布農族"),
+    "puyuma": Text("Puyuma", "卑南族"),
+    "rukai": Text("Rukai", "魯凱族"),
+    "tsou": Text("Tsou", "鄒族"),
+    "saisiyat": Text("Saisiyat", "賽夏族"),
+    "yami": Text("Yami", "雅美族"),
+    "thao": Text("Thao", "邵族"),
+    "kavalan": Text("Kavalan", "噶瑪蘭族"),
+    "truku": Text("Truku", "太魯閣族"),
+    "sakizaya": Text("Sakizaya", "撒奇萊雅族"),
+    "seediq": Text("Seediq", "賽德克族"),
+    "hlaalua": Text("Hla'alua", "拉阿魯哇族"),
+    "kanakanavu": Text("Kanakanavu", "卡那卡那富族"),
+}
+_CAUSES = {row["cause"]: Text(row["english_name"], row["name"]) for row in CAUSE_ROWS}
+
+
+def word(vocabulary: Mapping[str, Text], code: str) -> Text:
+    """A number within a code fills the `{n}` of its entry."""
+    if code in vocabulary:
+        return vocabulary[code]
+    digits = re.search("[0-9]+", code)
+    if digits and (pattern := code.replace(digits[0], "{n}", 1)) in vocabulary:
+        return vocabulary[pattern].fill(n=digits[0])
+    return text(code.replace("_", " "))
+
+
+def product_name(product: str) -> Text:
+    return word(_PRODUCTS, product)
+
+
+def cause_name(cause: str) -> Text:
+    return word(_CAUSES, cause)
+
+
+def area_name(code: str, short: bool = False) -> Text:
+    """Of an area or a group. Townships have Chinese names only; `short` leaves their county out."""
+    if area := AREAS.get(code):
+        name = area.name[3:] if short and area.level == "township" else area.name
+        return Text(area.english_name or name, name)
+    dimension, _, value = code.partition(":")
+    if dimension == "people" and value.lower() in _PEOPLES:
+        return _PEOPLES[value.lower()]
+    if value and dimension in _DIMENSIONS:
+        return _DIMENSIONS[dimension].fill(value=value)
+    return _GROUPS.get(code, text(code))
+
+
+def age_group(age: int, width: int | None) -> str:
+    return f"{age}+" if width is None else str(age) if width == 1 else f"{age}–{age + width - 1}"
