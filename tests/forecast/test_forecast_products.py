@@ -16,8 +16,11 @@ from tests.support import (
     to_csv,
 )
 from twmort.errors import UsageError
+from twmort.history.explain import explain
 from twmort.history.verify import verify
-from twmort.settings import load_settings
+from twmort.products import forecast
+from twmort.products.product import Inputs
+from twmort.settings import Settings, load_settings
 from twmort.warehouse.home import Home
 
 SETTINGS = "[forecast]\nhorizon = 3\ndraws = 200\nmodels = []\n"
@@ -170,3 +173,64 @@ def test_a_wrong_setting_is_named(tmp_path, line, message):
     (tmp_path / "twmort.toml").write_text(f"[forecast]\n{line}\n")
     with pytest.raises(UsageError, match=message):
         load_settings(tmp_path / "twmort.toml")
+
+
+def computed(last_years, ages=None, **settings):
+    """From 1995 to each area's last year, with deaths merged into groups that start at `ages`."""
+    counts = pl.DataFrame(
+        [
+            (y, a, *c)
+            for a, last in last_years.items()
+            for y in range(1995, last + 1)
+            for c in cells(y)
+        ],
+        ["year", "area_code", "sex", "age", "age_width", "deaths"],
+        orient="row",
+    ).with_columns(source=pl.lit("moi"), coverage=pl.lit("complete"), exposure=1e5)
+    died = counts
+    if ages:
+        group = np.searchsorted(ages, counts["age"], side="right") - 1
+        widths = pl.Series([*np.diff(ages).tolist(), None])
+        died = counts.with_columns(age=pl.Series(ages)[group], age_width=widths[group])
+    settings = {"forecast": {"horizon": 3, "draws": 200, "models": []} | settings}
+    tables = {"core.deaths": died, "core.exposure": counts}
+    inputs = Inputs(max(last_years.values()), tables, Settings.model_validate(settings))
+    result = forecast.compute(inputs)
+    made = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in result.tables.items()}
+    return made, result.skipped
+
+
+def test_a_county_that_outlasts_the_nation_is_forecast_from_all_its_own_years():
+    made, skipped = computed({"TW": 2008, "63000": 2012})
+    assert set(made["mart.forecast_fit"]["model", "years_fitted"].rows()) == {("lee_carter", 18)}
+    reason = "sex male, li_lee: it follows the nation, which has no usable counts for 2012"
+    assert ("63000", reason) in skipped
+
+
+def test_wide_age_groups_are_flagged():
+    made, _ = computed({"TW": 2012}, [0, 15, 45, 65, 85])
+    assert set(made["mart.life_expectancy_forecast"]["reliability"]) == {"coarse_ages"}
+
+
+def test_a_long_horizon_is_flagged_and_its_limits_are_possible():
+    made, _ = computed({"TW": 2012}, horizon=90, models=["lee_carter"])
+    expectancy = made["mart.life_expectancy_forecast"]
+    assert (expectancy["age"] + expectancy["upper"]).max() == pytest.approx(120)
+    for rows in (expectancy, made["mart.mortality_forecast"]):
+        assert rows["reliability"].eq("far_ahead").equals(rows["year"] > 2032)
+
+
+def test_apc_in_ten_year_groups_has_a_cohort_effect_every_ten_years():
+    made, skipped = computed({"TW": 2012}, [0, *range(5, 90, 10)], models=["apc"])
+    cohorts = made["mart.forecast_parameter"].filter(parameter="cohort", sex="both")
+    assert (set(np.diff(cohorts["year"])), skipped) == ({10}, [])
+
+
+def test_a_break_in_an_excluded_base_year_is_flagged_and_explain_names_the_files(home):
+    (home / "twmort.toml").write_text(SETTINGS + "excluded_years.cancer = [2008, 2009, 2010]\n")
+    run(home, only="cause_forecast")
+    fits = select(home, "select distinct breaks, reliability from mart.forecast_fit")
+    assert fits.rows() == [("2008", "spans_break")]
+    key = {"base_year": "2010", "area_code": "TW", "year": "2011", "age": "65"}
+    files = explain(Home(home), "mortality_forecast", key)["files"]
+    assert {file["name"] for file in files} == {"c.csv", "p.csv"}

@@ -38,7 +38,7 @@ def fit_apc(data: Experience) -> MortalityFit:
     years, ages = data.fitted_years, data.ages
     year, age = np.nonzero(data.weights)
     births = data.years[year] - ages[age]
-    born = _knots(births, int(np.diff(ages).min(initial=5)))
+    born = _knots(births, int(min(np.diff(ages), default=5)))
     to_cohort = np.column_stack([np.interp(births, born, unit) for unit in np.eye(born.size)])
     to_year = np.eye(years.size)[year][:, years]
     design = np.hstack([np.eye(ages.size)[age], to_year, to_cohort])

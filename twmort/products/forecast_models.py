@@ -123,6 +123,9 @@ class Forecaster:
         found = self._wholes[key].forecast
         if np.isinf(found.log_rates).any():
             raise CannotForecast("it follows the nation, which has an age without any death")
+        latest = data.years[data.fitted_years][-1]
+        if latest not in found.data.years[found.data.fitted_years]:
+            raise CannotForecast(f"it follows the nation, which has no usable counts for {latest}")
         rates = np.full(data.deaths.shape, np.nan)
         rates[np.isin(data.years, found.data.years)] = found.data.rates[
             np.isin(found.data.years, data.years)

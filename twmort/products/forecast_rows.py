@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twmort.methods.ages import is_coarse
 from twmort.methods.experience import Experience
 from twmort.methods.forecast_checks import ljung_box, mape_grade
 from twmort.methods.index_forecast import CannotForecast
@@ -26,6 +27,14 @@ TABLES = ("mart.mortality_forecast", "mart.forecast_fit", "mart.forecast_paramet
 HELD_OUT = 5
 # With fewer years the drift is little more than a guess.
 SHORT_SERIES = 15
+# Further ahead than this, the simulated limits soon reach rates that no population could have.
+FAR_AHEAD = 20
+_FAR = (
+    pl.when(pl.col("year") - pl.col("base_year") > FAR_AHEAD, reliability="reliable")
+    .then(pl.lit("far_ahead"))
+    .otherwise("reliability")
+    .alias("reliability")
+)
 
 
 class Publisher:
@@ -87,7 +96,7 @@ class Publisher:
         tables["mart.forecast_parameter"] = keys.join(_parameters(outcome), how="cross")
         tables["mart.mortality_forecast"] = long_frame(
             [keys, years, age_axis(data.ages)], **_columns("rate", outcome.forecast.rates())
-        )
+        ).with_columns(_FAR)
         if series.cause == ALL and data.ages[-1] < AGES[-1]:
             self.result.skipped.append(
                 (
@@ -103,7 +112,7 @@ class Publisher:
                 raise CannotForecast("its trend leads to an impossible life expectancy")
             rows = long_frame(
                 [keys, years, {"age": data.ages}], **_columns("life_expectancy", expectancy)
-            )
+            ).with_columns(_FAR, pl.col("upper").clip(upper_bound=LONGEST_LIFE - pl.col("age")))
             tables["mart.life_expectancy_forecast"] = rows.filter(
                 pl.col("age").is_in(REPORTED_AGES)
             )
@@ -141,8 +150,11 @@ class Publisher:
         lag = int(np.clip(years.size // 5, 4, 10))
         test = ljung_box(index.residuals, lag, index.fitted_coefficients) if index else None
         error = trial.rate_mape() if trial else np.nan
+        # A break after the last year fitted leaves the forecast on the earlier footing.
+        breaks = [year for year in data.breaks if years[0] < year <= self._base_year]
         cautions = {
-            "spans_break": bool(data.spanned_breaks),
+            "spans_break": bool(breaks),
+            "coarse_ages": is_coarse(data.ages),
             "few_deaths": data.deaths.sum() / years.size < FEW_DEATHS,
             "short_series": years.size < SHORT_SERIES,
             "poor_backtest": mape_grade(error) == "inaccurate",
@@ -168,7 +180,7 @@ class Publisher:
                 map(str, np.setdiff1d(data.years[data.years > years[0]], years))
             )
             or None,
-            "breaks": ",".join(map(str, data.spanned_breaks)) or None,
+            "breaks": ",".join(map(str, breaks)) or None,
             "estimator": outcome.estimator,
             "index_method": index.method if index else None,
             "jump_off": outcome.jump_off,
