@@ -21,6 +21,7 @@ from twmort.products import economic_loss, loss_forecast, years_lost
 from twmort.products.product import Inputs
 from twmort.reference import taiwan_2000
 from twmort.settings import Settings
+from twmort.settings.losses import SeriesModel
 from twmort.warehouse.home import Home
 
 YEARS, AREAS = range(2005, 2011), ["TW", "63000"]
@@ -289,3 +290,67 @@ def test_an_excluded_year_has_no_say_even_as_the_base_year(tables, model):
 def test_wrong_settings_are_refused(wrong):
     with pytest.raises(ValidationError):
         Settings.model_validate({"losses": wrong})
+
+
+def test_a_wide_group_is_divided_among_the_areas_own_people(tables):
+    """The people are evenly spread over the ages, quite unlike the standard's."""
+    old = pl.col("age") >= 70
+    merged = {
+        name: tables[name].with_columns(
+            pl.col("age").clip(0, 70), age_width=pl.when(~old).then("age_width")
+        )
+        for name in ("core.deaths", "core.deaths_by_cause")
+    }
+    cell = {"area_code": "TW", "sex": "both", "cause": "all", "year": 2010}
+    found = computed(years_lost, tables | merged)[0].filter(**cell).sort("basis")
+    dying, lived = (
+        np.diff(life_table(tables, name), append=0)[AGES >= 70]
+        for name in ("survivors", "person_years_remaining")
+    )
+    deaths = ALL_DEATHS.astype(float)
+    deaths[AGES >= 70] = deaths[AGES >= 70].sum() * (dying / lived) / (dying / lived).sum()
+    both = np.array([deaths, deaths * np.sum(taiwan_2000.BY_SEX, axis=0) / 200_000])
+    assert found["peyll"].to_numpy() == pytest.approx(both @ life_table(tables, "life_expectancy"))
+
+
+def test_one_cause_of_one_county_is_valued_by_the_nations_table_and_not_ranked(tables):
+    given = tables | {
+        "core.deaths_by_cause": tables["core.deaths_by_cause"].filter(
+            area_code="63000", cause="cancer"
+        ),
+        "core.deaths": tables["core.deaths"].filter(source="moi"),
+        "mart.life_table": tables["mart.life_table"].filter(area_code="TW"),
+    }
+    cell = {"area_code": "63000", "sex": "both", "cause": "cancer", "basis": "observed"}
+    row = computed(years_lost, given)[0].filter(**cell).row(0, named=True)
+    assert row["peyll"] == pytest.approx(CANCER @ life_table(tables, "life_expectancy"))
+    assert (row["life_table_area"], row["rank_by_deaths"]) == ("TW", None)
+    loss, whole = (
+        rows.filter(**cell, year=2010, method="published")["loss_ntd"].item()
+        for rows in (computed(economic_loss, given)[0], tables["mart.economic_loss"])
+    )
+    assert loss == pytest.approx(whole, rel=0.001)
+
+
+@pytest.mark.parametrize(("renamed", "ranks"), [("stroke", [2, 1]), (None, [None])])
+def test_without_other_causes_are_ranked_only_if_they_add_up(tables, renamed, ranks):
+    given = tables["core.deaths_by_cause"].with_columns(pl.col("cause").replace("other", renamed))
+    rows, _ = computed(years_lost, tables | {"core.deaths_by_cause": given.drop_nulls("cause")})
+    rows = rows.filter(pl.col("cause") != "all", area_code="TW", sex="both", basis="standardised")
+    assert rows.sort("cause")["rank_by_deaths"].to_list() == ranks
+
+
+def test_without_the_nations_population_no_rate_is_forecast(tables):
+    unknown = tables["mart.years_lost"].with_columns(
+        pl.lit(None, pl.Float64).alias(name) for name in ("peyll_per_1000", "wypll_per_1000")
+    )
+    given = {"mart.years_lost": unknown, "mart.economic_loss": tables["mart.economic_loss"].clear()}
+    reason = "the standardised rates need the nation's population"
+    assert computed(loss_forecast, given) == (None, [reason])
+
+
+def test_years_before_a_series_begins_do_not_move_its_s_curve():
+    curve = 30 - 20 * np.exp(-np.exp(2 - 0.5 * np.arange(15)))
+    values = np.append(np.full(13, np.nan), curve[:12])
+    _, figures = loss_forecast.by_model(values, SeriesModel(model="s_curve"))
+    assert figures[0] == pytest.approx(curve[12:])

@@ -33,6 +33,8 @@ def compute(inputs: Inputs) -> Result:
         return Result(skipped=[too_short])
     years = np.arange(inputs.year - HISTORY_YEARS + 1, inputs.year + 1)
     series, values, errors = _histories(loss_rows(inputs), years)
+    if series.is_empty():
+        return Result(skipped=[(None, "the standardised rates need the nation's population")])
     causes = sorted(series["cause"].unique())
     excluded = np.array([np.isin(years, inputs.settings.forecast.excluded(c)) for c in causes])
     excluded = excluded[positions(series["cause"], causes)] & ~np.isnan(values)
@@ -83,7 +85,7 @@ def compute(inputs: Inputs) -> Result:
 
 def by_model(values: Floats, chosen: SeriesModel) -> tuple[str, Floats]:
     """The model's name, and its forecast and two limits by step. None of them goes below zero."""
-    series = closed_up(values) if chosen.close_up else values
+    series = closed_up(values) if chosen.close_up else values[np.isfinite(values).argmax() :]
     forecast = index_method(chosen.model)(np.log(series) if chosen.log else series, HORIZON)
     limits = forecast.interval()
     figures = np.array([limits.value, limits.lower, limits.upper])

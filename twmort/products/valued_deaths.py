@@ -83,7 +83,7 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
     oldest = max(YPLL_LIMIT, limits.retirement_age)
     for area in (area for area in wanted if area in deaths):
         choices = (NATION, area) if limits.life_table == "nation" else (area, NATION)
-        table = next((a for a in choices if a in tables and a in deaths and a in exposure), None)
+        table = next((a for a in choices if a in tables), None)
         if area not in exposure or not exposure.values[exposure.index[area]].sum(axis=-1).all():
             result.skipped.append((area, "its population is missing, for one sex or both"))
         elif table is None:
@@ -95,15 +95,22 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
     if not valued_by:
         result.skipped += [] if result.skipped else [(None, "no whole county has deaths by cause")]
         return None
+    # The causes' shares are those of the table's area, or else the area's own.
+    shares_and_tables = [
+        (table if table in deaths and table in exposure else area, table)
+        for area, table in valued_by.items()
+    ]
     survival = {
-        area: _survival(deaths, exposure, area, tables[area], causes.index(ALL))
-        for area in set(valued_by.values())
+        (area, table): _survival(deaths, exposure, area, tables[table], causes.index(ALL))
+        for area, table in set(shares_and_tables)
     }
     nation = _people_by_age(exposure, NATION) if NATION in exposure else STANDARD * np.nan
     areas, used = list(valued_by), [tables[area] for area in valued_by.values()]
     deaths, exposure = deaths.take(areas), exposure.take(areas)
-    grids = [AGES[bounds] for bounds in deaths.bounds & exposure.bounds]
-    counted = np.stack([_on_all_ages(deaths, a, t) for a, t in zip(areas, used, strict=True)])
+    grids = [AGES[bounds] for bounds in exposure.bounds]
+    counted = np.stack(
+        [_on_all_ages(deaths, exposure, a, t) for a, t in zip(areas, used, strict=True)]
+    )
     lived = with_both_sexes(exposure.values)
     scale = np.stack([_to_standard(n, grid) for n, grid in zip(lived, grids, strict=True)])
 
@@ -119,7 +126,9 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
         "empty_age_group": np.array(
             [(regroup(n, AGES, g) == 0).any(axis=-1) for n, g in zip(lived, grids, strict=True)]
         )[:, None, None],
-        "coarse_ages": np.reshape([is_coarse(grid) for grid in grids], (-1, 1, 1, 1)),
+        "coarse_ages": np.reshape(
+            [is_coarse(AGES[bounds]) for bounds in deaths.bounds & exposure.bounds], (-1, 1, 1, 1)
+        ),
     }
     about = area_axis(areas, notes).with_columns(
         year=inputs.year, life_table_area=pl.Series(valued_by.values())
@@ -138,7 +147,7 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
         np.stack([_people_by_age(exposure, area) for area in areas])[:, None, None],
         nation,
         np.stack([table.life_expectancy for table in used])[:, None, None],
-        np.stack([survival[area] for area in valued_by.values()])[:, None],
+        np.stack([survival[pair] for pair in shares_and_tables])[:, None],
     )
 
 
@@ -180,8 +189,9 @@ def _spread(counts: Counts, area: str, pattern: Floats) -> Floats:
     return with_both_sexes(counts.on_grid(grid, row)[..., group] * share[:2])
 
 
-def _on_all_ages(deaths: Counts, area: str, table: Abridged) -> Floats:
-    return _spread(deaths, area, np.maximum(table.rate, 1e-9) * STANDARD)
+def _on_all_ages(deaths: Counts, exposure: Counts, area: str, table: Abridged) -> Floats:
+    """A wider group is divided as the table's rates would divide it among the area's own people."""
+    return _spread(deaths, area, np.maximum(table.rate * _people_by_age(exposure, area), 1e-9))
 
 
 def _people_by_age(exposure: Counts, area: str) -> Floats:
@@ -200,7 +210,7 @@ def _to_standard(exposure: Floats, grid: Ints) -> Floats:
 
 def _survival(deaths: Counts, exposure: Counts, area: str, table: Abridged, total: int) -> Floats:
     """By cause, sex and age. Where all causes were not delivered, the table implies their number."""
-    by_cause = _on_all_ages(deaths, area, table)
+    by_cause = _on_all_ages(deaths, exposure, area, table)
     implied = table.rate * _people_by_age(exposure, area)
     all_deaths = np.where(np.isnan(by_cause[total]), implied, by_cause[total])
     return survival_without_cause(table.death_probability, np.nan_to_num(by_cause), all_deaths)

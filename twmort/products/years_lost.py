@@ -68,16 +68,19 @@ def compute(inputs: Inputs) -> Result:
 
 
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
-    """Equal figures share a place."""
-    named = ~pl.col("cause").is_in([ALL, OTHER])
+    """Equal figures share a place. There are no places if some deaths' causes were not delivered."""
+    cause, deaths, cell = pl.col("cause"), pl.col("deaths"), ("area_code", "sex", "basis")
+    named = ~cause.is_in([ALL, OTHER])
+    adds_up = deaths.filter(named).sum() * (1 + 1e-9) >= deaths.filter(cause == ALL).first()
+    rows = rows.with_columns(whole=((cause == OTHER).any() | adds_up).over(cell))
     return rows.with_columns(
-        pl.when(named & (pl.col(name) > 0))
+        pl.when(named, "whole", pl.col(name) > 0)
         .then(pl.col(name).round(6))
         .rank("min", descending=True)
-        .over("area_code", "sex", "basis")
+        .over(cell)
         .alias(f"rank_by_{name}")
         for name in ("deaths", "peyll", "wypll", "ypll70")
-    )
+    ).drop("whole")
 
 
 PRODUCT = Product(
