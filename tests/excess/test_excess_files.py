@@ -226,6 +226,13 @@ def test_a_blank_day_is_zero_only_if_the_running_total_says_so():
     assert read(owid(*days))["covid_deaths"].to_list() == [0, 2, 0, 3, None, 1, None]
 
 
+@pytest.mark.parametrize(("first", "days"), [((0, "NA"), 4), ((5, 5), 4), ((5, 2), 2)])
+def test_days_before_the_first_death_are_zero_though_the_file_starts_later(first, days):
+    rows = read(without(owid((0, 0), (0, 0), first, (9, 4)), "TWN,2022-02-01", "TWN,2022-02-02"))
+    assert rows["day"].to_list() == [1, 2, 3, 4][-days:]
+    assert rows["covid_deaths"].to_list()[:-2] == [0] * (days - 2)
+
+
 def test_a_name_in_two_spellings_is_one_series():
     assert set(read(WEATHER.replace("a,2021-02-1", "A ,2021-02-1"))["station"]) == {"a"}
 

@@ -8,6 +8,7 @@ from twmort.methods import baselines, weather
 from twmort.methods.ageing import risk_growth, risk_index
 from twmort.methods.ministry_excess import inpatient_level
 from twmort.methods.registration import registered
+from twmort.methods.remembered import remembered
 from twmort.methods.stepwise import stepwise, variance_inflation
 
 MONTHS = np.arange(150)
@@ -62,6 +63,23 @@ def test_limits_cover_months_and_their_sum(level):
         inside.append((limits.lower <= members @ deaths) & (members @ deaths <= limits.upper))
     assert 0.93 < np.mean(inside, axis=0)[:-1].mean() < 0.97
     assert 0.89 < np.mean(inside, axis=0)[-1] < 0.99
+
+
+@pytest.mark.parametrize("bias", [-50, 50])
+def test_given_coefficients_limits_allow_for_a_bias_of_either_sign(bias):
+    deaths = 1000 + bias + (-1.0) ** MONTHS
+    limits = baselines.given_baseline(deaths, 1000 * ONES, FITTED, ONES).limits(~FITTED[None])
+    assert limits.upper - limits.value == pytest.approx(1.98 * 50 * 30, rel=0.001)
+
+
+def test_a_result_is_remembered_by_its_inputs_content():
+    calls = []
+    total = remembered(lambda values: calls.append(1) or values.sum(axis=0).tolist())
+    values = np.arange(4.0)
+    assert [total(values), total(values.copy()), len(calls)] == [6, 6, 1]
+    assert total(values.reshape(2, 2)) == [2, 4]
+    values[0] = 1
+    assert total(values) == 7
 
 
 def test_weather_stays_only_where_it_helps():

@@ -1,12 +1,14 @@
 """The products, on made-up months that follow the health ministry's published coefficients."""
 
 import json
+import re
 from datetime import date
 
 import numpy as np
 import polars as pl
 import pytest
 from click.testing import CliRunner
+from polars.testing import assert_frame_equal
 from pydantic import ValidationError
 
 from flows.cli import console
@@ -14,7 +16,9 @@ from flows.cli.excess import excess as command
 from tests.excess.inputs import computed, core_of, is_covered
 from tests.support import deliver, run, select
 from twmort.errors import UsageError
+from twmort.history.explain import explain
 from twmort.settings import Settings
+from twmort.warehouse.home import Home
 
 EVENTS, WEATHER = "core.monthly_events", "core.weather"
 VARIABLES = ["mean_temperature", "cold_days", "hot_days", "wide_range_days", "thousands_65_plus"]
@@ -185,6 +189,37 @@ def test_deaths_that_end_early_get_a_rolling_baseline(core):
     assert unfinished["estimated_inputs"].str.contains("unfinished_baseline").all()
 
 
+def test_a_fit_whose_own_inputs_end_early_says_so(core):
+    def unfinished(found):
+        rows = found["deaths"].filter(pl.col("estimated_inputs").str.contains("unfinished"))
+        return set(rows["area_code", "model"].rows())
+
+    county = core[EVENTS].filter(YEAR <= 2018).with_columns(area_code=pl.lit("10002"))
+    short = changed(core, WEATHER, where=YEAR <= 2018) | {EVENTS: pl.concat([core[EVENTS], county])}
+    assert unfinished(computed(short, 2018)) == {
+        *(("TW", model) for model in ("mohw", "mohw_stepwise")),
+        *(("10002", model) for model in ("count", "five_year_mean", "economist")),
+    }
+    short = changed(core, "core.inpatient_volume", where=YEAR <= 2021)
+    assert unfinished(computed(short, 2021, "excess_epidemic", epidemic_end="2022-06")) == {
+        ("TW", "mohw_epidemic"),
+        ("TW", "mohw_epidemic_stepwise"),
+    }
+    assert not unfinished(computed(core, 2018, exclude=["2019-12"]))
+
+
+def test_a_rate_on_the_opening_population_says_so(core):
+    year_end = {"year": 2020, "month": 12, "area_code": "TW", "age": 0, "population": 1e7}
+    core = changed(core, "core.older_population", where=(YEAR < 2021) | (MONTH == 1))
+    found = computed(core | {"core.population": pl.DataFrame([year_end])}, 2021)["deaths"]
+    january, february = found.filter(model="economist").head(2).to_dicts()
+    assert february["excess_per_100k"] == pytest.approx(february["excess"] / 100)
+    assert (january["estimated_inputs"], february["estimated_inputs"]) == (
+        None,
+        "opening_population",
+    )
+
+
 def test_deaths_that_start_late_have_only_the_published_model(core):
     found = computed(changed(core, EVENTS, where=YEAR >= 2021), 2022)
     assert found["deaths"]["model", "lower"].unique().rows() == [("mohw_published", None)]
@@ -206,6 +241,8 @@ def test_a_missing_month_is_not_zero(core):
     assert 3 not in found["deaths"]["month"]
     assert found["totals"]["last_month"].max() == date(2020, 2, 1)
     assert "no totals" in found["skipped"][0]
+    (why,) = computed(core, 2019, cumulative_from=2009)["skipped"]
+    assert why == "the deaths start in 2010-01, so there are no totals from 2009-01"
     assert computed(core, 2019)["deaths"]["covid_deaths"].is_null().all()
 
 
@@ -236,6 +273,8 @@ def test_the_default_needs_nothing_but_deaths(core):
 
 
 def test_stations_count_by_weight(core):
+    # The weather table needs no fit, and two years of deaths before it would bring several.
+    core = changed(core, EVENTS, where=YEAR >= 2019)
     north = core[WEATHER].with_columns(station=pl.lit("north"))
     south = north.with_columns(pl.col("^.*temperature$") + 20, station=pl.lit("south"))
     truth = TRUTH.filter(year=2021, month=1)
@@ -302,6 +341,9 @@ def test_weekly_excess_falls_in_its_age_group(core):
     assert last["cumulative_excess"][0] == pytest.approx(
         found.filter(age_group="all")["excess"].sum()
     )
+    early = (YEAR < 2020) | (pl.col("week") <= 9)
+    before = computed(core | {"core.weekly_deaths": rows.filter(early)}, 2020, "excess_weekly")
+    assert_frame_equal(before["weekly"], found.filter(early), rel_tol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -329,7 +371,11 @@ def test_a_run_answers_for_any_period(tmp_path, capsys):
             ("Taiwan", "2022-06-30", 100),
         ]
     )
-    inbox = deliver(tmp_path / "inbox", **FILES, countries_csv=countries)
+    recent = {
+        name: "".join(re.findall(r"^(?!200|201[0-7]).*\n", text, re.MULTILINE))
+        for name, text in FILES.items()
+    }
+    inbox = deliver(tmp_path / "inbox", **recent, countries_csv=countries)
     run(tmp_path, inbox, only="excess_deaths")
 
     def ask(*arguments):
@@ -353,8 +399,10 @@ def test_a_run_answers_for_any_period(tmp_path, capsys):
     ]
     assert found["countries_not_covering"] == ["Short"]
     assert "count (default)" in ask("--from", "2020", "--to", "2021")
-    with pytest.raises(UsageError, match="run from 2010-01 to 2022-12"):
+    with pytest.raises(UsageError, match="run from 2018-01 to 2022-12"):
         ask("--from", "2022", "--to", "2023")
+    behind = explain(Home(tmp_path), "excess_weather", {"year": "2022", "area_code": "TW"})
+    assert [file["name"] for file in behind["files"]] == ["weather.csv"]
 
 
 def test_the_sensitivity_table_tries_each_start(core):

@@ -13,6 +13,7 @@ from scipy.special import stdtrit
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.intervals import Estimate
+from twmort.methods.remembered import remembered
 
 # Taiwan's age-adjusted death rate left its ten-year trends like a random walk with this standard
 # deviation after a year (yearly deaths, 1976-2012). One baseline is too short to show it.
@@ -54,21 +55,39 @@ class Baseline:
         Counts have their limits on the square-root scale, where their skew is all but gone.
         """
         at = np.flatnonzero(members.any(axis=0))
-        years = self.years_outside[at]
-        walk = np.minimum.outer(np.abs(years), np.abs(years)) * (np.outer(years, years) > 0)
-        covariance = (
-            self.shared[at] @ self.shared[at].T
-            + np.outer(self.scatter[at], self.scatter[at]) * _correlations(at, self.correlation)
-            + np.diag(self.chance[at])
-            + np.outer(self.drift[at], self.drift[at]) * walk
-        )
+        shared, scatter = self.shared[at], self.scatter[at]
+        covariance = shared @ shared.T
+        covariance += scatter[:, None] * scatter * _correlations(at, self.correlation)
+        covariance += np.diag(self.chance[at])
+        if (years := self.years_outside[at]).any():
+            walk = np.minimum.outer(np.abs(years), np.abs(years)) * (years[:, None] * years > 0)
+            covariance += np.outer(self.drift[at], self.drift[at]) * walk
+        covariance[np.isnan(covariance)] = 0
         weights, value = members[:, at].astype(float), sum_of(self.expected, members)
-        variance = ((weights @ np.nan_to_num(covariance)) * weights).sum(axis=-1)
+        variance = ((weights @ covariance) * weights).sum(axis=-1)
         margin = stdtrit(self.freedom, 0.5 + confidence / 2) * np.sqrt(np.maximum(variance, 0))
         if not self.is_count:
             return Estimate(value, value - margin, value + margin)
         half = ratio(margin, 2 * value)
         return Estimate(value, value * np.maximum(1 - half, 0) ** 2, value * (1 + half) ** 2)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """All that the baseline's own periods decide. Each later year asks for the same fit again.
+
+    `root` has the coefficients' covariance as its outer product. `spread` is the size of the
+    serially correlated errors, but for counts it is `peak_spread` around the `crest`.
+    """
+
+    coefficients: Floats
+    standard_errors: Floats
+    root: Floats
+    freedom: int
+    correlation: float
+    spread: float
+    peak_spread: float = 0.0
+    crest: float = 0.0
 
 
 def sum_of(values: Floats, members: Flags) -> Floats:
@@ -85,7 +104,26 @@ def linear_baseline(
     """
     length = np.broadcast_to(np.asarray(length, float), deaths.shape)
     at = np.flatnonzero(fitted & np.isfinite(deaths + design.sum(axis=-1)))
-    x, y = design[at], (deaths / length)[at]
+    fit = _linear_fit(design[at], (deaths / length)[at], at - at[:1])
+    if fit is None:
+        return None
+    none = np.zeros(len(deaths))
+    return Baseline(
+        np.maximum(length * (design @ fit.coefficients), 0),
+        fit.coefficients,
+        fit.standard_errors,
+        fit.freedom,
+        length[:, None] * design @ fit.root,
+        length * fit.spread,
+        fit.correlation,
+        chance=none,
+        drift=none,
+        years_outside=none,
+    )
+
+
+@remembered
+def _linear_fit(x: Floats, y: Floats, at: Ints) -> _Fit | None:
     inverse = _inverse(x, np.ones(len(at)))
     if inverse is None:
         return None
@@ -94,19 +132,8 @@ def linear_baseline(
     variance = residuals @ residuals / freedom
     correlation = _serial_correlation(residuals, at, float(np.mean(residuals**2)))
     covariance = variance * inverse @ x.T @ _correlations(at, correlation) @ x @ inverse
-    none = np.zeros(len(deaths))
-    return Baseline(
-        np.maximum(length * (design @ coefficients), 0),
-        coefficients,
-        np.sqrt(np.diag(covariance)),
-        freedom,
-        length[:, None] * design @ _root(covariance),
-        length * np.sqrt(variance),
-        correlation,
-        chance=none,
-        drift=none,
-        years_outside=none,
-    )
+    errors = np.sqrt(np.diag(covariance))
+    return _Fit(coefficients, errors, _root(covariance), freedom, correlation, np.sqrt(variance))
 
 
 def given_baseline(deaths: Floats, expected: Floats, fitted: Flags, length: Floats) -> Baseline:
@@ -119,9 +146,8 @@ def given_baseline(deaths: Floats, expected: Floats, fitted: Flags, length: Floa
     if errors is None:
         none, empty = np.zeros(len(deaths)), np.zeros(0)
         return Baseline(expected, empty, empty, 0, none[:, None], none, 0.0, none, none, none)
-    return replace(
-        errors, expected=expected, shared=np.column_stack([errors.shared, errors.expected])
-    )
+    bias = length * errors.coefficients[0]
+    return replace(errors, expected=expected, shared=np.column_stack([errors.shared, bias]))
 
 
 def month_mean(deaths: Floats, month: ArrayLike, fitted: Flags) -> Baseline | None:
@@ -157,44 +183,54 @@ def count_baseline(
     if not deaths[at].sum() > 0:
         return None
     design = np.column_stack([np.ones(len(time)), time - time[at].mean(), terms])
-    x, y = design[at], deaths[at]
-    coefficients = _poisson_coefficients(x, y, exposure[at])
-    if coefficients is None:
+    fit = _count_fit(design[at], deaths[at], exposure[at], time[at], at - at[0])
+    if fit is None:
         return None
-    mean = exposure[at] * np.exp(x @ coefficients)
-    inverse = _inverse(x, mean)
-    if inverse is None:
-        return None
-
-    expected, freedom = exposure * np.exp(design @ coefficients), len(at) - x.shape[1]
-    # Scaled up for what the fit has taken out of them.
-    errors = (y / mean - 1) * np.sqrt(len(at) / freedom)
-    beyond_chance = errors**2 - 1 / mean
-    peak = _peak_quarter(time, at, y / exposure[at])
-    pooled = max(float(beyond_chance.mean()), 0.0)
-    spread = np.zeros(len(time))
-    for season in (peak, ~peak):
-        own = beyond_chance[season[at]]
-        # Ten winters say little about their own variance, so each season keeps a year of the pool.
-        prior = 1 / np.diff(time).mean()
-        spread[season] = np.sqrt(max((own.sum() + prior * pooled) / (len(own) + prior), 0.0))
-    correlation = _serial_correlation(errors, at, pooled)
-    moved = x * (spread[at] * mean)[:, None]
-    scores = x.T @ (x * mean[:, None]) + moved.T @ _correlations(at, correlation) @ moved
-    covariance = inverse @ scores @ inverse
+    expected = exposure * np.exp(design @ fit.coefficients)
     return Baseline(
         expected,
-        coefficients,
-        np.sqrt(np.diag(covariance)),
-        freedom,
-        expected[:, None] * design @ _root(covariance),
-        spread * expected,
-        correlation,
+        fit.coefficients,
+        fit.standard_errors,
+        fit.freedom,
+        expected[:, None] * design @ fit.root,
+        np.where(_peak_quarter(time, fit.crest), fit.peak_spread, fit.spread) * expected,
+        fit.correlation,
         chance=expected,
         drift=DRIFT * expected,
         years_outside=time - np.clip(time, time[at[0]], time[at[-1]]),
         is_count=True,
     )
+
+
+@remembered
+def _count_fit(x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints) -> _Fit | None:
+    coefficients = _poisson_coefficients(x, y, exposure)
+    if coefficients is None:
+        return None
+    mean = exposure * np.exp(x @ coefficients)
+    inverse = _inverse(x, mean)
+    if inverse is None:
+        return None
+
+    freedom, rate = len(at) - x.shape[1], y / exposure
+    # Scaled up for what the fit has taken out of them.
+    errors = (y / mean - 1) * np.sqrt(len(at) / freedom)
+    beyond_chance = errors**2 - 1 / mean
+    crest = float(np.angle((rate - rate.mean()) @ np.exp(2j * np.pi * time)))
+    peak = _peak_quarter(time, crest)
+    pooled = max(float(beyond_chance.mean()), 0.0)
+    # Ten winters say little about their own variance, so each season keeps a year of the pool.
+    prior = np.ptp(at) / np.ptp(time)
+    at_peak, off_peak = (
+        np.sqrt(max((own.sum() + prior * pooled) / (len(own) + prior), 0.0))
+        for own in (beyond_chance[peak], beyond_chance[~peak])
+    )
+    correlation = _serial_correlation(errors, at, pooled)
+    moved = x * (np.where(peak, at_peak, off_peak) * mean)[:, None]
+    scores = x.T @ (x * mean[:, None]) + moved.T @ _correlations(at, correlation) @ moved
+    covariance = inverse @ scores @ inverse
+    errors, root = np.sqrt(np.diag(covariance)), _root(covariance)
+    return _Fit(coefficients, errors, root, freedom, correlation, off_peak, at_peak, crest)
 
 
 def count_baseline_with_weather(
@@ -243,11 +279,9 @@ def _poisson_coefficients(x: Floats, deaths: Floats, exposure: Floats) -> Floats
     return None
 
 
-def _peak_quarter(time: Floats, at: Ints, rate: Floats) -> Flags:
-    """The periods within an eighth of a year of the yearly wave's crest."""
-    wave = np.exp(2j * np.pi * time)
-    crest = np.angle((rate - rate.mean()) @ wave[at])
-    return np.asarray(np.abs(np.angle(wave * np.exp(-1j * crest))) < np.pi / 4)
+def _peak_quarter(time: Floats, crest: float) -> Flags:
+    """The periods within an eighth of a year of the yearly wave's crest, which is an angle."""
+    return np.asarray(np.cos(2 * np.pi * time - crest) > np.cos(np.pi / 4))
 
 
 def _inverse(x: Floats, weights: Floats) -> Floats | None:

@@ -6,19 +6,19 @@ import numpy as np
 
 from twmort.products import excess_models, excess_series
 from twmort.products.excess_models import DEFAULT, Fit
-from twmort.products.excess_period import Window, years_spanned
+from twmort.products.excess_period import Window, named_periods, years_spanned
 from twmort.products.excess_rows import (
-    Row,
+    Columns,
     Rows,
     add_model,
-    as_rows,
+    baseline_columns,
     labels,
     period_rows,
     running_periods,
 )
 from twmort.products.excess_series import Series
 from twmort.products.excess_weather import threshold_position
-from twmort.products.product import Inputs, Product, Result
+from twmort.products.product import Inputs, Lineage, Product, Result
 from twmort.reference.areas import NATION
 from twmort.settings.excess import FEWEST_MONTHS, Excess, month_text
 
@@ -26,6 +26,9 @@ EPIDEMIC_PREFIX = "mohw_epidemic"
 TABLES = ("mart.excess_deaths", "mart.excess_totals", "mart.excess_coefficient")
 
 _SHORTEST_COMPARED = 3
+_WEATHER_ALONE = Lineage(
+    without_datasets=("monthly_events", "older_population", "population", "epidemic_deaths")
+)
 
 
 def compute(inputs: Inputs) -> Result:
@@ -37,16 +40,16 @@ def compute(inputs: Inputs) -> Result:
     all_series = excess_series.area_series(inputs, window, years_spanned(excess, window, year))
     skipped: list[tuple[str | None, str]] = []
     for series in all_series:
-        fits = {
-            name: fit
-            for name, model in excess_models.models_for(series, window, year).items()
-            if (fit := model(series, window, excess))
-        }
+        models = excess_models.models_for(series, window, year)
+        for name in models.keys() - series.fits.keys():
+            series.fits[name] = models[name](series, window, excess)
+        fits = {name: series.fits[name] for name in models if series.fits[name]}
         for name, fit in fits.items():
             add_model(rows, series, name, fit, window, excess, year)
         skipped += [(series.area, why) for why in _lacking(series, fits, window, excess, year)]
         if series.area == NATION:
-            rows.add("mart.excess_sensitivity", _sensitivity(series, fits, window, excess, year))
+            for each in _sensitivity(series, fits, window, excess, year):
+                rows.add("mart.excess_sensitivity", each)
 
     weather = all_series[0].weather
     rows.add("mart.excess_weather", _weather_rows(all_series[0], excess, year))
@@ -87,7 +90,12 @@ def _lacking(
         reasons = [f"the mohw models lack {w}" for w, at in lacks.items() if at[wanted].any()]
         if "mohw" not in fits and not reasons:
             reasons = [f"mohw needs {FEWEST_MONTHS} months with all its variables {period}"]
-    last_held = series.months[np.isfinite(series.deaths)][-1]
+    first_held, last_held = series.months[np.isfinite(series.deaths)][[0, -1]].tolist()
+    asked = [*running_periods(year, window, excess), *named_periods(excess, year)]
+    reasons += [
+        f"the deaths start in {month_text(first_held)}, so there are no totals from {month_text(first)}"
+        for first in sorted({first for first, _ in asked if first < first_held})
+    ]
     if (own & ~wanted & (series.months < last_held)).any():
         reasons.append("some months have no deaths, so there are no totals over them")
     return reasons
@@ -95,7 +103,7 @@ def _lacking(
 
 def _sensitivity(
     series: Series, fits: dict[str, Fit], window: Window, excess: Excess, year: int
-) -> list[Row]:
+) -> list[Columns]:
     """The published fits, and the same models on baselines that start in each later or earlier year."""
     periods = running_periods(year, window, excess)
     if not periods:
@@ -107,27 +115,32 @@ def _sensitivity(
         for start in starts
         if name not in ("five_year_mean", "mohw_published")
     ]
-    found: dict[tuple[object, ...], Row] = {}
+    found: dict[tuple[object, ...], Columns] = {}
     for name, fit in [*fits.items(), *others]:
-        for row in period_rows(series, name, fit, window, periods) if fit else ():
-            key = name, row["last_month"], row["baseline_first"], row["baseline_last"]
-            found.setdefault(key, row | {"is_default": fit is fits.get(DEFAULT)})
+        if (
+            fit
+            and (key := (name, *baseline_columns(series.months, fit.fitted).values())) not in found
+        ):
+            found[key] = period_rows(series, name, fit, window, periods)
+            if found[key]:
+                found[key]["is_default"] = fit is fits.get(DEFAULT)
     return list(found.values())
 
 
-def _weather_rows(series: Series, excess: Excess, year: int) -> list[Row]:
+def _weather_rows(series: Series, excess: Excess, year: int) -> Columns:
     weather = series.weather
     at = (series.months // 12 == year) & weather.known
-    rows = as_rows(
-        month=series.months[at] % 12 + 1,
-        mean_temperature=weather.basic[0, at],
-        cold_days=weather.basic[1, at],
-        hot_days=weather.basic[2, at],
-        wide_range_days=weather.wide_range[threshold_position(excess.range_threshold), at],
-        stations=[",".join(np.compress(each, weather.stations)) for each in weather.present.T[at]],
-        estimated_inputs=labels(weather.notes, np.eye(len(at), dtype=bool)[at], []),
-    )
-    return [{"year": year, "area_code": NATION} | row for row in rows]
+    return {
+        "year": year,
+        "month": series.months[at] % 12 + 1,
+        "area_code": NATION,
+        "mean_temperature": weather.basic[0, at],
+        "cold_days": weather.basic[1, at],
+        "hot_days": weather.basic[2, at],
+        "wide_range_days": weather.wide_range[threshold_position(excess.range_threshold), at],
+        "stations": [",".join(np.compress(on, weather.stations)) for on in weather.present.T[at]],
+        "estimated_inputs": labels(weather.notes, np.eye(len(at), dtype=bool)[at], []),
+    }
 
 
 PRODUCT = Product(
@@ -136,5 +149,6 @@ PRODUCT = Product(
     needs=excess_series.needs(),
     compute=compute,
     settings=("groups", "excess"),
+    lineage=lambda row: _WEATHER_ALONE if "stations" in row else Lineage(),
     owns=lambda row: not row.get("model", "").startswith(EPIDEMIC_PREFIX),
 )

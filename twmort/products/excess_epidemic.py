@@ -24,7 +24,7 @@ _FEWEST_LOW_MONTHS = 3
 def compute(inputs: Inputs) -> Result:
     excess, year = inputs.settings.excess, inputs.year
     latest = excess_series.latest_month(inputs)
-    if latest is None:
+    if latest is None or inputs.rows(excess_series.EVENTS)["deaths"].is_null().all():
         return Result(skipped=[(None, "no monthly deaths")])
     window, rows = Window.of(excess, year, latest), Rows()
     years = years_spanned(excess, window, year)
@@ -43,35 +43,30 @@ def compute(inputs: Inputs) -> Result:
         daily = cases / series.days
         usual = daily - anomalies(daily, series.months % 12, window.holds(series.months), 1)
         level = inpatient_level(cases, np.where(np.isnan(stated), usual * series.days, stated))
-        longer = _fitting_window(series, level, window, excess, latest)
+        longer = _fitting_window(series, level, window, excess)
         fits = {"": excess_models.mohw(series, longer, excess, level)}
         if series.area == NATION:
             fits["_stepwise"] = excess_models.mohw_stepwise(series, longer, excess, level)
             fits["_published"] = excess_models.mohw_published(series, window, excess, level)
-        # Running totals start where the other models' do.
-        shown = replace(window, note=longer.note)
         for suffix, fit in fits.items():
             if fit:
                 fit = replace(
                     fit, notes=fit.notes | {"normal_volume_from_baseline": np.isnan(stated)}
                 )
-                add_model(rows, series, EPIDEMIC_PREFIX + suffix, fit, shown, excess, year)
+                # Running totals start where the other models' do.
+                add_model(rows, series, EPIDEMIC_PREFIX + suffix, fit, window, excess, year)
         if not fits[""]:
             why = f"the fit needs {FEWEST_MONTHS} months with all its variables, some of low volume"
             skipped.append((series.area, why))
     return rows.result(skipped)
 
 
-def _fitting_window(
-    series: Series, level: Floats, window: Window, excess: Excess, latest: int
-) -> Window:
+def _fitting_window(series: Series, level: Floats, window: Window, excess: Excess) -> Window:
     """The baseline, if volume fell in it. Otherwise it runs on into the epidemic, as the ministry's did."""
     low_months = (level[window.holds(series.months)] < 0).sum()
     if window.is_rolling or (low_months >= _FEWEST_LOW_MONTHS and not excess.epidemic_end):
         return window
-    last = epidemic_end(excess)
-    note = "unfinished_baseline" if latest < last else None
-    return replace(window, first=window.start(), last=last, note=note)
+    return replace(window, first=window.start(), last=epidemic_end(excess))
 
 
 PRODUCT = Product(

@@ -58,6 +58,7 @@ def count(series: Series, window: Window, excess: Excess) -> Fit | None:
     if kept.any():
         notes |= _weather_notes(series) | {"normal_weather": np.isnan(weather.sum(axis=-1))}
     names += [name for name, used in zip(("cold", "heat"), kept, strict=False) if used]
+    notes |= _unfinished(series, window, fitted)
     return Fit(baseline, fitted, notes, ["intercept", "trend", *names])
 
 
@@ -65,14 +66,14 @@ def five_year_mean(series: Series, window: Window, excess: Excess) -> Fit | None
     start = max(window.start(), window.last + 1 - 12 * CUSTOMARY_YEARS)
     fitted = replace(window, first=start).holds(series.months) & np.isfinite(series.deaths)
     baseline = baselines.month_mean(series.deaths, series.months % 12 + 1, fitted)
-    return _from_its_start(baseline, fitted)
+    return _from_its_start(series, window, baseline, fitted)
 
 
 def economist(series: Series, window: Window, excess: Excess) -> Fit | None:
     fitted = window.holds(series.months, CUSTOMARY_YEARS) & np.isfinite(series.deaths)
     year, month = np.divmod(series.months, 12)
     baseline = baselines.trend_and_month(series.deaths, series.days, year, month + 1, fitted)
-    return _from_its_start(baseline, fitted)
+    return _from_its_start(series, window, baseline, fitted)
 
 
 def mohw(
@@ -83,27 +84,28 @@ def mohw(
     select: bool = False,
 ) -> Fit | None:
     """With an inpatient `level` it is the epidemic model. Terms that never vary are left out."""
-    offered = _ministry_terms(series, level)
-    fitted = window.holds(series.months) & np.isfinite(series.deaths + offered[0].sum(axis=-1))
+    position = threshold_position(excess.range_threshold)
+    offered = _ministry_terms(series, level, position)
+    fitted = window.holds(series.months) & np.isfinite(series.deaths + offered.sum(axis=-1))
     if fitted.sum() < FEWEST_MONTHS:
         return None
-    position = threshold_position(excess.range_threshold)
-    columns = np.flatnonzero(np.ptp(offered[position, fitted], axis=0) > 0).tolist()
+    columns = np.flatnonzero(np.ptp(offered[fitted], axis=0) > 0).tolist()
     if level is not None and offered.shape[-1] - 1 not in columns:
         return None
     if select:
         daily = (series.deaths / series.days)[fitted]
-        selection = ministry_excess.select(offered[:, fitted], daily, excess.max_vif)
+        every = _ministry_terms(series, level, slice(None))
+        selection = ministry_excess.select(every[:, fitted], daily, excess.max_vif)
         position, columns = selection.threshold, selection.columns
-    regressors = offered[position][:, columns]
+        offered = every[position]
+    regressors = offered[:, columns]
     design = np.column_stack([np.ones(len(fitted)), regressors])
-    fit = _from_its_start(
-        baselines.linear_baseline(series.deaths, design, fitted, series.days), fitted
-    )
+    baseline = baselines.linear_baseline(series.deaths, design, fitted, series.days)
+    fit = _from_its_start(series, window, baseline, fitted)
     uses_range = ministry_excess.RANGE_TERM in columns
     return fit and replace(
         fit,
-        notes=_ministry_notes(series),
+        notes=fit.notes | _ministry_notes(series),
         terms=["intercept", *(ministry_excess.TERMS[column] for column in columns)],
         regressors=regressors,
         range_threshold=float(ministry_excess.THRESHOLDS[position]) if uses_range else None,
@@ -122,7 +124,7 @@ def mohw_published(
     intercept, *slopes = (
         ministry_excess.PUBLISHED if level is None else ministry_excess.PUBLISHED_EPIDEMIC
     )
-    terms = _ministry_terms(series, level)[threshold_position(ministry_excess.PUBLISHED_THRESHOLD)]
+    terms = _ministry_terms(series, level, threshold_position(ministry_excess.PUBLISHED_THRESHOLD))
     expected = series.days * np.maximum(intercept + terms @ slopes, 0)
     if np.isnan(expected).all():
         return None
@@ -150,18 +152,26 @@ def models_for(series: Series, window: Window, year: int) -> dict[str, Model]:
     return models
 
 
-def _from_its_start(baseline: Baseline | None, fitted: Flags) -> Fit | None:
+def _from_its_start(
+    series: Series, window: Window, baseline: Baseline | None, fitted: Flags
+) -> Fit | None:
     """These models were not made to run backwards, so earlier months get no figure."""
     if baseline is None or fitted.sum() < FEWEST_MONTHS:
         return None
     expected = np.where(np.maximum.accumulate(fitted), baseline.expected, np.nan)
-    return Fit(replace(baseline, expected=expected), fitted)
+    return Fit(replace(baseline, expected=expected), fitted, _unfinished(series, window, fitted))
 
 
-def _ministry_terms(series: Series, level: Floats | None) -> Floats:
-    """By range threshold, month and term."""
+def _unfinished(series: Series, window: Window, fitted: Flags) -> dict[str, Flags]:
+    """One area's or one model's inputs can stop short of the baseline's end, though others reach it."""
+    reaches_the_end = fitted[window.holds(series.months)][-1]
+    return {} if reaches_the_end else {"unfinished_baseline": np.ones_like(fitted)}
+
+
+def _ministry_terms(series: Series, level: Floats | None, threshold: int | slice) -> Floats:
+    """By month and term, for the range threshold at a position. A slice adds a first axis."""
     weather, extra = series.weather, [] if level is None else [level]
-    columns = [*weather.basic, weather.wide_range, series.older / 1000, *extra]
+    columns = [*weather.basic, weather.wide_range[threshold], series.older / 1000, *extra]
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 

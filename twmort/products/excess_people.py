@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -34,9 +35,13 @@ class People:
         totals = self.counts.sum(axis=-1)[LEAD_YEARS - 1 :]
         return np.where(totals > 0, totals, np.nan)
 
+    @cached_property
+    def _growth(self) -> Floats:
+        return risk_growth(self.counts, self.bounds)[:-1]
+
     def risk(self, time: Floats, fitted: Flags) -> tuple[Floats, dict[str, Flags]]:
         """What deaths at each time (a year CE with a fraction) go with, and the stand-ins for it."""
-        growth = risk_growth(self.counts, self.bounds)[:-1]
+        growth = self._growth
         since = np.clip(time - self.years[0], 0, len(self.years) - 1e-9) + LEAD_YEARS - 2
         year = since.astype(int)
         if not fitted.any() or np.isnan(growth[: year[fitted][-1] + 1]).all():

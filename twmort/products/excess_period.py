@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twmort.methods.arrays import Flags, Ints
 from twmort.products.product import Need
@@ -55,11 +56,15 @@ class Window:
 
     def holds(self, months: Ints, usual_years: int = USUAL_YEARS) -> Flags:
         inside = (self.start(usual_years) <= months) & (months <= self.last)
-        return inside & ~np.isin(months, self.excluded)
+        return inside & ~np.isin(months, self.excluded) if self.excluded else inside
 
 
 def first_day(month: int) -> date:
     return date(month // 12, month % 12 + 1, 1)
+
+
+def first_days(months: Ints) -> NDArray[np.datetime64]:
+    return (months - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]")
 
 
 def named_periods(excess: Excess, year: int) -> list[tuple[int, int]]:

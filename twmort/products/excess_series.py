@@ -1,8 +1,9 @@
 """Core rows as a monthly series for each area."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,20 +12,38 @@ from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.registration import registered
 from twmort.products.counts import positions
 from twmort.products.excess_people import AGES, LEAD_YEARS, People, people_by
-from twmort.products.excess_period import Window, need
+from twmort.products.excess_period import Window, first_days, need
 from twmort.products.excess_weather import Weather, monthly_weather
 from twmort.products.product import Inputs, Need
+from twmort.settings import Settings
 from twmort.settings.excess import Excess
+from twmort.warehouse.partitions import digest
 
 EVENTS = "core.monthly_events"
 MONTH_NUMBER = 12 * pl.col("year").cast(pl.Int32) + pl.col("month") - 1
 
 Members = Mapping[str, Sequence[str]]
 
+# The tables behind a series, and the years before its first that it reads of each.
+_LEADS = {
+    EVENTS: 0,
+    "core.older_population": 1,
+    "core.population": LEAD_YEARS,
+    "core.weather": 1,
+    "core.epidemic_deaths": 0,
+}
+# The baseline's own years all have one set of series. The key is the rows' digest and the settings,
+# so nothing stale can come of it.
+_LAST_MADE: dict[tuple[object, ...], list["Series"]] = {}
+
 
 @dataclass(frozen=True)
 class Series:
-    """One area's inputs for each of `months`, which are whole years. NaN is missing."""
+    """One area's inputs for each of `months`, which are whole years. NaN is missing.
+
+    `notes` marks the months that rest on a stand-in under any model. `fits` is a place to keep
+    those of the settings' own baseline, by model.
+    """
 
     area: str
     months: Ints
@@ -36,10 +55,11 @@ class Series:
     older_is_estimated: Flags
     people: People
     covid_deaths: Floats
-    covid_is_lumped: Flags
+    notes: dict[str, Flags]
     weather: Weather
+    fits: dict[str, Any] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def days(self) -> Floats:
         return days_in(self.months)
 
@@ -47,7 +67,7 @@ class Series:
     def time(self) -> Floats:
         return (self.months + 0.5) / 12
 
-    @property
+    @cached_property
     def office(self) -> Floats:
         """The days' worth of deaths that each month's office days register, over its days."""
         return (
@@ -56,18 +76,11 @@ class Series:
 
 
 def needs(epidemic: bool = False) -> tuple[Need, ...]:
-    return (
-        need(EVENTS, required=True, epidemic=epidemic),
-        need("core.older_population", 1, epidemic=epidemic),
-        need("core.population", LEAD_YEARS, epidemic=epidemic),
-        need("core.weather", 1, epidemic=epidemic),
-        Need("core.epidemic_deaths", required=False, also=need(EVENTS).also),
-    )
+    return tuple(need(table, lead, table == EVENTS, epidemic) for table, lead in _LEADS.items())
 
 
 def days_in(months: Ints) -> Floats:
-    firsts = (months - 12 * 1970).astype("datetime64[M]")
-    return np.asarray((firsts + 1).astype("datetime64[D]") - firsts.astype("datetime64[D]"), float)
+    return np.asarray(first_days(months + 1) - first_days(months), float)
 
 
 def latest_month(inputs: Inputs) -> int | None:
@@ -80,14 +93,31 @@ def latest_month(inputs: Inputs) -> int | None:
 
 def area_series(inputs: Inputs, window: Window, years: range) -> list[Series]:
     """For each area with monthly deaths, and each group that has them for all its members."""
-    excess, tables = inputs.settings.excess, inputs.tables
+    tables = {
+        table: inputs.tables[table].filter(pl.col("year").is_between(years[0] - lead, years[-1]))
+        for table, lead in _LEADS.items()
+    }
+    key = window, years, inputs.settings.model_dump_json(), *map(digest, tables.values())
+    series = _LAST_MADE.get(key)
+    if series is None:
+        series = _area_series(tables, inputs.settings, window, years)
+        _LAST_MADE.clear()
+        _LAST_MADE[key] = series
+    return series
+
+
+def _area_series(
+    tables: dict[str, pl.DataFrame], settings: Settings, window: Window, years: range
+) -> list[Series]:
+    excess = settings.excess
     months = np.arange(12 * years[0], 12 * years[-1] + 12)
     events = tables[EVENTS].drop_nulls("deaths")
     codes = sorted(events["area_code"].unique())
     members: dict[str, Sequence[str]] = {code: [code] for code in codes}
-    members |= {
-        n: each for n, each in inputs.settings.all_groups.items() if set(each) <= set(codes)
-    }
+    members |= {n: each for n, each in settings.all_groups.items() if set(each) <= set(codes)}
+
+    if not members:
+        return []
 
     by_basis = {
         basis: by_area(
@@ -113,6 +143,11 @@ def area_series(inputs: Inputs, window: Window, years: range) -> list[Series]:
         basis = max(held, key=lambda b: (held[b][window.holds(months)].sum(), held[b].any()))
         (deaths, partial), (population, older) = by_basis[basis][area], sizes[area]
         opening = np.repeat(year_ends[area].totals()[:-1], 12)
+        counted = population[1:] > 0
+        notes = {
+            "covid_deaths_in_lumps": covid[area][1] > 0,
+            "opening_population": ~counted & np.isfinite(opening),
+        }
         series.append(
             Series(
                 area,
@@ -120,11 +155,11 @@ def area_series(inputs: Inputs, window: Window, years: range) -> list[Series]:
                 deaths,
                 basis,
                 partial > 0,
-                np.where(population[1:] > 0, population[1:], opening),
+                np.where(counted, population[1:], opening),
                 *_older(older, year_ends[area], excess),
                 year_ends[area],
                 covid[area][0],
-                covid[area][1] > 0,
+                notes,
                 weather,
             )
         )
@@ -169,7 +204,7 @@ def registered_days(year: int) -> Floats:
     """By month. The calendar has the government's holidays and make-up Saturdays from 1998."""
     import holidays
 
-    calendar = holidays.country_holidays("TW", years=range(year - 1, year + 2))
+    calendar = holidays.country_holidays("TW", years=(year - 1, year))
     days = np.arange(f"{year - 1}-10-01", f"{year + 1}-01-01", dtype="datetime64[D]")
     done = registered(np.array([calendar.is_working_day(day) for day in days.tolist()]))
     month = days.astype("datetime64[M]").astype(int) - 12 * (year - 1970)

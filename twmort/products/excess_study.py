@@ -6,7 +6,14 @@ from twmort.methods.arrays import Floats, ratio
 from twmort.products import excess_models, excess_series
 from twmort.products.excess_models import DEFAULT, Fit
 from twmort.products.excess_period import USUAL_YEARS, Window
-from twmort.products.excess_rows import Row, Rows, baseline_columns, baseline_notes, figures, labels
+from twmort.products.excess_rows import (
+    Columns,
+    Rows,
+    baseline_columns,
+    baseline_notes,
+    figures,
+    labels,
+)
 from twmort.products.excess_series import Series
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.reference.areas import COUNTIES, NATION
@@ -26,14 +33,16 @@ def compute(inputs: Inputs) -> Result:
         window = Window(None, 12 * year - 1, tuple(map(month_number, excess.exclude)))
         areas = excess_series.area_series(inputs, window, range(year - USUAL_YEARS, year + 1))
         fits = {each.area: (each, _fits(each, window, excess)) for each in areas}
-        nation, models = fits.get(NATION, (areas[0], {}))
+        if NATION not in fits:
+            continue
+        nation, models = fits[NATION]
         for name, fit in models.items():
             counties = [
                 _outcomes(series, own[name])[..., :12]
                 for series, own in fits.values()
                 if series.area in COUNTIES and name in own
             ]
-            rows.add("mart.excess_study", [_score(nation, name, fit, window, counties)])
+            rows.add("mart.excess_study", _score(nation, name, fit, window, counties))
     why = (
         f"the nation has no whole year of monthly deaths up to {LAST_YEAR} with two years before it"
     )
@@ -64,7 +73,7 @@ def _outcomes(series: Series, fit: Fit) -> Floats:
     return np.stack([found["observed"], -found["excess"], covered])
 
 
-def _score(nation: Series, name: str, fit: Fit, window: Window, counties: list[Floats]) -> Row:
+def _score(nation: Series, name: str, fit: Fit, window: Window, counties: list[Floats]) -> Columns:
     observed, error, covered = _outcomes(nation, fit)
     local = np.concatenate([np.zeros((3, 0)), *counties], axis=-1)
     year = nation.months > window.last

@@ -9,7 +9,7 @@ from twmort.methods import weather
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.ministry_excess import THRESHOLDS
 from twmort.products.counts import positions
-from twmort.products.excess_period import Window
+from twmort.products.excess_period import Window, first_days
 from twmort.settings.excess import Excess
 from twmort.sources.excess import open_meteo
 from twmort.sources.excess.datasets import TEMPERATURES
@@ -48,7 +48,7 @@ def threshold_position(threshold: float) -> int:
 def monthly_weather(rows: pl.DataFrame, months: Ints, window: Window, excess: Excess) -> Weather:
     # A year's lead, for lagged effects and for weights that are carried on.
     longer = np.arange(months[0] - 12, months[-1] + 2)
-    edges = (longer - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]").astype(int)
+    edges = first_days(longer).astype(int)
     rows = rows.filter(pl.col("date").to_physical().is_between(edges[0], edges[-1], "left"))
     stations, starts = sorted(rows["station"].unique()), edges[:-1] - edges[0]
     station, day = positions(rows["station"], stations), rows["date"].to_physical().to_numpy()

@@ -1,6 +1,7 @@
 """Weekly excess deaths by sex and age, under the count model."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -11,17 +12,16 @@ from twmort.methods.arrays import Flags, Floats
 from twmort.products.excess_models import CUSTOMARY_YEARS, HARMONICS
 from twmort.products.excess_people import AGES, LEAD_YEARS, People, people_by
 from twmort.products.excess_period import Window, need, years_spanned
-from twmort.products.excess_rows import Row, Rows, as_rows, baseline_columns, figures, labels
+from twmort.products.excess_rows import Columns, Rows, baseline_columns, figures, labels
 from twmort.products.product import Inputs, Product, Result
 from twmort.settings.excess import FEWEST_MONTHS
-from twmort.sources.excess.datasets import week_start
 
 WEEKS = "core.weekly_deaths"
 # The series' own summary groups. Where the delivered groups cannot be cut so, neighbours merge.
 CUTS = (0, 15, 65, 75, 85)
 
 _SEXES = {"male": ["male"], "female": ["female"], "both": ["male", "female"]}
-_MONDAY = week_start(pl.col("year"), pl.col("week"))
+_WEEK = 100 * pl.col("year").cast(pl.Int32) + pl.col("week")
 _DAYS_IN_A_YEAR = 365.2425
 
 
@@ -34,7 +34,7 @@ def compute(inputs: Inputs) -> Result:
         if year not in deaths["year"]:
             continue
         # A month is reached once the week that holds its last Thursday is there.
-        reached = deaths.select(_MONDAY.max() + pl.duration(days=10)).item()
+        reached = _monday(deaths, _WEEK.max()) + timedelta(days=10)
         window = Window.of(excess, year, 12 * reached.year + reached.month - 2)
         if 12 * year + 11 < window.start():
             skipped.append((area, "the year is before the baseline"))
@@ -42,27 +42,34 @@ def compute(inputs: Inputs) -> Result:
         years = years_spanned(excess, window, year)
         population = inputs.tables["core.population"].filter(area_code=area)
         found = _area_rows(deaths, people_by(population, "sex", _SEXES, years), window, year)
-        rows.add("mart.excess_weekly", [{"area_code": area} | row for row in found])
+        for each in found:
+            rows.add("mart.excess_weekly", each | {"area_code": area})
         if not found:
             skipped.append((area, f"the baseline needs {FEWEST_MONTHS} months of weekly deaths"))
     return rows.result(skipped)
 
 
+def _monday(deaths: pl.DataFrame, week: pl.Expr) -> date:
+    year, number = divmod(deaths.select(week).item(), 100)
+    return date.fromisocalendar(year, number, 1)
+
+
 def _area_rows(
     deaths: pl.DataFrame, people: dict[str, People], window: Window, year: int
-) -> list[Row]:
+) -> list[Columns]:
     years = people["both"].years
-    deaths = deaths.filter(pl.col("year").is_between(years[0], years[-1])).with_columns(
-        monday=_MONDAY
+    deaths = deaths.filter(pl.col("year").is_between(years[0], years[-1]))
+    mondays = pl.date_range(
+        _monday(deaths, _WEEK.min()), _monday(deaths, _WEEK.max()), "1w", eager=True
     )
-    monday = pl.col("monday")
-    mondays = deaths.select(pl.date_range(monday.min(), monday.max(), "1w")).to_series()
     # A week belongs to the month and the year of its Thursday.
     thursdays = mondays.dt.offset_by("3d")
     own_year = thursdays.dt.year().to_numpy()
     months = 12 * own_year + thursdays.dt.month().to_numpy() - 1
     time = own_year + (thursdays.dt.ordinal_day().to_numpy() - 0.5) / _DAYS_IN_A_YEAR
-    deaths = deaths.with_columns(at=mondays.search_sorted(deaths["monday"]))
+    numbers = thursdays.dt.week().to_numpy()
+    named = deaths.select(_WEEK).to_series().to_numpy()
+    deaths = deaths.with_columns(at=np.searchsorted(100 * own_year + numbers, named))
     season, in_baseline = baselines.harmonics(time, HARMONICS), window.holds(months)
 
     rows = []
@@ -78,26 +85,26 @@ def _area_rows(
             continue
         weeks, size = np.arange(len(time)), group.totals()[own_year - years[0]]
         members = weeks == at[:, None]
-        week_number = thursdays.gather(at).dt.week().to_numpy()
         so_far = (own_year == year) & (weeks <= at[:, None])
         running = figures(counts, baseline, size, so_far)
-        from_the_start = np.where(so_far.sum(axis=-1) == week_number, 1, np.nan)
+        from_the_start = np.where(so_far.sum(axis=-1) == numbers[at], 1, np.nan)
         short = "short_baseline" if fitted.sum() < 52 * CUSTOMARY_YEARS else None
-        about = {"year": year, "sex": sex, "age_group": _label(first, end)}
-        about |= baseline_columns(months, fitted)
-        found = as_rows(
+        notes["unknown_age_or_sex_left_out"] = left_out > 0
+        found = {
+            "year": year,
+            "week": numbers[at],
+            "week_start": mondays.to_numpy()[at],
+            "sex": sex,
+            "age_group": _label(first, end),
             **figures(counts, baseline, size, members),
             **{
                 f"cumulative_{c}": from_the_start * running[c] for c in ("excess", "lower", "upper")
             },
-            week=week_number,
-            week_start=mondays.gather(at).to_list(),
-            in_baseline=fitted[at],
-            estimated_inputs=labels(
-                notes | {"unknown_age_or_sex_left_out": left_out > 0}, members, [window.note, short]
-            ),
-        )
-        rows += [about | row for row in found]
+            "in_baseline": fitted[at],
+            **baseline_columns(months, fitted),
+            "estimated_inputs": labels(notes, members, [window.note, short]),
+        }
+        rows.append(found)
     return rows
 
 

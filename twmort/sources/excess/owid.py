@@ -35,6 +35,14 @@ def _read(sheet: Sheet) -> list[Extract]:
     new, total = pl.col("new_deaths"), pl.col("total_deaths")
     before_next = (total - new.fill_null(0)).backward_fill()
     none = before_next == total.shift().forward_fill().fill_null(0)
+    # So are the days of its first month that the file lacks, if it starts before the first death.
+    if rows.select(before_next.first()).item() == 0:
+        start = rows["date"][0]
+        days = pl.date_range(start.replace(day=1), start, closed="left", eager=True)
+        lacking = pl.DataFrame(
+            {"date": days, "line": rows["line"][:1].new_from_index(0, len(days))}
+        )
+        rows = pl.concat([lacking, rows], how="diagonal")
     rows = rows.with_columns(
         covid_deaths=new.fill_null(pl.when(none).then(0.0)),
         area_code=pl.lit(NATION),
