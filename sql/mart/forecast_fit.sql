@@ -23,7 +23,7 @@ create table mart.forecast_fit (
     ljung_box_p double,  -- Its p-value; a small one says that the residuals still hold a pattern
     backtest_mape double,  -- Mean absolute error of the held-out rates, in per cent, over cells with 10 deaths or more
     backtest_grade varchar,  -- highly_accurate (under 10%), good (20%), reasonable (50%) or inaccurate
-    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, few_deaths, short_series or poor_backtest
+    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series or poor_backtest
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -13,7 +13,7 @@ create table mart.life_expectancy_forecast (
     life_expectancy double not null,  -- Years
     lower double not null,  -- Lower 95% limit, in years
     upper double not null,  -- Upper 95% limit, in years
-    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, few_deaths, short_series or poor_backtest
+    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
     coverage varchar not null,
     estimated_inputs varchar
 );

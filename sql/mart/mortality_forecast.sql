@@ -15,7 +15,7 @@ create table mart.mortality_forecast (
     rate double not null,  -- Deaths per person-year
     lower double not null,  -- Lower 95% limit, per person-year
     upper double not null,  -- Upper 95% limit, per person-year
-    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, few_deaths, short_series or poor_backtest
+    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -38,7 +38,7 @@ create table mart.years_lost (
     ypll70_per_1000_standard_lower double,  -- Lower 95% limit
     ypll70_per_1000_standard_upper double,  -- Upper 95% limit
     mean_ypll70 double,  -- Years lost before 70 for each death under 70; NULL if there is none
-    rank_by_deaths smallint,  -- Place among the area's causes; NULL for all, other and causes without deaths
+    rank_by_deaths smallint,  -- Place among the area's causes; NULL for all, other and causes without deaths, and where the causes delivered do not account for all deaths
     rank_by_peyll smallint,  -- Place by peyll
     rank_by_wypll smallint,  -- Place by wypll
     rank_by_ypll70 smallint,  -- Place by ypll70

@@ -27,7 +27,7 @@ from tests.support import deliver, shared, to_xlsx
 from twmort.errors import ReadError
 from twmort.pipeline.inspection import inspect
 from twmort.settings import Settings
-from twmort.sources import boundaries, read_file, values
+from twmort.sources import read_file, values
 from twmort.sources.archives import unpack
 from twmort.sources.periods import periods_in
 from twmort.sources.reading import LeftOut, examine
@@ -297,7 +297,7 @@ def test_unknown_ages_and_sexes_stay_in_the_total_and_on_record(tmp_path):
 def test_every_sample_is_read_or_named():
     refused = {"cancer108.txt": "cancer sites", "KOR.Deaths_1x1.txt": "lost its title"}
     for path in sorted(shared("samples").iterdir()):
-        if path.name.startswith("LICENSE") or (path.suffix == ".json" and not boundaries.LAYOUTS):
+        if path.name.startswith("LICENSE"):
             continue
         # A zip file's first two members stand for the rest.
         for name, data in list(unpack(path.name, path.read_bytes()))[:2]:

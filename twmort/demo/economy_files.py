@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from twmort.demo.country import Country
-from twmort.demo.moi_files import Rows, _save
+from twmort.demo.moi_files import Rows, save_workbook
 from twmort.products.frames import age_axis
 from twmort.settings.losses import Losses
 from twmort.sources.values import ROC_OFFSET
@@ -24,7 +24,7 @@ def write(folder: Path, country: Country) -> None:
     index = 90 * np.cumprod(1 + random.normal(0.012, 0.008, priced.size))
     prices: Rows = [["", "消費者物價基本分類指數"], ["統計期", "總指數"]]
     prices += [[f"{y - ROC_OFFSET}年", round(i, 2)] for y, i in zip(priced, index, strict=True)]
-    _save(folder / "cpi.xlsx", {"Sheet1": prices})
+    save_workbook(folder / "cpi.xlsx", {"Sheet1": prices})
 
     employed: Rows = [
         ["就業者按年齡分"],
@@ -41,7 +41,7 @@ def write(folder: Path, country: Country) -> None:
         employed.append([f"{year - ROC_OFFSET}年平均", thousands.sum(), *thousands])
         overall = np.average(unemployed, weights=people * _PARTICIPATION)
         rates.append(",".join([str(year), *(f"{rate:.2f}" for rate in (overall, *unemployed))]))
-    _save(folder / "就業者按年齡分.xlsx", {"table09": employed})
+    save_workbook(folder / "就業者按年齡分.xlsx", {"table09": employed})
     (folder / "人力資源調查失業率.csv").write_text("\n".join([*rates, ""]), encoding="utf-8")
 
     mean = np.round(500_000 * np.cumprod(1 + random.normal(0.015, 0.01, len(years))))

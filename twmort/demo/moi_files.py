@@ -22,14 +22,14 @@ _COUNTY_NAMES = [AREAS[code].name for code in COUNTIES]
 
 def write(folder: Path, country: Country) -> None:
     people, deaths, last = country.population, country.deaths, country.years[-1]
-    _save(
+    save_workbook(
         folder / "population_with_age.xlsx",
         {"單齡": _national("年底人口數按性別及單一年齡分", people)},
     )
-    _save(
+    save_workbook(
         folder / "death_with_age.xlsx", {"死亡單齡": _national("死亡數按性別及單一年齡分", deaths)}
     )
-    _save(folder / "born.xlsx", {"全國(發生)": _births(country)})
+    save_workbook(folder / "born.xlsx", {"全國(發生)": _births(country)})
     for name, title, suffix, counts in (
         ("縣市人口按性別及五齡組", "各縣市人口數按性別及五歲年齡組分", "底", people),
         ("縣市死亡人口按五齡組", "各縣市人口死亡數按死亡者性別及五歲年齡組分", "", deaths),
@@ -38,16 +38,16 @@ def write(folder: Path, country: Country) -> None:
             str(year - ROC_OFFSET): _counties(title, _period(year) + suffix, counts[year], _GROUPS)
             for year in reversed(counts)
         }
-        _save(folder / f"{name}.xlsx", sheets)
+        save_workbook(folder / f"{name}.xlsx", sheets)
     single = _counties(
         "各縣市人口數按性別及單一年齡分", _period(last, 12) + "底", people[last], AGES
     )
-    _save(folder / f"m0s7-{last - ROC_OFFSET:03}12.xlsx", {"單一年齡": single})
+    save_workbook(folder / f"m0s7-{last - ROC_OFFSET:03}12.xlsx", {"單一年齡": single})
     _write_months(folder / "monthly", country)
     _write_villages(folder / "villages-10014.csv", "10014", last, people[last])
 
 
-def _save(path: Path, sheets: Mapping[str, Rows]) -> None:
+def save_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
     with Workbook(path, {"in_memory": True}) as workbook:
         # A fixed date, so that the same seed gives the same checksum.
         workbook.set_properties({"created": datetime(2000, 1, 1), "comments": "Synthetic data"})
@@ -129,7 +129,7 @@ def _write_months(folder: Path, country: Country) -> None:
                 ["區  域  別", "出生數", "死亡數"],
                 *_county_rows(births[:, month - 1], deaths[:, month - 1]),
             ]
-            _save(folder / f"m0s2-{key}.xlsx", {"人口增加&生死結離": events})
+            save_workbook(folder / f"m0s2-{key}.xlsx", {"人口增加&生死結離": events})
             people = start + (end - start) * month // 12
             structure: Rows = [
                 ["各縣市人口年齡結構重要指標"],
@@ -138,7 +138,7 @@ def _write_months(folder: Path, country: Country) -> None:
                 [None, None, "實數"],
                 *_county_rows(people.sum(axis=1), people[:, 65:].sum(axis=1)),
             ]
-            _save(folder / f"m0s9-{key}.xlsx", {"年齡結構": structure})
+            save_workbook(folder / f"m0s9-{key}.xlsx", {"年齡結構": structure})
 
 
 def _write_villages(path: Path, county: str, year: int, people: Ints) -> None:

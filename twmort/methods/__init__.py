@@ -3,6 +3,13 @@
 from twmort.methods.ages import abridged_ages, common_ages, regroup
 from twmort.methods.annual import AnnualTable, annual_table
 from twmort.methods.arima import arima, auto_arima
+from twmort.methods.baselines import (
+    Baseline,
+    count_baseline,
+    linear_baseline,
+    month_mean,
+    trend_and_month,
+)
 from twmort.methods.chiang import ObservedTable, chiang_table
 from twmort.methods.closure import ClosedTable, closed_table
 from twmort.methods.columns import LifeTable, death_probability, infant_years_lived, life_table
@@ -80,8 +87,10 @@ from twmort.methods.regression import (
 )
 from twmort.methods.relational import FittedRates, topals
 from twmort.methods.s_curve import s_curve
+from twmort.methods.sampled_walk import sampled_walk
 from twmort.methods.small_area import Prior, SmallAreaRates, learn_prior, small_area_rates
 from twmort.methods.standardisation import MortalityRatio, standardised_rate, standardised_ratio
+from twmort.methods.stepwise import stepwise, variance_inflation
 from twmort.methods.ungroup import single_age_deaths, ungroup_deaths, ungroup_population
 from twmort.methods.whittaker_henderson import (
     Graduation,
@@ -90,9 +99,18 @@ from twmort.methods.whittaker_henderson import (
     whittaker_poisson,
     whittaker_poisson_2d,
 )
+from twmort.methods.years_lost import (
+    lifetime_earnings_lost,
+    published_earnings_lost,
+    survival_without_cause,
+    weighted_deaths,
+    working_years_lost,
+    years_lost_before,
+)
 
 __all__ = [
     "AnnualTable",
+    "Baseline",
     "CannotForecast",
     "ClosedTable",
     "DecennialCurves",
@@ -133,6 +151,7 @@ __all__ = [
     "closed_table",
     "closed_up",
     "common_ages",
+    "count_baseline",
     "crude_probabilities",
     "death_probability",
     "decennial_table",
@@ -169,36 +188,48 @@ __all__ = [
     "lee_carter_weighted",
     "life_expectancy_from_rates",
     "life_table",
+    "lifetime_earnings_lost",
+    "linear_baseline",
     "ljung_box",
     "makeham_poisson",
     "mape",
     "mape_grade",
     "match_deaths",
     "match_life_expectancy",
+    "month_mean",
     "noisy_walk",
     "normality_test",
     "partial_smr",
     "piecewise_lines",
     "poisson_limits",
+    "published_earnings_lost",
     "random_splits",
     "random_walk",
     "regroup",
     "reverting",
     "runs_test",
     "s_curve",
+    "sampled_walk",
     "single_age_deaths",
     "small_area_rates",
     "split_standard_error",
     "standardised_rate",
     "standardised_ratio",
+    "stepwise",
+    "survival_without_cause",
     "table_from_rates",
     "topals",
+    "trend_and_month",
     "ungroup_deaths",
     "ungroup_population",
+    "variance_inflation",
     "variance_tests",
+    "weighted_deaths",
     "whittaker",
     "whittaker_2d",
     "whittaker_poisson",
     "whittaker_poisson_2d",
     "whittaker_ratio",
+    "working_years_lost",
+    "years_lost_before",
 ]

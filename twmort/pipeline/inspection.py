@@ -13,6 +13,7 @@ from twmort.reference.groups import INDIGENOUS
 from twmort.settings import Settings
 from twmort.sources import Reading
 from twmort.sources.datasets import DATASETS, TIPD
+from twmort.sources.excess.datasets import Series
 from twmort.sources.reading import filled_sheets
 from twmort.sources.tidy_output import tidy_rows
 from twmort.sources.tipd_skeleton import skeleton
@@ -98,9 +99,13 @@ def _describe(file: Entry, reading: Reading) -> list[Description]:
                     [key for key in keys if key != "basis"], keep="first"
                 )
             total = float(by_area["total"].sum())
+        elif isinstance(dataset, Series):
+            period, total = dataset.extent(rows)
         elif dataset is TIPD:
             period = f"{rows['period_start'].min()!s} to {rows['period_end'].max()!s}"
             total = float(rows.filter(population_group=INDIGENOUS)["leavers"].sum())
+        elif "year" in dataset.scope and rows.height:
+            period = " to ".join(dict.fromkeys(map(str, rows["year"].sort()[[0, -1]])))
         described.append(
             Description(file.name, file.layout, name, period, rows.height, total, file.synthetic)
         )

@@ -11,6 +11,8 @@ from twmort.reference.groups import INDIGENOUS
 from twmort.sources import Reading, mohw_causes
 from twmort.sources.dataset import Dataset
 from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD
+from twmort.sources.economy import datasets as economy
+from twmort.sources.excess.datasets import Series
 from twmort.warehouse.ledger import Entry
 
 
@@ -50,11 +52,7 @@ class Sources:
     def periods(self) -> list[dict[str, Any]]:
         """Each source's first and last period, and when it was last delivered."""
         found = []
-        for each in (
-            each
-            for each in self.datasets
-            if each.dataset.by_area and each.dataset is not INFANT_DEATHS
-        ):
+        for each in (each for each in self.datasets if _has_periods(each.dataset)):
             for (source,), slices in each.slices.filter("in_force").group_by("source"):
                 periods = slices.select(each.dataset.period_text()).to_series()
                 found.append(
@@ -69,6 +67,12 @@ class Sources:
                     }
                 )
         return sorted(found, key=lambda row: (row["dataset"], row["source"]))
+
+
+def _has_periods(dataset: Dataset) -> bool:
+    """Whether it is expected period by period. Infant deaths mostly come with the cause files."""
+    timed = dataset.by_area or isinstance(dataset, Series) or dataset in economy.DATASETS
+    return timed and dataset is not INFANT_DEATHS
 
 
 def _resolve(dataset: Dataset, files: list[Entry], readings: list[Reading]) -> Delivered:
