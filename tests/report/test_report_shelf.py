@@ -121,6 +121,7 @@ def test_reports_go_with_their_releases(cli, home):
     cli("report", "--home", home, "--release", 1, "--area", "花蓮")
     assert "release-1-10015.html" in kept(home)
     deliver(home / "reports", mine_html="notes")
+    (home / "reports/release-held.html").touch()
     place = Home(home)
     with place.locked():
         prune(place, replace(current_manifest(place), parent_id=None), keep=1, planned=[])

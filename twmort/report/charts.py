@@ -276,7 +276,7 @@ def ranked(
         ],
         "rlrl",
     )
-    needed = _MARGINS + 20 + (_ROW_HEIGHT - 4) * max(len(order), 3) if named else _HEIGHT
+    needed = _MARGINS + 20 + _ROW_HEIGHT * max(len(order), 3) if named else _HEIGHT
     return View(table, _chart(traces, layout, max(needed, height)))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import Manifest, load_manifest
+from twmort.warehouse.manifest import HELD, Manifest, load_manifest
 from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.releases import release_database
 
@@ -28,13 +28,15 @@ def prune(home: Home, current: Manifest, keep: int, planned: Iterable[Path]) -> 
     for release_id in range(1, current.release_id + 1):
         if release_id not in kept:
             remove(release_database(home, release_id))
-            for page in (
-                home.report(release_id),
-                *home.reports.glob(home.report(release_id, "*").name),
-            ):
-                remove(page)
+            _remove_reports(home, release_id)
         elif release_database(home, release_id).exists():
             needed.update(map(store.folder_of, load_manifest(home, release_id).partitions))
+    _remove_reports(home, HELD)
     for folder in set(home.partitions.glob("*/*")) - needed:
         # Moved first, so that a crash leaves no half of a partition under its fingerprint.
         remove(folder.replace(home.scratch / f"{folder.parent.name}-{folder.name}"))
+
+
+def _remove_reports(home: Home, name: int | str) -> None:
+    for page in (home.report(name), *home.reports.glob(home.report(name, "*").name)):
+        remove(page)

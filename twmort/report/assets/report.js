@@ -5,7 +5,7 @@
   const data = JSON.parse(document.getElementById("data").textContent);
   const synthetic = "synthetic" in root.dataset;
   const PRINT_WIDTH = 675;
-  const PRINT_HEIGHT = 0.8;
+  const PRINT_HEIGHT = 0.76;
   let language = "en";
   let printing = false;
   let round = 0;

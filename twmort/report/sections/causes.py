@@ -109,7 +109,9 @@ def _name(row: Row) -> Text:
 
 def by_cause(rows: list[Row]) -> View:
     sums = _sums(_largest(rows, _SHOWN - 1), "cause", _name)
-    sums.sort(key=lambda point: (point.x == OTHER, -point.y))
+    # Those that pull the way of the whole come first.
+    way = 1 if sum(point.y for point in sums) >= 0 else -1
+    sums.sort(key=lambda point: (point.x == OTHER, -way * point.y))
     view = charts.bars([Series(Text("Contribution", "貢獻"), sums)], CAUSE, _YEARS, 3)
     if view.chart:
         view.chart["data"][0]["marker"]["color"] = [TEAL if p.y > 0 else RED for p in sums]
