@@ -1,7 +1,7 @@
 """What the flows that publish have in common."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from twmort.pipeline.intake import Delivery
 from twmort.pipeline.plan import Scope
 from twmort.pipeline.publication import is_up_to_date, remember_inbox
 from twmort.pipeline.run import Run, start_run
+from twmort.pipeline.workers import local_workers
 from twmort.products import products
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import mark_crashed
@@ -78,9 +79,14 @@ def update(
     if is_up_to_date(run, admitted.new_files, scope):
         return
     plan = build_core(run, admitted, scope)
-    with dask_cluster(run) if dask else nullcontext() as on_dask:
-        for product in filter(plan.to_compute, products()):
-            (on_dask or compute_product.with_options(task_run_name=product))(run, plan, product)
+    if dask:
+        with dask_cluster(run) as on_dask:
+            for product in filter(plan.to_compute, products()):
+                on_dask(run, plan, product)
+    else:
+        with local_workers(plan, run.settings.compute.workers) as workers:
+            for product in filter(plan.to_compute, products()):
+                compute_product.with_options(task_run_name=product)(run, plan, product, workers)
     publish(run, admitted, plan, accept)
 
 

@@ -1,5 +1,6 @@
 """The files, settings, code and warnings behind a figure."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -116,6 +117,9 @@ def _matching_rows(
         raise UsageError(f"{key[table.grain[0]]!r} {error}") from None
     if "area_code" in key:
         given["area_code"] = find_area(key["area_code"]) or key["area_code"]
+    for column in table.columns:
+        if column.type == "date" and re.fullmatch(r"\d{4}-\d\d", given.get(column.name, "")):
+            given[column.name] += "-01"
     where = " and ".join(f'"{name}"::varchar = ?' for name in given)
     try:
         rows = records(

@@ -19,8 +19,10 @@ def counts(**named: ArrayLike) -> list[Floats]:
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Floats:
     """Divide, giving `empty` where the denominator is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    result = np.full(top.shape, empty)
+    top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
+    if bottom.all():
+        return np.asarray(top / bottom)
+    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), empty)
     return np.divide(top, bottom, out=result, where=bottom != 0)
 
 

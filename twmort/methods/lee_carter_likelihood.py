@@ -87,7 +87,8 @@ def _fit(
     if start is not None:
         b, k = b * start.bx * ages, k + np.nan_to_num(start.kt) / ages
     sound = np.flatnonzero(np.isfinite(n.sum(axis=(1, 2))) & (d.sum(axis=(1, 2)) > 0))
-    size = max(_BLOCK // (years * ages), 1)
+    # Sparse tables differ widely in the steps that they need, so each block would wait for its slowest.
+    size = max(sound.size if prior else _BLOCK // (years * ages), 1)
     a = np.zeros(b.shape)
     for block in (sound[first : first + size] for first in range(0, sound.size, size)):
         own = d[block], n[block]

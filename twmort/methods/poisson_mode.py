@@ -36,18 +36,20 @@ def poisson_mode(
     coefficients = np.array(centre if start is None else start)
     pairs = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
     curvature = np.zeros((len(deaths), size, size))
-    active = np.arange(len(deaths))
+    active, observed, widest = np.arange(len(deaths)), deaths @ design, np.abs(design).max(axis=0)
+    # The trace of a ridge keeps a table without any deaths solvable, though it never converges.
+    ridged = precision + 1e-12 * np.eye(size)
     for _ in range(_MAX_ITERATIONS):
-        fitted = expected[active] * np.exp(coefficients[active] @ design.T)
-        # The trace of a ridge keeps a table without any deaths solvable, though it never converges.
-        curvature[active] = (
-            (fitted @ pairs).reshape(-1, size, size) + precision + 1e-12 * np.eye(size)
-        )
-        score = (deaths[active] - fitted) @ design - (
-            coefficients[active] - centre[active]
-        ) @ precision
-        step = np.linalg.solve(curvature[active], score[..., None])[..., 0]
-        reach = np.abs(step @ design.T).max(axis=-1)
+        rows = slice(None) if active.size == len(deaths) else active
+        fitted = coefficients[rows] @ design.T
+        np.exp(fitted, out=fitted)
+        fitted *= expected[rows]
+        curvature[rows] = (fitted @ pairs).reshape(-1, size, size) + ridged
+        score = observed[rows] - fitted @ design - (coefficients[rows] - centre[rows]) @ precision
+        step = np.linalg.solve(curvature[rows], score[..., None])[..., 0]
+        # The most that any log rate moves. A bound on it will do, unless the step may need shortening.
+        reach = np.abs(step) @ widest
+        reach[reach > 1] = np.abs(step[reach > 1] @ design.T).max(axis=-1)
         coefficients[active] += step / np.maximum(reach, 1.0)[:, None]
         active = active[reach >= _TOLERANCE]
         if active.size == 0:

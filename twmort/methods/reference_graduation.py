@@ -56,12 +56,18 @@ def whittaker_ratio(
     smr, heterogeneity = _smr_and_heterogeneity(d, e)
     level, observed = smr[..., None], ratio(d, e)
     ratios = np.where((observed > 0) & (observed <= 2 * level), observed, level)
-    fit = whittaker(ratios, ratio(e, e.mean(axis=-1, keepdims=True)), smoothing)
-    smooth = np.clip(
-        fit.fitted, ratios.min(axis=-1, keepdims=True), ratios.max(axis=-1, keepdims=True)
-    )
+    # Draws that share their expected deaths share a smoother, which is found once.
+    shared = e[:1] if e.ndim > 1 and len(e) > e.shape[-1] and (e == e[:1]).all() else None
+    if shared is None:
+        fitted = whittaker(ratios, ratio(e, e.mean(axis=-1, keepdims=True)), smoothing).fitted
+    else:
+        weights = ratio(shared, shared.mean(axis=-1, keepdims=True))[..., None, :]
+        fitted = (ratios[..., None, :] @ whittaker(np.eye(e.shape[-1]), weights, smoothing).fitted)[
+            ..., 0, :
+        ]
+    smooth = np.clip(fitted, ratios.min(axis=-1, keepdims=True), ratios.max(axis=-1, keepdims=True))
     return ReferenceGraduation(
-        reference * np.where(fit.converged[..., None], smooth, level), smr, heterogeneity
+        reference * np.where(np.isnan(fitted), level, smooth), smr, heterogeneity
     )
 
 

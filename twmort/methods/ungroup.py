@@ -141,13 +141,14 @@ def _composite_link(
     # A trace of penalty on the slope keeps it finite when all deaths lie in one group.
     penalty = weight * second.T @ second + 1e-3 * first.T @ first
 
+    member = np.repeat(np.eye(starts.size), np.diff(edges), axis=1)
     level = np.log(observed.sum(axis=-1) / offset.sum(axis=-1))
     coefficients = np.repeat(level[:, None], basis.shape[1], axis=1)
     active = np.arange(len(observed))
     for iteration in range(_MAX_ITERATIONS):
         fitted = offset[active] * np.exp(coefficients[active] @ basis.T)
         mean = np.add.reduceat(fitted, starts, axis=-1)
-        design = np.add.reduceat(fitted[..., None] * basis, starts, axis=-2) / mean[..., None]
+        design = (fitted[:, None] * member) @ basis / mean[..., None]
         information = design.mT @ (mean[..., None] * design)
         score = (design.mT @ (observed[active] - mean)[..., None])[..., 0]
         score -= coefficients[active] @ penalty

@@ -134,14 +134,7 @@ class Plan:
         return Inputs(job.as_of, given, product.own_settings(self._settings))
 
     def save(self, job: Job, result: Result) -> None:
-        # Each table takes its declared columns, in their declared types.
-        frames = {
-            table: pl.concat(
-                part.select(pl.col(c).cast(t) for c, t in _empty(table).schema.items())
-                for part in parts
-            )
-            for table, parts in result.tables.items()
-        }
+        frames = {table: pl.concat(parts) for table, parts in result.tables.items()}
         skipped = [
             Skip(job.product, job.year or None, area, why)
             for area, why in dict.fromkeys(result.skipped)
@@ -250,4 +243,10 @@ def compute(product: str, inputs: Inputs, code: str | None = None) -> Result:
     """One partition. It reads nothing but its inputs, so it can run wherever the `code` is the same."""
     if code not in (None, code_fingerprint()):
         raise TwmortError("a worker has another version of twmort or of its numerical libraries")
-    return products()[product].compute(inputs)
+    result = products()[product].compute(inputs)
+    for table, parts in result.tables.items():
+        # Each table takes its declared columns, in their declared types.
+        declared = _empty(table).schema
+        rows = pl.concat([part[declared.names()] for part in parts], how="vertical_relaxed")
+        result.tables[table] = [rows.cast(declared).rechunk()]
+    return result

@@ -14,7 +14,7 @@ from twmort.settings.excess import Excess
 from twmort.settings.fetch import Fetch
 from twmort.settings.forecast import Forecast
 from twmort.settings.losses import Losses
-from twmort.settings.operations import Dask, Notify, Retention, Revisions, Schedule, Serve
+from twmort.settings.operations import Compute, Dask, Notify, Retention, Revisions, Schedule, Serve
 from twmort.settings.results import Checks, Sources, known_sources
 from twmort.settings.section import Section
 from twmort.settings.tipd import Tipd
@@ -32,6 +32,7 @@ class Settings(Section):
     retention: Retention = Retention()
     schedule: Schedule = Schedule()
     serve: Serve = Serve()
+    compute: Compute = Compute()
     dask: Dask = Dask()
     notify: Notify = Notify()
     fetch: Fetch = Fetch()

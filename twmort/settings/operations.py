@@ -67,6 +67,12 @@ class Serve(Section):
     port: int = Field(default=4200, ge=1, le=65_535)
 
 
+class Compute(Section):
+    """Processes that compute partitions. By default one for each core, up to four, if the work is large."""
+
+    workers: int | None = Field(default=None, ge=1)
+
+
 class Dask(Section):
     """Backfills use Dask if it is `enabled` or has a `scheduler`. `workers` sizes a local cluster."""
 
