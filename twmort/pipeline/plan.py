@@ -235,7 +235,7 @@ class Plan:
 @cache
 def _empty(table: str) -> pl.DataFrame:
     with connect() as database:
-        tables()[table].create(database)
+        database.execute(tables()[table].declaration)
         return database.table(table).pl()
 
 

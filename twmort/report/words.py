@@ -59,6 +59,9 @@ CAUTIONS = {
 }
 
 STAND_INS = {
+    "opening_population": Text(
+        "the last year-end's population for the rate", "以上年底人口計算比率"
+    ),
     "scaled_deaths": Text(
         "the health ministry's deaths, scaled to the register's totals",
         "衛福部死亡數已按戶籍死亡總數調整",

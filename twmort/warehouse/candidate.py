@@ -75,4 +75,8 @@ def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -
 
 
 def count_rows(database: DuckDBPyConnection) -> dict[str, int]:
-    return {name: len(database.table(name)) for name in tables() if not name.startswith("ops.")}
+    names = [name for name in tables() if not name.startswith("ops.")]
+    counts = database.execute(
+        f"select {', '.join(f'(select count(*) from {name})' for name in names)}"
+    )
+    return dict(zip(names, counts.fetchall()[0], strict=True))

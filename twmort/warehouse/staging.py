@@ -45,7 +45,7 @@ class Staging:
         self._database = database = connect()
         for table in tables().values():
             if table.name.startswith("core.") or table.query:
-                table.create(database)
+                database.execute(table.declaration)
         for name, frame in reference_tables(settings).items():
             insert(database, name, frame)
 
