@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import click
 
-from flows.cli import console, fetching, files, handing_on, history, look, operating, running
+from flows.cli import console, excess, fetching, files, handing_on, history, look, operating, running
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
 
@@ -24,7 +24,7 @@ def twmort() -> None:
     """
 
 
-for _module in (running, files, look, handing_on, history, operating, fetching):
+for _module in (running, files, look, excess, handing_on, history, operating, fetching):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             twmort.add_command(_command)

@@ -54,6 +54,7 @@ CAUTIONS = {
     "spans_break": Text(
         "the coding of causes changed in the years fitted", "配適期間內死因分類曾變更"
     ),
+    "far_ahead": Text("more than 20 years ahead", "推估期間超過 20 年"),
     "short_series": Text("few years to fit", "可供配適的年數偏少"),
     "poor_backtest": Text("the model did badly in its backtest", "模型的回溯測試表現不佳"),
 }

@@ -41,7 +41,10 @@ Feature = dict[str, Any]
 
 
 def _text(sheet: Sheet) -> str:
-    return sheet.text.lstrip() if isinstance(sheet, TextSheet) else ""
+    """Empty unless it starts as JSON or the tidy layout does, so that no other file is decoded whole."""
+    start = sheet.start.lstrip() if isinstance(sheet, TextSheet) else ""
+    is_ours = start.startswith("{") or _HEADER.match(start)
+    return sheet.text.lstrip() if isinstance(sheet, TextSheet) and is_ours else ""
 
 
 def _is_map(sheet: Sheet) -> bool:
