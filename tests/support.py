@@ -163,5 +163,6 @@ def figures(home):
     listed = (
         "select schema_name || '.' || table_name from duckdb_tables() where schema_name != 'ops'"
     )
-    names = sorted(select(home, listed).to_series())
-    return {name: select(home, f"select * from {name} order by all").rows() for name in names}
+    with duckdb.connect(Path(home) / "warehouse.duckdb", read_only=True) as database:
+        names = sorted(name for (name,) in database.execute(listed).fetchall())
+        return {name: database.execute(f"from {name} order by all").fetchall() for name in names}

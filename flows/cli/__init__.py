@@ -7,7 +7,17 @@ from collections.abc import Sequence
 
 import click
 
-from flows.cli import console, excess, fetching, files, handing_on, history, look, operating, running
+from flows.cli import (
+    console,
+    excess,
+    fetching,
+    files,
+    handing_on,
+    history,
+    look,
+    operating,
+    running,
+)
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
 

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support import deliver, recomputed, run, shared, value
+from tests.support import deliver, recomputed, run, select, shared, value
 
 CANCER = "select deaths from mart.standardised_rate where year = 2009 and area_code = 'TW' and sex = 'both' and cause = 'cancer' and standard = 'mohw'"
 
@@ -18,16 +18,18 @@ def test_one_changed_row(real_copy, tmp_path, cli):
         deliver(
             tmp_path / "in", dead98_txt=text.replace(f"{line}\r\n", f"{cells},{int(count) + 5}\r\n")
         ),
+        only="standardised_rate",
     )
 
     # Townships draw on ten years and backcasts on more, but nothing looks ahead.
-    assert min(year for _, year in recomputed(home)) == 2009
+    stale = select(home, "select product, year from ops.partitions where stale").rows()
+    assert min(year for _, year in stale) == 2009
     for name, years in (
         ("life_table", {2009, 2010, 2011}),
         ("decomposition", {2009, 2010, 2011, 2012}),
     ):
-        assert {year for product, year in recomputed(home) if product == name} == years
-    assert [year for product, year in recomputed(home) if product == "standardised_rate"] == [2009]
+        assert {year for product, year in stale if product == name} == years
+    assert recomputed(home) == [("standardised_rate", 2009)]
     assert value(home, CANCER) == before + 5
     found = json.loads(cli("diff", "--json", "--home", home)[1])
     assert [(file["name"], file["change"]) for file in found["files"]] == [

@@ -14,12 +14,23 @@ from twmort.reference.areas import TOWNSHIPS
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import values
-from twmort.warehouse.database import connect
 from twmort.warehouse.manifest import STUDY, Partition, Skip
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint, table_file
 from twmort.warehouse.tables import tables
 
 Key = tuple[str, int]
+
+_TYPES: dict[str, pl.DataType] = {
+    "boolean": pl.Boolean(),
+    "tinyint": pl.Int8(),
+    "smallint": pl.Int16(),
+    "integer": pl.Int32(),
+    "bigint": pl.Int64(),
+    "double": pl.Float64(),
+    "float[]": pl.List(pl.Float32),
+    "varchar": pl.String(),
+    "date": pl.Date(),
+}
 
 
 @dataclass(frozen=True)
@@ -234,9 +245,7 @@ class Plan:
 
 @cache
 def _empty(table: str) -> pl.DataFrame:
-    with connect() as database:
-        database.execute(tables()[table].declaration)
-        return database.table(table).pl()
+    return pl.DataFrame(schema={c.name: _TYPES[c.type] for c in tables()[table].columns})
 
 
 def compute(product: str, inputs: Inputs, code: str | None = None) -> Result:
