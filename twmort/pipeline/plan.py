@@ -1,6 +1,6 @@
 """Which partitions a release should hold, and which of them are still to compute."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -108,7 +108,7 @@ class Plan:
         self._rows = {
             (table, year): rows
             for table in sorted(read & set(core))
-            for (year,), rows in core[table].partition_by("year", as_dict=True).items()
+            for year, rows in _by_year(core[table])
         }
         self._digests = {key: digest(rows) for key, rows in self._rows.items()}
         self.jobs: dict[Key, Job] = {}
@@ -133,7 +133,10 @@ class Plan:
             years = self._years_read(product, need, job.as_of)
             if need.table in self.core:
                 parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
-                given[need.table] = pl.concat([self.core[need.table].clear(), *parts])
+                rows = pl.concat([self.core[need.table].clear(), *parts])
+                given[need.table] = (
+                    rows.filter(pl.col("area_code").is_in(need.areas)) if need.areas else rows
+                )
             else:
                 files = [
                     table_file(self.jobs[key].folder, need.table)
@@ -241,6 +244,16 @@ class Plan:
             if key in wanted:
                 wanted.update(job.upstream)
         return wanted
+
+
+def _by_year(rows: pl.DataFrame) -> Iterator[tuple[int, pl.DataFrame]]:
+    """Slices, which take no memory of their own where the table is already in order."""
+    if not rows["year"].is_sorted():
+        rows = rows.sort("year", maintain_order=True)
+    start = 0
+    for length, year in rows["year"].rle().struct.unnest().iter_rows():
+        yield year, rows.slice(start, length)
+        start += length
 
 
 @cache

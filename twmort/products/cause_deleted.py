@@ -134,7 +134,7 @@ PRODUCT = Product(
     name="cause_deleted",
     tables=("mart.cause_deleted", "mart.cause_deleted_curve"),
     needs=(
-        Need("core.deaths_by_cause", PERIOD_YEARS - 1),
+        Need("core.deaths_by_cause", PERIOD_YEARS - 1, areas=(NATION, *COUNTIES)),
         Need("core.deaths", PERIOD_YEARS - 1),
         Need("core.exposure", PERIOD_YEARS - 1, required=False),
         Need("mart.life_table"),

@@ -46,9 +46,9 @@ PRODUCT = Product(
     name="cause_forecast",
     tables=TABLES,
     needs=(
-        Need("core.deaths_by_cause", also=since_first_year),
-        Need("core.deaths", required=False, also=since_first_year),
-        Need("core.exposure", also=since_first_year),
+        Need("core.deaths_by_cause", also=since_first_year, areas=(NATION,)),
+        Need("core.deaths", required=False, also=since_first_year, areas=(NATION,)),
+        Need("core.exposure", also=since_first_year, areas=(NATION,)),
     ),
     compute=compute,
     settings=("forecast",),

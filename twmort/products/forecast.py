@@ -43,8 +43,8 @@ PRODUCT = Product(
     name="forecast",
     tables=(*TABLES, "mart.life_expectancy_forecast", "mart.forecast_backtest"),
     needs=(
-        Need("core.deaths", also=since_first_year),
-        Need("core.exposure", also=since_first_year),
+        Need("core.deaths", also=since_first_year, areas=_AREAS),
+        Need("core.exposure", also=since_first_year, areas=_AREAS),
     ),
     compute=compute,
     settings=("forecast",),

@@ -43,6 +43,8 @@ class Need:
     # A year counts as held only if the table has townships in it.
     townships: bool = False
     also: YearChoice | None = None
+    # The only areas whose rows are read, if not all.
+    areas: tuple[str, ...] | None = None
     # Of a mart table, the only columns to load.
     columns: tuple[str, ...] | None = None
 

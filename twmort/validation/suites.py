@@ -42,7 +42,7 @@ class Suite(BaseModel):
 @cache
 def load_suite(name: str) -> Suite:
     text = (resource("expectations") / f"{name}.yml").read_text(encoding="utf-8")
-    suite = Suite(name=name, **yaml.safe_load(text))
+    suite = Suite(name=name, **yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     shared = [rule for part in suite.include for rule in load_suite(f"shared/{part}").checks]
     return suite.model_copy(update={"checks": [*shared, *suite.checks]})
 

@@ -31,9 +31,10 @@ def view(name: str, delivered: Delivered, files: Sequence[Entry]) -> pl.DataFram
 def _rows(delivered: Delivered) -> pl.DataFrame:
     """Every row. `count` is its smallest value, and is null if one that it needs is missing."""
     dataset, rows = delivered.dataset, delivered.rows
-    rows = rows.with_columns(
-        repeats=~pl.struct("file_id", "source", "part", *dataset.grain).is_first_distinct()
-    )
+    key = rows.select("file_id", "source", "part", *dataset.grain)
+    # Hashes settle the usual case, in which nothing repeats, much sooner.
+    may_repeat = key.hash_rows().n_unique() < rows.height
+    rows = rows.with_columns(repeats=~key.to_struct().is_first_distinct() if may_repeat else False)
     if not dataset.by_area:
         return rows
     counts = pl.col(dataset.values)

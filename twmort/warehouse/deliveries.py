@@ -91,9 +91,10 @@ def _resolve(dataset: Dataset, files: list[Entry], readings: list[Reading]) -> D
     scope = ["source", *dataset.scope]
     delivery = pl.Series([file.delivery for file in files], dtype=pl.Int32)
     slices = (
-        padded.group_by(*scope, "file_id")
+        padded.with_columns(digest=padded.select(dataset.columns).hash_rows())
+        .group_by(*scope, "file_id")
         .agg(
-            digest=pl.struct(dataset.columns).hash().sum(),
+            pl.col("digest").sum(),
             total=_total(dataset),
         )
         .with_columns(delivery=pl.lit(delivery).gather("file_id"))

@@ -91,7 +91,7 @@ def cache(home: Home, entry: Entry, settings: Settings, reading: Reading) -> Non
         for kind, frames in (("rows", reading.rows), ("totals", reading.totals)):
             for name, frame in frames.items():
                 archive.writestr(
-                    f"{kind}/{name}", frame.write_ipc(None, compression="zstd").getvalue()
+                    f"{kind}/{name}", frame.write_ipc(None, compression="lz4").getvalue()
                 )
 
 
