@@ -4,10 +4,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 SHARED = Path(os.environ.get("TWMORT_SHARED") or Path(__file__).parents[2] / "shared") / "data"
 
@@ -31,7 +35,7 @@ class Ratio:
 
 @dataclass(frozen=True)
 class Process:
-    """`gigabytes` is the peak resident memory of the largest process in the tree."""
+    """`gigabytes` is the peak of the resident memory of it and its children together."""
 
     seconds: float
     gigabytes: float
@@ -56,8 +60,6 @@ def best_seconds(*functions: Callable[[], object], repeats: int) -> list[float]:
 
 def python(*arguments: object, environment: Mapping[str, str] | None = None) -> Process:
     """Run this interpreter to its exit, which must be a success."""
-    if not hasattr(os, "wait4"):
-        raise Unavailable("this system does not report a process's memory")
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "TWMORT_HOME"))}
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         started = time.perf_counter()
@@ -67,15 +69,24 @@ def python(*arguments: object, environment: Mapping[str, str] | None = None) -> 
             stderr=output,
             env={**kept, **(environment or {})},
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = (
-            time.perf_counter() - started,
-            os.waitstatus_to_exitcode(status),
-        )
+        peaks = [0]
+        threading.Thread(target=_watch_memory, args=(process, peaks), daemon=True).start()
+        process.wait()
+        seconds = time.perf_counter() - started
         if process.returncode:
             output.seek(0)
             raise RuntimeError(f"{arguments} failed:\n{output.read()}")
-    return Process(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+    return Process(seconds, max(peaks) / 1e9)
+
+
+def _watch_memory(process: "subprocess.Popen[bytes]", peaks: list[int]) -> None:
+    while process.returncode is None:
+        time.sleep(0.25)
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            peaks.append(
+                sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)])
+            )
 
 
 def twmort(*arguments: object) -> Process:

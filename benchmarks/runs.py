@@ -1,9 +1,10 @@
 """Whole commands, against the least that any command on this stack would take."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+
+import polars as pl
 
 from benchmarks.measuring import Ratio, best_seconds, python, shared, twmort
 from twmort.demo import write_demo
@@ -41,15 +42,18 @@ def real_runs() -> Iterator[Ratio]:
         )
         yield Ratio("status_over_import", status, imported)
 
-        home = folder / "but_one"
-        inbox = shutil.copytree(extracts, home / "inbox", copy_function=shutil.copyfile)
-        latest = max(inbox.glob("mohw/dead*.txt"), key=lambda file: int(file.stem[4:]))
-        latest.parent.chmod(0o700)
-        held_back = latest.rename(folder / latest.name)
-        twmort("run", "--home", home)
-        held_back.rename(latest)
-        added = twmort("run", "--home", home, "--accept")
-        yield Ratio("new_year_over_floor", added.seconds, _floor(folder), note=latest.name)
+        added = twmort("run", _next_year(extracts, folder), "--home", home)
+        yield Ratio("new_year_over_floor", added.seconds, _floor(folder))
+
+
+def _next_year(extracts: Path, folder: Path) -> Path:
+    """The latest cause file a year on, with a few more deaths so that it passes the checks."""
+    latest = max(extracts.glob("mohw/dead*.txt"), key=lambda file: int(file.stem[4:]))
+    year = int(latest.stem[4:]) + 1
+    more = pl.col("N").cast(pl.Int32) + (pl.int_range(pl.len()) % 10 == 0)
+    rows = pl.read_csv(latest, infer_schema=False).with_columns(more, year=year)
+    rows.write_csv(folder / f"dead{year}.txt")
+    return folder / f"dead{year}.txt"
 
 
 def tenfold() -> Iterator[Ratio]:

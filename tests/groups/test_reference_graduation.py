@@ -53,3 +53,10 @@ def test_bad_tables_leave_the_others_alone(graduate):
     assert not fit.rates[1].any()
     assert np.isnan(fit.rates[2:4]).all()
     assert_allclose(fit.rates[4], RATES * deaths[4, -1] / (5000 * RATES[-1]))
+
+
+def test_draws_that_share_a_smoother_equal_each_draw_alone():
+    exposure, reference = np.array([[400.0] * 8, [0, *[90.0] * 7]]), np.geomspace(0.002, 0.2, 8)
+    deaths = np.random.default_rng(1).poisson(exposure * reference, (12, 2, 8))
+    alone = [whittaker_ratio(each, exposure, reference).rates for each in deaths]
+    np.testing.assert_allclose(whittaker_ratio(deaths, exposure, reference).rates, alone, rtol=1e-7)

@@ -144,7 +144,7 @@ PRODUCT = Product(
     needs=(
         Need("mart.life_table", 1, made_by="life_table"),
         Need("core.deaths", POOLED_YEARS, required=False),
-        Need("core.deaths_by_cause", POOLED_YEARS, required=False),
+        Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=(NATION, *COUNTIES)),
     ),
     compute=compute,
     settings=(),

@@ -1,0 +1,46 @@
+"""Partitions computed by worker processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from tests.pipeline.cases import fill_inbox
+from tests.support import deliver, figures, run
+
+
+def test_workers_give_the_same_release(first_release, tmp_path):
+    deliver(tmp_path, twmort_toml="[compute]\nworkers = 2\n")
+    run(tmp_path, fill_inbox(tmp_path))
+    assert figures(tmp_path) == figures(first_release)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_worker_does_not_outlive_a_killed_run():
+    code = """
+import os, loky
+from twmort.pipeline.workers import _end_with
+pool = loky.ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),))
+print(pool.submit(os.getpid).result(), flush=True)
+input()
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        os.kill(parent.pid, signal.SIGKILL)
+    deadline = time.monotonic() + 20
+
+    def is_alive():
+        try:
+            return worker.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    while is_alive() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not is_alive()
