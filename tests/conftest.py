@@ -61,3 +61,13 @@ def demo_inbox(tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("demo") / "inbox"
     return folder, write_demo(folder, seed=7, years=range(2009, 2012))
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    from tests.pipeline.cases import fill_inbox
+    from tests.support import run
+
+    home = tmp_path_factory.mktemp("first")
+    run(home, fill_inbox(home))
+    return home

@@ -23,7 +23,7 @@ def read(file: Path, dataset: str | None, source: str | None) -> None:
     from twmort.settings import load_settings
     from twmort.sources import Reading
     from twmort.sources.datasets import DATASETS
-    from twmort.sources.tidy_output import refuse_unprintable, tidy_rows, without_copies
+    from twmort.sources.tidy.output import refuse_unprintable, tidy_rows, without_copies
     from twmort.warehouse.inbox import list_files
 
     settings = load_settings(console.home().settings_file)

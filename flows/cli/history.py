@@ -93,6 +93,7 @@ def rollback(release: str | None) -> None:
     from twmort.history.rollback import roll_back
     from twmort.monitoring.metrics import write_metrics
     from twmort.pipeline.run import start_run
+    from twmort.report.shelf import renew_index
     from twmort.warehouse.manifest import find_release
 
     home = console.home()
@@ -100,6 +101,7 @@ def rollback(release: str | None) -> None:
     with start_run(home, "rollback", mending=False) as run:
         left = run.state.current
         restored, set_aside, back = roll_back(home, release)
+        renew_index(home, {"status": "rolled_back"})
         run.record.status = "rolled_back"
     write_metrics(home)
     lines = _section(
@@ -114,7 +116,7 @@ def rollback(release: str | None) -> None:
 @click.argument("release", metavar="[ID]", required=False)
 def verify(release: str | None) -> int:
     """Rebuild a release from its raw files and compare; by default, the current one."""
-    from twmort.history.verify import verify as rebuild
+    from twmort.pipeline.verify import verify as rebuild
 
     verdict = rebuild(console.home(), release)
     if not verdict.same_code:

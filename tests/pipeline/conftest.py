@@ -2,15 +2,7 @@ import shutil
 
 import pytest
 
-from tests.pipeline.cases import fill_inbox
 from tests.support import run
-
-
-@pytest.fixture(scope="session")
-def first_release(tmp_path_factory):
-    home = tmp_path_factory.mktemp("first")
-    run(home, fill_inbox(home))
-    return home
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.excess.inputs import computed, is_covered
+from tests.products.excess.inputs import computed, is_covered
 from tests.support import oracle, select, shared, value
 from twmort.products import products
 

@@ -19,8 +19,9 @@ from tests.sources.forms import (
 )
 from tests.support import deaths_csv, deliver, run
 from twmort.errors import ReadError
-from twmort.sources import limits, read_file, workbooks
-from twmort.sources.archives import unpack
+from twmort.sources import limits, read_file
+from twmort.sources.formats import workbooks
+from twmort.sources.formats.archives import unpack
 from twmort.warehouse.inbox import list_files
 
 DEATHS = RECORDS["deaths"]

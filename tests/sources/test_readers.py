@@ -7,7 +7,7 @@ import pytest
 from tests.support import deaths_csv, deliver, to_xlsx
 from twmort.errors import ReadError
 from twmort.sources import read_file
-from twmort.sources.archives import unpack
+from twmort.sources.formats.archives import unpack
 
 MOHW = "year,county,cause,sex,age_code,N\r\n"
 COUNTY_HEADER = [["各縣市人口數按性別及五歲年齡組分"], ["中 華 民 國 ９８ 年 底"]]

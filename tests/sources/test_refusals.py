@@ -28,11 +28,11 @@ from tests.support import deaths_csv, deliver, population_csv, run, shared, to_x
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import COUNTIES
 from twmort.sources import read_file, values
-from twmort.sources.archives import unpack
+from twmort.sources.formats.archives import unpack
+from twmort.sources.formats.sheets import TextSheet
+from twmort.sources.formats.workbooks import is_container
 from twmort.sources.reading import examine
 from twmort.sources.records import read_records
-from twmort.sources.sheets import TextSheet
-from twmort.sources.workbooks import is_container
 from twmort.warehouse.inbox import list_files
 
 DEATHS, CAUSES, VILLAGES = (RECORDS[name] for name in ("deaths", "causes", "villages"))

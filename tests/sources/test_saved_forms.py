@@ -28,7 +28,7 @@ from twmort.errors import ReadError
 from twmort.pipeline.inspection import inspect
 from twmort.settings import Settings
 from twmort.sources import read_file, values
-from twmort.sources.archives import unpack
+from twmort.sources.formats.archives import unpack
 from twmort.sources.periods import periods_in
 from twmort.sources.reading import LeftOut, examine
 from twmort.warehouse.inbox import list_files

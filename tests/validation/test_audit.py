@@ -5,12 +5,12 @@ import shutil
 import duckdb
 import pytest
 
-from tests.excess import audit_cases as excess
-from tests.forecast import audit_cases as forecast
-from tests.losses import audit_cases as losses
 from tests.support import causes_csv, deaths_csv, deliver, population_csv, run
+from tests.validation import excess_cases as excess
+from tests.validation import forecast_cases as forecast
+from tests.validation import loss_cases as losses
+from twmort.suites import all_suites
 from twmort.validation.audit import audit
-from twmort.validation.suites import all_suites
 from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import tables
 

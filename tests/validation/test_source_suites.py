@@ -16,12 +16,13 @@ from tests.support import (
 )
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
-from twmort.sources import boundaries, read_file
+from twmort.sources import read_file
 from twmort.sources.economy import datasets as economy
 from twmort.sources.excess import datasets as excess
+from twmort.sources.moi import boundaries
+from twmort.suites import Rule, all_suites
 from twmort.validation.engine import offending_rows
 from twmort.validation.sources import check_sources
-from twmort.validation.suites import Rule, all_suites
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.ledger import Entry
 

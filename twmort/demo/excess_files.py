@@ -7,7 +7,7 @@ import polars as pl
 
 from twmort.demo.country import Country
 from twmort.demo.months import CERTIFIED, EPIDEMIC, Months, simulate_months
-from twmort.products.excess_series import days_in
+from twmort.products.excess.excess_series import days_in
 from twmort.products.frames import age_axis, long_frame
 from twmort.reference.areas import COUNTIES, NATION
 from twmort.sources.excess.datasets import TEMPERATURES

@@ -7,7 +7,7 @@ import numpy as np
 from twmort.demo.country import Country, by_county
 from twmort.methods.arrays import Floats, Ints
 from twmort.methods.weather import stress
-from twmort.products.excess_series import days_in, registered_days
+from twmort.products.excess.excess_series import days_in, registered_days
 
 # Extra deaths in the last year's months, as a share of the usual ones. Four in five are certified.
 EPIDEMIC = np.array([0, 0, 0, 0, 0.02, 0.12, 0.07, 0.02, 0, 0, 0, 0])

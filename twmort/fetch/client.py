@@ -22,7 +22,7 @@ from twmort import __version__
 from twmort.errors import TwmortError
 from twmort.progress import log
 from twmort.settings.fetch import Fetch
-from twmort.sources.archives import ZIP_MAGIC
+from twmort.sources.formats.archives import ZIP_MAGIC
 
 _Body = TypeVar("_Body")
 _LONGEST_WAIT_SECONDS = 120.0

@@ -56,7 +56,6 @@ def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
     leaving = {entry.sha256: entry.name for entry in left.ledger if entry.sha256 not in restored}
     state.rolled_back, state.set_aside = True, sorted({*state.set_aside, *leaving} - restored)
     make_current(home, state, target)
-    _show_in_report(home)
     withdrawn = {entry.sha256 for entry in left.ledger} - {
         entry.sha256 for entry in files_in_force(left.ledger)
     }
@@ -66,10 +65,3 @@ def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
         if entry.sha256 in withdrawn
     ]
     return target, list(leaving.values()), back
-
-
-def _show_in_report(home: Home) -> None:
-    # Imported here, as listing the releases must stay quick.
-    from twmort.report.shelf import renew_index
-
-    renew_index(home, {"status": "rolled_back"})

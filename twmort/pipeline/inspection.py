@@ -15,8 +15,8 @@ from twmort.sources import Reading
 from twmort.sources.datasets import DATASETS, TIPD
 from twmort.sources.excess.datasets import Series
 from twmort.sources.reading import filled_sheets
-from twmort.sources.tidy_output import tidy_rows
-from twmort.sources.tipd_skeleton import skeleton
+from twmort.sources.tidy.output import tidy_rows
+from twmort.sources.tipd.skeleton import skeleton
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.inbox import list_files

@@ -10,7 +10,7 @@ from twmort.pipeline.run import Run
 from twmort.progress import track
 from twmort.settings import Settings
 from twmort.sources import Reading
-from twmort.sources.archives import unpack
+from twmort.sources.formats.archives import unpack
 from twmort.sources.periods import periods_in
 from twmort.sources.reading import base_name, examine
 from twmort.validation.findings import note, unreadable

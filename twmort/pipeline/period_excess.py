@@ -6,8 +6,8 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from twmort.errors import UsageError
-from twmort.products import excess_deaths, excess_epidemic
-from twmort.products.excess_period import first_day
+from twmort.products.excess import excess_deaths, excess_epidemic
+from twmort.products.excess.excess_period import first_day
 from twmort.products.product import Inputs, Product
 from twmort.reference.areas import NATION, find_area
 from twmort.resources import code_fingerprint

@@ -1,4 +1,4 @@
-"""The products. Each module here that defines PRODUCT is one; adding it touches no other."""
+"""The products. Each module in a family's folder that defines PRODUCT is one; adding it touches no other."""
 
 import importlib
 import pkgutil
@@ -13,7 +13,8 @@ from twmort.products.product import Product
 def products() -> dict[str, Product]:
     """Every product by name, each after those whose tables it reads."""
     modules = [
-        importlib.import_module(f"{__name__}.{m.name}") for m in pkgutil.iter_modules(__path__)
+        importlib.import_module(each.name)
+        for each in pkgutil.walk_packages(__path__, f"{__name__}.")
     ]
     found: list[Product] = [module.PRODUCT for module in modules if hasattr(module, "PRODUCT")]
     by_name = {product.name: product for product in found}

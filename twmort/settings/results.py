@@ -21,7 +21,7 @@ class Acceptance(Section):
     @field_validator("rule")
     @classmethod
     def _can_be_accepted(cls, rule: str) -> str:
-        from twmort.validation.suites import acceptable_rules
+        from twmort.suites import acceptable_rules
 
         if rule not in acceptable_rules():
             raise ValueError(f"only these rules can be accepted: {', '.join(acceptable_rules())}")

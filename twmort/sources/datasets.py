@@ -1,9 +1,9 @@
 """The tidy datasets that readers produce."""
 
-from twmort.sources import boundaries
 from twmort.sources.dataset import Dataset
 from twmort.sources.economy import datasets as economy
 from twmort.sources.excess import datasets as excess
+from twmort.sources.moi import boundaries
 
 _AREA_YEAR = ("year", "area_code")
 _AREA_MONTH = ("year", "month", "area_code")

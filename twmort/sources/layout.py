@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from twmort.sources.dataset import Dataset
-from twmort.sources.sheets import Sheet
+from twmort.sources.formats.sheets import Sheet
 from twmort.sources.totals import Total
 
 

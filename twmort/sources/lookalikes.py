@@ -7,12 +7,13 @@ from contextlib import suppress
 
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
-from twmort.sources import mohw_causes, moi_villages
 from twmort.sources.datasets import CODE_BOOK, DATASETS, HMD
+from twmort.sources.formats.sheets import HEAD_ROWS, Cell, Sheet, TextSheet, WorkbookSheet, padded
 from twmort.sources.layout import Layout
+from twmort.sources.mohw import causes as mohw_causes
+from twmort.sources.moi import villages as moi_villages
 from twmort.sources.records import header_names
-from twmort.sources.sheets import HEAD_ROWS, Cell, Sheet, TextSheet, WorkbookSheet, padded
-from twmort.sources.tidy import CHINESE_NAMES
+from twmort.sources.tidy.counts import CHINESE_NAMES
 
 _ROWS_SEARCHED = 120
 _MARKUP_ROW = re.compile(r"<(?:tr|(?:ss:)?row)\b", re.IGNORECASE)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from twmort.errors import ReadError
-from twmort.sources.sheets import Sheet
+from twmort.sources.formats.sheets import Sheet
 from twmort.sources.values import ROC_OFFSET
 
 _CE = "(?:19|20)[0-9]{2}"

@@ -13,27 +13,25 @@ import polars as pl
 from twmort.errors import ReadError
 from twmort.reference.corrections import CORRECTIONS
 from twmort.settings.tipd import MappedLayout
-from twmort.sources import (
-    boundaries,
-    hmd,
-    limits,
-    mohw_causes,
-    mohw_code_book,
-    moi_age_structure,
-    moi_births,
-    moi_counties,
-    moi_life_table,
-    moi_monthly_events,
-    moi_national,
-    moi_villages,
-    tidy,
-    tipd_mapped,
-    tipd_tidy,
-)
+from twmort.sources import limits
 from twmort.sources.economy import layouts as economy
 from twmort.sources.excess import layouts as excess
+from twmort.sources.formats.sheets import Sheet, open_sheets
+from twmort.sources.formats.stata import StataSheet, is_stata
+from twmort.sources.formats.workbooks import WORKBOOK_SUFFIXES, is_container
+from twmort.sources.hmd import period_files as hmd
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.lookalikes import refuse_lookalike
+from twmort.sources.mohw import causes as mohw_causes
+from twmort.sources.mohw import code_book as mohw_code_book
+from twmort.sources.moi import age_structure as moi_age_structure
+from twmort.sources.moi import births as moi_births
+from twmort.sources.moi import boundaries
+from twmort.sources.moi import counties as moi_counties
+from twmort.sources.moi import life_table as moi_life_table
+from twmort.sources.moi import monthly_events as moi_monthly_events
+from twmort.sources.moi import national as moi_national
+from twmort.sources.moi import villages as moi_villages
 from twmort.sources.periods import (
     Period,
     contradiction,
@@ -42,11 +40,11 @@ from twmort.sources.periods import (
     periods_held,
     periods_in,
 )
-from twmort.sources.sheets import Sheet, open_sheets
-from twmort.sources.stata import StataSheet, is_stata
+from twmort.sources.tidy import counts as tidy
+from twmort.sources.tipd import mapped as tipd_mapped
+from twmort.sources.tipd import tidy as tipd_tidy
 from twmort.sources.totals import TOTALS_SCHEMA
 from twmort.sources.unsupported import UNSUPPORTED, Unsupported, why_not_a_table
-from twmort.sources.workbooks import WORKBOOK_SUFFIXES, is_container
 
 LAYOUTS: list[Layout] = [
     # The code book's cover has the cause files' header, so it is tried first.

@@ -12,9 +12,9 @@ from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
 from twmort.sources import values
 from twmort.sources.datasets import DATASETS
-from twmort.sources.locales import undo_locale
+from twmort.sources.formats.locales import undo_locale
+from twmort.sources.formats.sheets import Sheet, fold
 from twmort.sources.periods import Period, period_from_name
-from twmort.sources.sheets import Sheet, fold
 
 Header = tuple[int, list[str]]
 TOTAL_ROW = "this is a total row; remove it, or it would be counted twice"

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from twmort.sources.formats.sheets import Sheet
 from twmort.sources.records import find_header
-from twmort.sources.sheets import Sheet
 
 
 class Unsupported(NamedTuple):

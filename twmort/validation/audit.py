@@ -7,9 +7,9 @@ from string import Formatter
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from twmort.suites import Suite, load_suite
 from twmort.validation.engine import offending_rows
 from twmort.validation.findings import Context, run_suite
-from twmort.validation.suites import Suite, load_suite
 from twmort.warehouse.journal import Check
 from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import Table, tables

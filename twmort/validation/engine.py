@@ -10,7 +10,7 @@ import polars as pl
 
 from twmort import telemetry
 from twmort.errors import TwmortError
-from twmort.validation.suites import Rule
+from twmort.suites import Rule
 
 # Validations that share a process can pass falsely if they overlap.
 _ONE_AT_A_TIME = threading.Lock()

@@ -9,8 +9,8 @@ import polars as pl
 
 from twmort.errors import ReadError, place
 from twmort.reference.corrections import Correction
+from twmort.suites import Rule, Suite
 from twmort.validation.engine import offending_rows
-from twmort.validation.suites import Rule, Suite
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry
 

@@ -6,8 +6,8 @@ from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
 from twmort.reference.corrections import CORRECTIONS, Correction
 from twmort.settings import Settings
+from twmort.suites import load_suite
 from twmort.validation.findings import Context, note, run_suite
-from twmort.validation.suites import load_suite
 from twmort.validation.views import view
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.journal import Check

@@ -7,7 +7,7 @@ import polars as pl
 from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
 from twmort.sources.datasets import TIPD
-from twmort.sources.tipd_tidy import COUNTS, repeats
+from twmort.sources.tipd.tidy import COUNTS, repeats
 from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.group_periods import with_periods
 

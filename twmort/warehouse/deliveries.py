@@ -8,11 +8,12 @@ import polars as pl
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
 from twmort.reference.groups import INDIGENOUS
-from twmort.sources import Reading, mohw_causes
+from twmort.sources import Reading
 from twmort.sources.dataset import Dataset
 from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD
 from twmort.sources.economy import datasets as economy
 from twmort.sources.excess.datasets import Series
+from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.ledger import Entry
 
 

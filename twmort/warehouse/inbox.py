@@ -8,7 +8,7 @@ from pathlib import Path
 
 from twmort.errors import ReadError, UsageError
 from twmort.sources import limits
-from twmort.sources.archives import is_litter
+from twmort.sources.formats.archives import is_litter
 
 # A folder that holds this file, and all below it, has synthetic data.
 SYNTHETIC_MARKER = "SYNTHETIC.txt"

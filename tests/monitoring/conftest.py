@@ -1,0 +1,3 @@
+from tests.pipeline.conftest import home
+
+__all__ = ["home"]

@@ -1,0 +1,211 @@
+"""Core rows as a monthly series for each area."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from twmort.methods.arrays import Flags, Floats, Ints
+from twmort.methods.registration import registered
+from twmort.products.counts import positions
+from twmort.products.excess.excess_people import AGES, LEAD_YEARS, People, people_by
+from twmort.products.excess.excess_period import Window, first_days, need
+from twmort.products.excess.excess_weather import Weather, monthly_weather
+from twmort.products.product import Inputs, Need
+from twmort.settings import Settings
+from twmort.settings.excess import Excess
+from twmort.warehouse.partitions import digest
+
+EVENTS = "core.monthly_events"
+MONTH_NUMBER = 12 * pl.col("year").cast(pl.Int32) + pl.col("month") - 1
+
+Members = Mapping[str, Sequence[str]]
+
+# The tables behind a series, and the years before its first that it reads of each.
+_LEADS = {
+    EVENTS: 0,
+    "core.older_population": 1,
+    "core.population": LEAD_YEARS,
+    "core.weather": 1,
+    "core.epidemic_deaths": 0,
+}
+# The baseline's own years all have one set of series. The key is the rows' digest and the settings,
+# so nothing stale can come of it.
+_LAST_MADE: dict[tuple[object, ...], list["Series"]] = {}
+
+
+@dataclass(frozen=True)
+class Series:
+    """One area's inputs for each of `months`, which are whole years. NaN is missing.
+
+    `notes` marks the months that rest on a stand-in under any model. `fits` is a place to keep
+    those of the settings' own baseline, by model.
+    """
+
+    area: str
+    months: Ints
+    deaths: Floats
+    basis: str
+    partial: Flags
+    population: Floats
+    older: Floats
+    older_is_estimated: Flags
+    people: People
+    covid_deaths: Floats
+    notes: dict[str, Flags]
+    weather: Weather
+    fits: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def days(self) -> Floats:
+        return days_in(self.months)
+
+    @property
+    def time(self) -> Floats:
+        return (self.months + 0.5) / 12
+
+    @cached_property
+    def office(self) -> Floats:
+        """The days' worth of deaths that each month's office days register, over its days."""
+        return (
+            np.concatenate([registered_days(int(y)) for y in self.months[::12] // 12]) / self.days
+        )
+
+
+def needs(epidemic: bool = False) -> tuple[Need, ...]:
+    return tuple(need(table, lead, table == EVENTS, epidemic) for table, lead in _LEADS.items())
+
+
+def days_in(months: Ints) -> Floats:
+    return np.asarray(first_days(months + 1) - first_days(months), float)
+
+
+def latest_month(inputs: Inputs) -> int | None:
+    """The last month with deaths."""
+    latest: int | None = (
+        inputs.tables[EVENTS].drop_nulls("deaths").select(MONTH_NUMBER.max()).item()
+    )
+    return latest
+
+
+def area_series(inputs: Inputs, window: Window, years: range) -> list[Series]:
+    """For each area with monthly deaths, and each group that has them for all its members."""
+    tables = {
+        table: inputs.tables[table].filter(pl.col("year").is_between(years[0] - lead, years[-1]))
+        for table, lead in _LEADS.items()
+    }
+    key = window, years, inputs.settings.model_dump_json(), *map(digest, tables.values())
+    series = _LAST_MADE.get(key)
+    if series is None:
+        series = _area_series(tables, inputs.settings, window, years)
+        _LAST_MADE.clear()
+        _LAST_MADE[key] = series
+    return series
+
+
+def _area_series(
+    tables: dict[str, pl.DataFrame], settings: Settings, window: Window, years: range
+) -> list[Series]:
+    excess = settings.excess
+    months = np.arange(12 * years[0], 12 * years[-1] + 12)
+    events = tables[EVENTS].drop_nulls("deaths")
+    codes = sorted(events["area_code"].unique())
+    members: dict[str, Sequence[str]] = {code: [code] for code in codes}
+    members |= {n: each for n, each in settings.all_groups.items() if set(each) <= set(codes)}
+
+    if not members:
+        return []
+
+    by_basis = {
+        basis: by_area(
+            events.filter(basis=basis).with_columns(partial=pl.col("coverage") == "partial"),
+            ("deaths", "partial"),
+            members,
+            months,
+        )
+        for basis in ([excess.basis] if excess.basis else ["registration", "occurrence"])
+    }
+    # From the December before, which the first mid-year needs.
+    longer = np.arange(months[0] - 1, months[-1] + 1)
+    sizes = by_area(
+        tables["core.older_population"], ("population", "population_65_plus"), members, longer
+    )
+    covid = by_area(tables["core.epidemic_deaths"], ("covid_deaths", "is_lumped"), members, months)
+    year_ends = people_by(tables["core.population"], "area_code", members, years)
+    weather = monthly_weather(tables["core.weather"], months, window, excess)
+    series = []
+    for area in members:
+        # One basis throughout: that with more of the baseline, and registration is the sooner known.
+        held = {b: np.isfinite(each[area][0]) for b, each in by_basis.items()}
+        basis = max(held, key=lambda b: (held[b][window.holds(months)].sum(), held[b].any()))
+        (deaths, partial), (population, older) = by_basis[basis][area], sizes[area]
+        opening = np.repeat(year_ends[area].totals()[:-1], 12)
+        counted = population[1:] > 0
+        notes = {
+            "covid_deaths_in_lumps": covid[area][1] > 0,
+            "opening_population": ~counted & np.isfinite(opening),
+        }
+        series.append(
+            Series(
+                area,
+                months,
+                deaths,
+                basis,
+                partial > 0,
+                np.where(counted, population[1:], opening),
+                *_older(older, year_ends[area], excess),
+                year_ends[area],
+                covid[area][0],
+                notes,
+                weather,
+            )
+        )
+    return series
+
+
+def by_area(
+    rows: pl.DataFrame, columns: Sequence[str], members: Members, months: Ints
+) -> dict[str, Floats]:
+    """Columns by month. A group without rows of its own is the sum of its members."""
+    codes = sorted({code for each in members.values() for code in each})
+    rows = rows.filter(pl.col("area_code").is_in(codes), MONTH_NUMBER.is_between(*months[[0, -1]]))
+    values = np.full((len(codes), len(columns), len(months)), np.nan)
+    month = rows.select(MONTH_NUMBER).to_series().to_numpy() - months[0]
+    values[positions(rows["area_code"], codes), :, month] = rows.select(
+        pl.col(columns).cast(pl.Float64)
+    ).to_numpy()
+    return {
+        name: values[[codes.index(code) for code in each]].sum(axis=0)
+        for name, each in members.items()
+    }
+
+
+def _older(monthly: Floats, year_ends: People, excess: Excess) -> tuple[Floats, Flags]:
+    """Those aged 65 and over, from counts that start with a December, and where June stands in.
+
+    Mid-year is the mean of two year-ends. June stands in only for want of the first of them: in a
+    year that is still running, the second would later move the figures.
+    """
+    june, exact = monthly[6::12], np.zeros(len(monthly) - 1, bool)
+    if excess.older_population != "mid_year":
+        return monthly[1:] if excess.older_population == "monthly" else np.repeat(june, 12), exact
+    by_age = year_ends.between(65, len(AGES)).totals()
+    ends = np.where(np.isnan(monthly[::12]), by_age, monthly[::12])
+    no_start = np.isnan(ends[:-1])
+    mid_year = np.where(no_start, june, (ends[:-1] + ends[1:]) / 2)
+    return np.repeat(mid_year, 12), np.repeat(no_start, 12)
+
+
+@cache
+def registered_days(year: int) -> Floats:
+    """By month. The calendar has the government's holidays and make-up Saturdays from 1998."""
+    import holidays
+
+    calendar = holidays.country_holidays("TW", years=(year - 1, year))
+    days = np.arange(f"{year - 1}-10-01", f"{year + 1}-01-01", dtype="datetime64[D]")
+    done = registered(np.array([calendar.is_working_day(day) for day in days.tolist()]))
+    month = days.astype("datetime64[M]").astype(int) - 12 * (year - 1970)
+    return np.bincount(month[month >= 0], done[month >= 0]).astype(float)

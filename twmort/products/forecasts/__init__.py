@@ -1,0 +1,1 @@
+"""Forecasts of death rates and life expectancy."""

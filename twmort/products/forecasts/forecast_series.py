@@ -1,0 +1,123 @@
+"""The core tables as the series that are forecast."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from twmort.methods.ages import abridged_ages
+from twmort.methods.experience import Experience, experience
+from twmort.methods.index_forecast import CannotForecast
+from twmort.products.cause_counts import cause_counts, rows_by_cause
+from twmort.products.counts import SEXES, Counts, Notes, from_rows, with_both_sexes
+from twmort.products.forecasts.forecast_models import Series
+from twmort.products.product import Inputs
+from twmort.products.register_deaths import UNSCALED
+from twmort.products.yearly_counts import yearly_counts
+from twmort.reference.areas import NATION
+from twmort.reference.causes import ALL, series_breaks
+from twmort.settings import Settings
+from twmort.settings.forecast import Forecast
+
+AGES = abridged_ages(85)
+
+
+def since_first_year(year: int, held: Collection[int], settings: Settings) -> Iterable[int]:
+    return [each for each in held if settings.forecast.first_year <= each <= year]
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Deaths and exposure by year. With `causes`, the deaths have an axis for them."""
+
+    years: dict[int, tuple[Counts, Counts]]
+    settings: Forecast
+    causes: Sequence[str] = ()
+
+    def until(self, last_year: int) -> "Histories":
+        return replace(self, years={y: pair for y, pair in self.years.items() if y <= last_year})
+
+    def held(self, series: Series) -> dict[int, tuple[Counts, Counts]]:
+        """The years that have both counts, for this area and cause alone."""
+        found, area = {}, series.area_code
+        for year, (deaths, exposure) in self.years.items():
+            if area in deaths and area in exposure:
+                own = deaths.take([area])
+                if self.causes:
+                    own = replace(own, values=own.values[:, self.causes.index(series.cause)])
+                if not np.isnan(own.values).any():
+                    found[year] = own, exposure.take([area])
+        return found
+
+    def experience(self, series: Series, like: Experience | None = None) -> Experience:
+        """On the latest year's age groups, without earlier years that lack them.
+
+        If too few would remain, on the groups that all the years share.
+        """
+        held, excluded = self.held(series), self.settings.excluded(series.cause)
+        if not held:
+            raise CannotForecast("it has no year with both deaths and population")
+        bounds = np.array([d.bounds[0] & n.bounds[0] for d, n in held.values()])
+        wanted = bounds[-1] if like is None else np.isin(AGES, like.ages)
+        usable = ~np.isin(list(held), excluded)
+        if (
+            like is None
+            and (bounds[:, wanted].all(axis=1) & usable).sum() < self.settings.fewest_years
+        ):
+            wanted = np.asarray(bounds.all(axis=0))
+        years = np.array(list(held))[bounds[:, wanted].all(axis=1)]
+        if not years.size:
+            raise CannotForecast("its age groups are too coarse")
+        sex = list(SEXES).index(series.sex)
+        # The calendar runs to the base year, even if this series ends sooner.
+        calendar = np.union1d(years, [max(self.years)])
+        counts = np.full((2, calendar.size, wanted.sum()), np.nan)
+        for side in range(2):
+            values = np.stack([held[year][side].values[0] for year in years])
+            counts[side, : years.size] = np.add.reduceat(
+                with_both_sexes(values)[:, sex], np.flatnonzero(wanted), axis=-1
+            )
+        breaks = tuple(year for year, cause, _ in series_breaks() if cause == series.cause)
+        return experience(
+            counts[0], counts[1], calendar, AGES[wanted], series.sex, excluded, breaks=breaks
+        )
+
+    def notes(self, series: Series, years: Iterable[int]) -> list[Notes]:
+        held = self.held(series)
+        extra = Notes([UNSCALED] if self.causes else [])
+        return [held[year][0].notes[0] | held[year][1].notes[0] | extra for year in years]
+
+
+def too_few_years(inputs: Inputs, table: str) -> str | None:
+    """The reason, if no series can be long enough."""
+    settings = inputs.settings.forecast
+    years = _years(inputs, table)
+    if len(years) >= settings.fewest_years:
+        return None
+    held = f"{len(years)} years since {settings.first_year} have deaths and population"
+    return f"{held}, and {settings.fewest_years} are needed"
+
+
+def all_causes(inputs: Inputs, areas: Sequence[str]) -> Histories:
+    """The deaths that life tables use."""
+    years = yearly_counts(inputs, _years(inputs, "core.deaths"), AGES, areas)
+    return Histories(years, inputs.settings.forecast)
+
+
+def by_cause(inputs: Inputs, causes: Sequence[str]) -> Histories:
+    """The nation's, as the health ministry counts them."""
+    national = {name: rows.filter(area_code=NATION) for name, rows in inputs.tables.items()}
+    own, years = replace(inputs, tables=national), {}
+    listed = sorted({ALL, *causes, *own.tables["core.deaths_by_cause"]["cause"].unique()})
+    for year in _years(own, "core.deaths_by_cause"):
+        rows = rows_by_cause(own, year).filter(source="mohw")
+        exposure = from_rows(own.rows("core.exposure", year), "exposure", AGES)
+        years[year] = cause_counts(rows, AGES, listed), exposure
+    return Histories(years, inputs.settings.forecast, listed)
+
+
+def _years(inputs: Inputs, table: str) -> list[int]:
+    deaths, exposure = (
+        set(inputs.tables[name]["year"].unique()) for name in (table, "core.exposure")
+    )
+    return sorted(year for year in deaths & exposure if year >= inputs.settings.forecast.first_year)

@@ -1,0 +1,1 @@
+"""Graduated life tables for groups of areas and of people."""

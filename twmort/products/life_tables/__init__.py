@@ -1,0 +1,1 @@
+"""Annual and decennial life tables, and what follows from them."""

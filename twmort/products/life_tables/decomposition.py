@@ -1,0 +1,151 @@
+"""The change in life expectancy from the year before, and each county's gap to the nation."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from twmort.methods import abridged_ages, regroup
+from twmort.methods.arrays import Floats
+from twmort.methods.decomposition import arriaga_by_cause
+from twmort.products.cause_counts import CauseShares, breaks_between
+from twmort.products.counts import SEXES
+from twmort.products.frames import age_axis, long_frame
+from twmort.products.life_tables.life_table import POOLED_YEARS
+from twmort.products.life_tables.published import Published, published_tables
+from twmort.products.product import Inputs, Need, Product, Result
+from twmort.reference.areas import COUNTIES, NATION
+from twmort.reference.causes import ALL, OTHER
+
+Row = dict[str, Any]
+
+
+def compute(inputs: Inputs) -> Result:
+    result, shares = Result(), CauseShares(inputs)
+    now, before = (
+        published_tables(
+            inputs.rows("mart.life_table", year).filter(
+                pl.col("area_code").is_in([NATION, *COUNTIES])
+            ),
+            "annual",
+        )
+        for year in (inputs.year, inputs.year - 1)
+    )
+    if now is None:
+        return Result(skipped=[(None, "there is no annual life table")])
+
+    def shares_of(row: Row) -> Floats | None:
+        found = shares.of(row["area_code"], row["first_year"], row["last_year"], now.table.ages)
+        return found.values[:, SEXES.tolist().index(row["sex"])] if found else None
+
+    for comparison, base in (("previous_year", before), ("nation", now)):
+        pairs = _pairs(now, base, comparison, result)
+        if base is None or not pairs:
+            continue
+        causes = [*(cause for cause in shares.causes if cause != OTHER), OTHER, ALL]
+        split = np.stack(
+            [
+                _comparable(shares.causes, shares_of(old), shares_of(new), now.table.ages.size)
+                for old, new in pairs
+            ],
+            axis=1,
+        )
+        first, second = (
+            base.take([old["index"] for old, _ in pairs]),
+            now.take([new["index"] for _, new in pairs]),
+        )
+        parts = regroup(
+            arriaga_by_cause(first, second, split[0], split[1]), first.ages, abridged_ages()
+        )
+        breaks = [
+            breaks_between(causes, min(old["first_year"], new["first_year"]), inputs.year)
+            for old, new in pairs
+        ]
+        rows = long_frame(
+            [_describe(pairs), {"cause": causes}, age_axis(abridged_ages())],
+            contribution_years=parts,
+            series_break=np.array(breaks)[..., None],
+            occurs=regroup(split.sum(axis=0), first.ages, abridged_ages()) > 0,
+        )
+        result.add(
+            "mart.decomposition",
+            rows.filter("occurs").with_columns(year=inputs.year, comparison=pl.lit(comparison)),
+        )
+    return result
+
+
+def _pairs(
+    now: Published, base: Published | None, comparison: str, result: Result
+) -> list[tuple[Row, Row]]:
+    """Each of this year's tables after the one that it is compared with."""
+    bases = (
+        {(row["area_code"], row["sex"]): row for row in base.about.with_row_index().to_dicts()}
+        if base
+        else {}
+    )
+    pairs = []
+    for row in now.about.with_row_index().to_dicts():
+        other = bases.get((NATION if comparison == "nation" else row["area_code"], row["sex"]))
+        if other is None:
+            result.skipped.append(
+                (row["area_code"], f"there is no life table for the comparison {comparison}")
+            )
+        elif other != row:
+            pairs.append((other, row))
+    return pairs
+
+
+def _comparable(
+    causes: list[str], first: Floats | None, second: Floats | None, ages: int
+) -> Floats:
+    """Two tables' shares for the named causes, then `other`, then `all`, each adding up to one.
+
+    A cause that only one side lists counts among the others. Without causes on both, all is `all`.
+    """
+    named = [position for position, cause in enumerate(causes) if cause != OTHER]
+    split = np.zeros((2, len(named) + 2, ages))
+    if first is None or second is None:
+        split[:, -1] = 1.0
+        return split
+    both = np.stack([first, second])[:, named]
+    split[:, :-2] = np.where(np.isnan(both).any(axis=0), 0.0, both)
+    # Shares pooled over different years can add up to a little over one.
+    split /= np.maximum(split.sum(axis=1, keepdims=True), 1.0)
+    split[:, -2] = np.round(1 - split.sum(axis=1), 14).clip(0)
+    return split
+
+
+def _describe(pairs: list[tuple[Row, Row]]) -> pl.DataFrame:
+    """A comparison is as sound as the weaker of its two tables."""
+    rows = []
+    for old, new in pairs:
+        notes = {
+            note
+            for row in (old, new)
+            for note in (row["estimated_inputs"] or "").split(",")
+            if note
+        }
+        rows.append(
+            (
+                new["area_code"],
+                new["sex"],
+                old["reliability"] if new["reliability"] == "reliable" else new["reliability"],
+                max(old["coverage"], new["coverage"]),
+                ",".join(sorted(notes)) or None,
+            )
+        )
+    columns = ["area_code", "sex", "reliability", "coverage", "estimated_inputs"]
+    return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
+
+
+PRODUCT = Product(
+    name="decomposition",
+    tables=("mart.decomposition",),
+    needs=(
+        Need("mart.life_table", 1, made_by="life_table"),
+        Need("core.deaths", POOLED_YEARS, required=False),
+        Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=(NATION, *COUNTIES)),
+    ),
+    compute=compute,
+    settings=(),
+)

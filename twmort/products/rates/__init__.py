@@ -1,0 +1,1 @@
+"""Crude and standardised death rates."""

@@ -1,0 +1,1 @@
+"""Life expectancy from standardised rates."""

@@ -1,0 +1,1 @@
+"""The weather administration's files."""

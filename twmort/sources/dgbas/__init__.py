@@ -1,0 +1,1 @@
+"""The statistics office's prices and employment."""

@@ -1,0 +1,1 @@
+"""The Economist's excess deaths."""

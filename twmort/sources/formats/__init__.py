@@ -1,0 +1,1 @@
+"""Text, workbooks, archives and Stata files, as sheets of cells."""

@@ -1,0 +1,1 @@
+"""The Human Mortality Database's files."""

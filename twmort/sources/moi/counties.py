@@ -1,0 +1,73 @@
+"""The counties' population and deaths by sex and age, with one sheet per period."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from twmort.errors import ReadError
+from twmort.reference.areas import NATION, merged_part
+from twmort.reference.text import normalise
+from twmort.sources.dataset import Dataset
+from twmort.sources.datasets import DEATHS, POPULATION
+from twmort.sources.formats.sheets import Sheet, cell_text
+from twmort.sources.layout import Extract, Layout
+from twmort.sources.moi.age_tables import basis, is_age_table, read_age_table
+from twmort.sources.moi.register_tables import SUBTOTAL_LABELS, TOTAL_LABELS, county, period
+from twmort.sources.totals import worst_total
+
+
+def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
+    year, month = period(sheet)
+    if dataset is DEATHS and month is not None:
+        raise ReadError(
+            "the title names a month, but deaths by age are read for whole years only", 1
+        )
+    table = read_age_table(sheet)
+    # The label stands on any of a block's rows, or on each.
+    labelled = [
+        ("".join(dict.fromkeys(normalise(cell_text(cell)) for cell in block.labels)), block)
+        for block in table.blocks
+    ]
+    national = next((block for label, block in labelled if label in TOTAL_LABELS), None)
+    counties = [pair for pair in labelled if pair[0] not in TOTAL_LABELS + SUBTOTAL_LABELS]
+    if national is None or not counties:
+        raise ReadError("the table has no 總計 rows, or no counties", table.blocks[0].lines[0])
+    labels, blocks = zip(*counties, strict=True)
+    codes = [county(label) for label in labels]
+
+    totals = [
+        t for b, code in zip(blocks, codes, strict=True) for t in table.own_totals(b, year, code)
+    ]
+    what = [f"the counties at age {age}" for age, _ in table.ages]
+    for sex in (1, 2):
+        parts = np.stack([block.counts[sex] for block in blocks])
+        totals.append(
+            worst_total(national.lines[sex], year, NATION, what, national.counts[sex], parts)
+        )
+
+    rows = table.rows(blocks, dataset.values[0])
+    rows = rows.with_columns(
+        year=year,
+        month=month or 12,
+        area_code=pl.Series(codes).gather(rows["block"]),
+        part=pl.Series([merged_part(label) for label in labels]).gather(rows["block"]),
+        source=pl.lit(f"moi_county_{dataset.name}{'_single' if table.single_ages else ''}"),
+        basis=pl.lit(basis(sheet)),
+    )
+    return [Extract(dataset, rows, totals)]
+
+
+LAYOUTS = [
+    Layout(
+        "moi_county_population",
+        partial(is_age_table, "區域別", "各縣市人口數按性別"),
+        partial(_read, POPULATION),
+        r"m0s7-([0-9]+)\.",
+    ),
+    Layout(
+        "moi_county_deaths",
+        partial(is_age_table, "區域別", "各縣市人口死亡數"),
+        partial(_read, DEATHS),
+    ),
+]

@@ -1,0 +1,1 @@
+"""Our World in Data's files."""

@@ -1,0 +1,1 @@
+"""The plain tables in which any dataset can be delivered."""

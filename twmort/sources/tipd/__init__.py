@@ -1,0 +1,1 @@
+"""Extracts of the Taiwan Indigenous Peoples open research Data."""
