@@ -1,33 +1,42 @@
-"""Where the SQL and the suites are, and a checksum of the code that computes the figures."""
+"""Where the SQL and the suites are, and a checksum of all the code."""
 
 import hashlib
 from functools import cache
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
-_NUMERICAL_LIBRARIES = ("duckdb", "numpy", "polars", "scipy", "statsmodels", "holidays")
+PACKAGE = Path(__file__).parent
+# Those whose version can change what is read, refused or computed.
+_LIBRARIES = (
+    *("duckdb", "numpy", "pandas", "polars", "scipy", "statsmodels", "holidays"),
+    *("charset-normalizer", "great-expectations", "python-calamine"),
+)
 
 
 def resource(folder: str) -> Path:
     """`sql` or `expectations`: inside the package when installed, beside it in a checkout."""
-    installed = _PACKAGE / folder
-    return installed if installed.is_dir() else _PACKAGE.parent / folder
+    installed = PACKAGE / folder
+    return installed if installed.is_dir() else PACKAGE.parent / folder
+
+
+def file_bytes(path: Path) -> bytes:
+    """The same on Windows, where Git may change the line endings."""
+    return path.read_bytes().replace(b"\r\n", b"\n")
 
 
 @cache
 def code_fingerprint() -> str:
-    """Changes whenever the library, its data, SQL or suites, or a numerical dependency does."""
+    """Changes with any byte of the library, its data, SQL or suites, and with its libraries."""
     from importlib.metadata import version
 
     files = {
         path.relative_to(
-            _PACKAGE if path.is_relative_to(_PACKAGE) else _PACKAGE.parent
+            PACKAGE if path.is_relative_to(PACKAGE) else PACKAGE.parent
         ).as_posix(): path
-        for root in (_PACKAGE, resource("sql"), resource("expectations"))
+        for root in (PACKAGE, resource("sql"), resource("expectations"))
         for path in root.rglob("*")
         if path.suffix in (".py", ".csv", ".toml", ".sql", ".yml")
     }
-    digest = hashlib.sha256(" ".join(map(version, _NUMERICAL_LIBRARIES)).encode())
+    digest = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
     for name in sorted(files):
-        digest.update(name.encode() + files[name].read_bytes().replace(b"\r\n", b"\n"))
+        digest.update(name.encode() + file_bytes(files[name]))
     return digest.hexdigest()[:16]

@@ -19,10 +19,10 @@ def read(file: Path, dataset: str | None, source: str | None) -> None:
     """Print a file's rows as tidy CSV, in a fixed order."""
     import polars as pl
 
+    from twmort.datasets import DATASETS
     from twmort.pipeline.intake import members, read_member
     from twmort.settings import load_settings
     from twmort.sources import Reading
-    from twmort.sources.datasets import DATASETS
     from twmort.sources.tidy.output import refuse_unprintable, tidy_rows, without_copies
     from twmort.warehouse.inbox import list_files
 

@@ -7,11 +7,11 @@ import pytest
 
 from tests.products.excess.inputs import core_of, sources
 from tests.support import shared, without
+from twmort.datasets.excess import DATASETS
 from twmort.errors import ReadError
 from twmort.monitoring.freshness import freshness
 from twmort.settings import Settings
 from twmort.sources import read_file
-from twmort.sources.excess.datasets import DATASETS
 from twmort.sources.tidy.output import tidy_rows
 from twmort.suites import load_suite
 from twmort.validation.findings import run_suite

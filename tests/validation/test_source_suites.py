@@ -14,11 +14,10 @@ from tests.support import (
     to_xlsx,
     without,
 )
+from twmort.datasets import economy, excess
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
 from twmort.sources import read_file
-from twmort.sources.economy import datasets as economy
-from twmort.sources.excess import datasets as excess
 from twmort.sources.moi import boundaries
 from twmort.suites import Rule, all_suites
 from twmort.validation.engine import offending_rows

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from twmort.datasets.excess import TEMPERATURES
 from twmort.demo.country import Country
 from twmort.demo.months import CERTIFIED, EPIDEMIC, Months, simulate_months
 from twmort.products.excess.excess_series import days_in
 from twmort.products.frames import age_axis, long_frame
 from twmort.reference.areas import COUNTIES, NATION
-from twmort.sources.excess.datasets import TEMPERATURES
 
 _WEEKLY_AGES = np.array([0, 15, 65, 75, 85])
 _NEIGHBOURS = [f"Invented country {letter}" for letter in "ABCDEFGHIJK"]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from twmort.datasets import DEATHS_BY_CAUSE
 from twmort.errors import ReadError
 from twmort.fetch.client import Client, FetchError
 from twmort.progress import log
 from twmort.settings.fetch import is_web_address
 from twmort.sources import Reading, read_file
-from twmort.sources.datasets import DEATHS_BY_CAUSE
 from twmort.sources.formats.archives import ZIP_MAGIC, unpack
 from twmort.sources.mohw.causes import SOURCE
 from twmort.sources.values import ROC_OFFSET

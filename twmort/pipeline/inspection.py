@@ -6,14 +6,14 @@ from pathlib import Path
 
 import polars as pl
 
+from twmort.datasets import DATASETS, TIPD
+from twmort.datasets.excess import Series
 from twmort.errors import ReadError
 from twmort.pipeline.intake import members, read_member
 from twmort.progress import track
 from twmort.reference.groups import INDIGENOUS
 from twmort.settings import Settings
 from twmort.sources import Reading
-from twmort.sources.datasets import DATASETS, TIPD
-from twmort.sources.excess.datasets import Series
 from twmort.sources.reading import filled_sheets
 from twmort.sources.tidy.output import tidy_rows
 from twmort.sources.tipd.skeleton import skeleton

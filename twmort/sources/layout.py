@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from twmort.sources.dataset import Dataset
+from twmort.datasets.dataset import Dataset
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.totals import Total
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from twmort.datasets import CODE_BOOK, DATASETS, HMD
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
-from twmort.sources.datasets import CODE_BOOK, DATASETS, HMD
 from twmort.sources.formats.sheets import HEAD_ROWS, Cell, Sheet, TextSheet, WorkbookSheet, padded
 from twmort.sources.layout import Layout
 from twmort.sources.mohw import causes as mohw_causes

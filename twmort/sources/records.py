@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
+from twmort.datasets import DATASETS
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
 from twmort.sources import values
-from twmort.sources.datasets import DATASETS
 from twmort.sources.formats.locales import undo_locale
 from twmort.sources.formats.sheets import Sheet, fold
 from twmort.sources.periods import Period, period_from_name

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from twmort.datasets.excess import WEEKLY_DEATHS, week_start
 from twmort.sources.columns import refuse
-from twmort.sources.excess.datasets import WEEKLY_DEATHS, week_start
 from twmort.sources.layout import Extract
 from twmort.sources.totals import Total
 

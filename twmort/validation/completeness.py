@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from twmort.datasets import DEATHS_BY_CAUSE
 from twmort.reference.areas import AREAS, COUNTIES, NATION, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.reference.corrections import CORRECTIONS
-from twmort.sources.datasets import DEATHS_BY_CAUSE
 from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.deliveries import Delivered
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from twmort.sources.excess.datasets import TEMPERATURES, week_start
+from twmort.datasets.excess import TEMPERATURES, week_start
 from twmort.warehouse.deliveries import Delivered
 
 _FILE = ("file_id", "source")

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import polars as pl
 
+from twmort.datasets import TIPD
 from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
-from twmort.sources.datasets import TIPD
 from twmort.sources.tipd.tidy import COUNTS, repeats
 from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.group_periods import with_periods

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
+from twmort.datasets import MONTHLY_EVENTS, OLDER_POPULATION
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
-from twmort.sources.datasets import MONTHLY_EVENTS, OLDER_POPULATION
 from twmort.validation import completeness, economy, excess, history, tipd
 from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.ledger import Entry

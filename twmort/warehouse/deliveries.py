@@ -5,14 +5,13 @@ from typing import Any
 
 import polars as pl
 
+from twmort.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD, economy
+from twmort.datasets.dataset import Dataset
+from twmort.datasets.excess import Series
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
 from twmort.reference.groups import INDIGENOUS
 from twmort.sources import Reading
-from twmort.sources.dataset import Dataset
-from twmort.sources.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD
-from twmort.sources.economy import datasets as economy
-from twmort.sources.excess.datasets import Series
 from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.ledger import Entry
 

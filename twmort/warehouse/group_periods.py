@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from twmort.sources.datasets import TIPD
+from twmort.datasets import TIPD
 
 Array = NDArray[np.float64]
 

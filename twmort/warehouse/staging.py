@@ -4,10 +4,9 @@ import polars as pl
 
 from twmort.reference.causes import ALL
 from twmort.settings import Settings
-from twmort.sources.datasets import DATASETS, TIPD
 from twmort.warehouse.database import connect, insert
 from twmort.warehouse.deliveries import Sources
-from twmort.warehouse.group_periods import group_periods
+from twmort.warehouse.precedence import stage_small_datasets, with_preference
 from twmort.warehouse.reference_tables import reference_tables
 from twmort.warehouse.tables import read_sql, tables
 
@@ -55,21 +54,11 @@ class Staging:
             orient="row",
         )
         slices, counts = _in_one_layout(sources)
-        places = {source: place for place, source in enumerate(settings.sources.prefer)}
-        slices = slices.join(files, "file_id").with_columns(
-            preference=pl.col("source").replace_strict(
-                places, default=len(places), return_dtype=pl.Int32
-            )
-        )
+        slices = with_preference(slices.join(files, "file_id"), settings)
         database.register("delivered_files", files)
         database.register("delivered_slices", slices)
         database.register("delivered_counts", counts)
-        active = {each.dataset: each.active for each in sources.datasets}
-        for dataset in (each for each in DATASETS.values() if not each.by_area):
-            empty = pl.DataFrame(schema=dataset.schema | {"file_id": pl.Int32})
-            database.register(f"delivered_{dataset.name}", active.setdefault(dataset, empty))
-        periods = group_periods(active[TIPD], settings.tipd.leavers_not_dead)
-        database.register("delivered_group_periods", periods)
+        stage_small_datasets(database, sources, settings)
         database.execute("create schema staging")
         for step in _STEPS:
             database.execute(read_sql(f"staging/{step}"))

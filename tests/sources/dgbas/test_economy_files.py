@@ -4,10 +4,10 @@ import polars as pl
 import pytest
 
 from tests.support import deliver, to_csv, to_xlsx
+from twmort.datasets.economy import DATASETS
 from twmort.errors import ReadError
 from twmort.settings import Settings
 from twmort.sources import read_file
-from twmort.sources.economy.datasets import DATASETS
 from twmort.suites import load_suite
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources

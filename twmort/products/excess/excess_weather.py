@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from twmort.datasets.excess import TEMPERATURES
 from twmort.methods import weather
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.ministry_excess import THRESHOLDS
 from twmort.products.counts import positions
 from twmort.products.excess.excess_period import Window, first_days
 from twmort.settings.excess import Excess
-from twmort.sources.excess.datasets import TEMPERATURES
 from twmort.sources.open_meteo import daily as open_meteo
 
 # Without weights, a station counts if it has this share of the months that the fullest one has.

@@ -8,6 +8,7 @@ import re
 
 import polars as pl
 
+from twmort.datasets.excess import MONTHLY_WEATHER, TEMPERATURES, WEATHER
 from twmort.errors import ReadError
 from twmort.reference.text import normalise
 from twmort.sources import values
@@ -19,7 +20,6 @@ from twmort.sources.columns import (
     refuse,
     refuse_impossible_days,
 )
-from twmort.sources.excess.datasets import MONTHLY_WEATHER, TEMPERATURES, WEATHER
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import read_records

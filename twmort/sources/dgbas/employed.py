@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from twmort.datasets.economy import EMPLOYED
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
 from twmort.sources.dgbas.periods import whole_years
-from twmort.sources.economy.datasets import EMPLOYED
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse_counts, read_records

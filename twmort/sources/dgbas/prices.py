@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from twmort.datasets.economy import PRICES
 from twmort.errors import ReadError
 from twmort.sources.dgbas.periods import whole_years
-from twmort.sources.economy.datasets import PRICES
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse_counts, read_records

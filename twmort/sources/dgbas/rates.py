@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from twmort.datasets.economy import EMPLOYMENT_RATES, PARTICIPATION_RATES
 from twmort.errors import ReadError
 from twmort.reference.text import normalise
 from twmort.sources.dgbas.periods import whole_years
-from twmort.sources.economy.datasets import EMPLOYMENT_RATES, PARTICIPATION_RATES
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import parse_counts, read_records

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from twmort.datasets.excess import COUNTRY_EXCESS
 from twmort.errors import ReadError
 from twmort.reference.text import normalise
 from twmort.sources.columns import Header, found, header_with, parsed, refuse
-from twmort.sources.excess.datasets import COUNTRY_EXCESS
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import parse, read_records

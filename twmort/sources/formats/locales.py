@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
+from twmort.datasets import DATASETS
 from twmort.errors import ReadError
-from twmort.sources.datasets import DATASETS
 
 _COUNTS = {
     "n",

@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
+from twmort.datasets import HMD
 from twmort.errors import ReadError
 from twmort.reference.hmd_countries import country_code
-from twmort.sources.datasets import HMD
 from twmort.sources.formats.sheets import HEAD_ROWS, Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
 

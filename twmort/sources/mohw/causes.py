@@ -4,12 +4,12 @@ from functools import partial
 
 import polars as pl
 
+from twmort.datasets import DEATHS_BY_CAUSE, INFANT_DEATHS
 from twmort.errors import ReadError
 from twmort.reference.ages import MOHW_AGE_CODES
 from twmort.reference.areas import NATION, from_mohw_code
 from twmort.reference.causes import OTHER, cause_codes
 from twmort.sources import values
-from twmort.sources.datasets import DEATHS_BY_CAUSE, INFANT_DEATHS
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records

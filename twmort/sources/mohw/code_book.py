@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import polars as pl
 
+from twmort.datasets import CODE_BOOK
 from twmort.errors import ReadError
 from twmort.reference.ages import MOHW_AGE_CODES, find_age_group
 from twmort.reference.areas import find_area, mohw_townships
 from twmort.reference.causes import cause_codes, find_cause
 from twmort.sources import values
-from twmort.sources.datasets import CODE_BOOK
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.mohw.causes import CHINESE_COLUMNS, COLUMNS

@@ -1,7 +1,7 @@
 """The counties' monthly population, in all and at 65 and over (m0s9)."""
 
+from twmort.datasets import OLDER_POPULATION
 from twmort.errors import ReadError
-from twmort.sources.datasets import OLDER_POPULATION
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import read_county_rows

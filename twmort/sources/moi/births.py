@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
+from twmort.datasets import BIRTHS
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
 from twmort.sources import values
-from twmort.sources.datasets import BIRTHS
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import numbers, refuse_other_population, row_year

@@ -10,23 +10,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twmort.datasets import BOUNDARIES
 from twmort.errors import ReadError
 from twmort.methods.arrays import Floats
 from twmort.reference.areas import find_area
 from twmort.reference.shapes import Shape, from_wkt, to_wkt
 from twmort.sources import values
-from twmort.sources.dataset import Dataset
 from twmort.sources.formats.sheets import Sheet, TextSheet
 from twmort.sources.layout import Extract, Layout
-
-BOUNDARIES = Dataset(
-    "boundaries",
-    ("area_code",),
-    ("boundary",),
-    ("area_code",),
-    by_area=False,
-    types={"boundary": pl.String},
-)
 
 # Properties as the land surveying centre, the open-data maps and our own tables name them.
 _TOWN_CODES = ("area_code", "towncode", "town_id")
@@ -167,7 +158,6 @@ def _extract(found: list[tuple[str, Shape, int]]) -> list[Extract]:
     return [Extract(BOUNDARIES, rows)]
 
 
-DATASETS: tuple[Dataset, ...] = (BOUNDARIES,)
 LAYOUTS: list[Layout] = [
     Layout("boundaries", _is_map, _read_map),
     Layout("tidy_boundaries", lambda sheet: bool(_HEADER.match(_text(sheet))), _read_table),

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from twmort.datasets import DEATHS, POPULATION
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION, merged_part
 from twmort.reference.text import normalise
-from twmort.sources.dataset import Dataset
-from twmort.sources.datasets import DEATHS, POPULATION
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.age_tables import basis, is_age_table, read_age_table

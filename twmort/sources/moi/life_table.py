@@ -4,13 +4,13 @@ import re
 
 import polars as pl
 
+from twmort.datasets import OFFICIAL_FIGURES
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
 from twmort.reference.causes import ALL
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.datasets import OFFICIAL_FIGURES
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import numbers

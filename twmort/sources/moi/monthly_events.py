@@ -1,7 +1,7 @@
 """The counties' births and deaths by month of registration (m0s2)."""
 
+from twmort.datasets import MONTHLY_EVENTS
 from twmort.errors import ReadError
-from twmort.sources.datasets import MONTHLY_EVENTS
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import read_county_rows

@@ -4,9 +4,9 @@ from functools import partial
 
 import polars as pl
 
+from twmort.datasets import DEATHS, POPULATION
+from twmort.datasets.dataset import Dataset
 from twmort.reference.areas import NATION
-from twmort.sources.dataset import Dataset
-from twmort.sources.datasets import DEATHS, POPULATION
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.age_tables import basis, is_age_table, read_age_table

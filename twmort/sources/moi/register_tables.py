@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.methods.arrays import Floats
 from twmort.reference.areas import AREAS, COUNTIES, NATION, find_area, merged_part
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.dataset import Dataset
 from twmort.sources.formats.sheets import Cell, Sheet, cell_text
 from twmort.sources.layout import Extract
 from twmort.sources.periods import Period, period_from_name, periods_in

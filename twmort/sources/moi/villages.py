@@ -5,12 +5,12 @@ import re
 import numpy as np
 import polars as pl
 
+from twmort.datasets import POPULATION
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.datasets import POPULATION
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import (

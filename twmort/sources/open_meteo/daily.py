@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from twmort.datasets.excess import TEMPERATURES, WEATHER
 from twmort.sources.columns import Header, found, header_with, parsed
-from twmort.sources.excess.datasets import TEMPERATURES, WEATHER
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import read_records

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from twmort.datasets.excess import EPIDEMIC_DEATHS
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
 from twmort.reference.text import normalise
 from twmort.sources.columns import Header, found, header_with, parsed, split_date
-from twmort.sources.excess.datasets import EPIDEMIC_DEATHS
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import parse, read_records

@@ -6,12 +6,13 @@ from typing import Any
 
 import polars as pl
 
+from twmort import datasets
+from twmort.datasets.dataset import TYPES, Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import merged_part
 from twmort.reference.causes import ALL, OTHER, find_cause
 from twmort.reference.text import normalise
-from twmort.sources import datasets, values
-from twmort.sources.dataset import TYPES, Dataset
+from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import (

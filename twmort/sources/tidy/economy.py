@@ -5,12 +5,12 @@ from functools import partial
 
 import polars as pl
 
+from twmort.datasets.dataset import Dataset
+from twmort.datasets.economy import DATASETS, EARNINGS
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.dataset import Dataset
-from twmort.sources.economy.datasets import DATASETS, EARNINGS
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from twmort.datasets import MONTHLY_EVENTS, POPULATION, TIPD
+from twmort.datasets.dataset import Dataset
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
-from twmort.sources.dataset import Dataset
-from twmort.sources.datasets import MONTHLY_EVENTS, POPULATION, TIPD
 from twmort.sources.tipd import tidy as tipd_tidy
 
 _KNOWN = {

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 
 import polars as pl
 
+from twmort.datasets import excess as datasets
 from twmort.sources.columns import (
     Header,
     found,
@@ -13,7 +14,6 @@ from twmort.sources.columns import (
     refuse_impossible_days,
     split_date,
 )
-from twmort.sources.excess import datasets
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import read_records

@@ -13,12 +13,12 @@ from typing import Any
 
 import polars as pl
 
+from twmort.datasets import TIPD
 from twmort.errors import ReadError
 from twmort.reference.groups import DIMENSIONS, INDIGENOUS
 from twmort.reference.text import normalise
 from twmort.settings.tipd import MappedLayout
 from twmort.sources import values
-from twmort.sources.datasets import TIPD
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import read_records

@@ -4,11 +4,11 @@ from functools import partial
 
 import polars as pl
 
+from twmort.datasets import TIPD
 from twmort.errors import ReadError
 from twmort.reference.groups import GROUP_PATTERN
 from twmort.reference.text import normalise
 from twmort.sources import values
-from twmort.sources.datasets import TIPD
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import find_header, parse, parse_counts, read_records

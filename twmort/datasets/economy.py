@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from twmort.sources.dataset import Dataset
+from twmort.datasets.dataset import Dataset
 
 _YEAR, _YEAR_AGE = ("year",), ("year", "age", "age_width")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from twmort.sources.dataset import Dataset
+from twmort.datasets.dataset import Dataset
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """The tidy datasets that readers produce."""
 
-from twmort.sources.dataset import Dataset
-from twmort.sources.economy import datasets as economy
-from twmort.sources.excess import datasets as excess
-from twmort.sources.moi import boundaries
+import polars as pl
+
+from twmort.datasets import economy, excess
+from twmort.datasets.dataset import Dataset
 
 _AREA_YEAR = ("year", "area_code")
 _AREA_MONTH = ("year", "month", "area_code")
@@ -75,6 +75,15 @@ TIPD = Dataset(
     by_area=False,
 )
 
+BOUNDARIES = Dataset(
+    "boundaries",
+    ("area_code",),
+    ("boundary",),
+    ("area_code",),
+    by_area=False,
+    types={"boundary": pl.String},
+)
+
 DATASETS = {
     dataset.name: dataset
     for dataset in (
@@ -93,6 +102,6 @@ DATASETS = {
         CODE_BOOK,
         *economy.DATASETS,
         *excess.DATASETS,
-        *boundaries.DATASETS,
+        BOUNDARIES,
     )
 }
