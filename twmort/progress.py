@@ -1,8 +1,14 @@
-"""Progress messages. They go to the `twmort` logger, which the command line prints."""
+"""Progress: lines on the `twmort` logger, and the open steps for a display to show.
+
+Any number of threads may open and advance steps at once.
+"""
 
 import logging
+import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import TypeVar
 
 log = logging.getLogger("twmort")
@@ -12,14 +18,83 @@ _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 3.0
 
 
+class Step:
+    """Work under way: `done` of `total` things, which are `unit` if they have a name."""
+
+    def __init__(self, doing: str, total: int | None = None) -> None:
+        self.doing, self.total, self.unit, self.done = doing, total, "", 0
+        self.started = self._said = time.monotonic()
+        self._lock = threading.Lock()
+
+    def count(self, total: int, unit: str) -> None:
+        """Start counting afresh."""
+        with self._lock:
+            self.total, self.unit, self.done, self._said = total, unit, 0, time.monotonic()
+
+    def advance(self, n: int = 1) -> None:
+        """Count `n` more as done, and say so if the last line was a few seconds ago."""
+        with self._lock:
+            self.done += n
+            if self.done == self.total or time.monotonic() - self._said <= _SECONDS_BETWEEN_LINES:
+                return
+            self._said = time.monotonic()
+            count = str(self.done) if self.total is None else f"{self.done} of {self.total}"
+        log.info("  %s: %s", self.unit or self.doing, count, extra={"is_count": True})
+
+
+Watcher = Callable[[tuple[Step, ...]], None]
+
+_current: ContextVar[Step | None] = ContextVar("step", default=None)
+_open: list[Step] = []
+_watcher: Watcher | None = None
+_changing = threading.RLock()
+
+
+def watch(watcher: Watcher | None) -> None:
+    """Have `watcher` told of the open steps, oldest first, whenever one opens or closes."""
+    global _watcher
+    with _changing:
+        _watcher = watcher
+
+
+def _tell() -> None:
+    if _watcher:
+        _watcher(tuple(_open))
+
+
+@contextmanager
+def _opened(work: Step) -> Iterator[Step]:
+    try:
+        with _changing:
+            _open.append(work)
+            _tell()
+        yield work
+    finally:
+        with _changing:
+            _open.remove(work)
+            _tell()
+
+
+@contextmanager
+def step(doing: str, total: int | None = None) -> Iterator[Step]:
+    """Say what is being done. Within the block, it is this thread's current step."""
+    log.info("%s", doing)
+    with _opened(Step(doing, total)) as work:
+        outer = _current.set(work)
+        try:
+            yield work
+        finally:
+            _current.reset(outer)
+
+
 def track(items: Collection[_Item], doing: str) -> Iterator[_Item]:
-    """Yield the items, saying every few seconds how far the work has got."""
-    said = time.monotonic()
-    for done, item in enumerate(items):
-        if time.monotonic() - said > _SECONDS_BETWEEN_LINES:
-            log.info("  %s: %d of %d", doing, done, len(items))
-            said = time.monotonic()
-        yield item
+    """Yield the items, counting them in the current step, or on their own if there is none."""
+    current = _current.get()
+    with nullcontext(current) if current else _opened(Step("")) as work:
+        work.count(len(items), doing)
+        for item in items:
+            yield item
+            work.advance()
 
 
 def plural(count: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from twmort.errors import DataError, outcome
-from twmort.progress import log, plural
+from twmort.progress import Step, log, plural, step
 from twmort.settings import load_settings
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
@@ -32,12 +32,12 @@ class Run:
         self.ledger = self.previous.ledger if self.previous else []
 
     @contextmanager
-    def step(self, name: str, doing: str) -> Iterator[None]:
+    def step(self, name: str, doing: str, total: int | None = None) -> Iterator[Step]:
         """Say what is being done, and record how long it takes."""
-        log.info("%s", doing)
         started = time.monotonic()
         try:
-            yield
+            with step(doing, total) as work:
+                yield work
         finally:
             seconds = self.record.steps.get(name, 0.0) + time.monotonic() - started
             self.record.steps[name] = round(seconds, 3)
