@@ -18,7 +18,6 @@ from twmort.datasets import economy, excess
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
 from twmort.sources import read_file
-from twmort.sources.moi import boundaries
 from twmort.suites import Rule, all_suites
 from twmort.validation.engine import offending_rows
 from twmort.validation.sources import check_sources
@@ -114,8 +113,8 @@ CASES = {
     ],
 }
 # The suites left out here are shown to fail beside their readers' tests.
-ELSEWHERE = {"tipd", "hmd", "covariates"} | {
-    dataset.name for module in (economy, excess, boundaries) for dataset in module.DATASETS
+ELSEWHERE = {"tipd", "hmd", "covariates", "boundaries"} | {
+    dataset.name for module in (economy, excess) for dataset in module.DATASETS
 }
 SOURCE_RULES = {
     rule.rule: rule
