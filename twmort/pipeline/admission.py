@@ -5,9 +5,11 @@ from twmort.pipeline.run import Run, refusal
 from twmort.progress import log
 from twmort.validation.sources import check_sources
 from twmort.warehouse import raw
+from twmort.warehouse.core import Core, store_core
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry, files_in_force
+from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.staging import Staging
 
 NOTHING_PUBLISHED = "Nothing was published, and the last release stays."
@@ -32,6 +34,9 @@ class Admitted:
         self.in_use = [sources.files[i].sha256 for i in sorted(sources.in_use)]
         self.periods = sources.periods()
         self.warnings = [check.brief() for check in checks if not check.passed]
+
+    def core(self, store: PartitionStore) -> Core:
+        return store_core(self.staging.core(), store)
 
 
 def stop_if_unreadable(run: Run, allow_partial: bool) -> None:

@@ -134,9 +134,8 @@ class Plan:
             if need.table in self.core:
                 parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
                 rows = pl.concat([self.core[need.table].clear(), *parts])
-                given[need.table] = (
-                    rows.filter(pl.col("area_code").is_in(need.areas)) if need.areas else rows
-                )
+                rows = rows.filter(pl.col("area_code").is_in(need.areas)) if need.areas else rows
+                given[need.table] = rows.select(need.columns or pl.all())
             else:
                 files = [
                     table_file(self.jobs[key].folder, need.table)

@@ -19,7 +19,6 @@ from twmort.warehouse.home import FORMAT_VERSION
 from twmort.warehouse.journal import now
 from twmort.warehouse.ledger import Entry
 from twmort.warehouse.manifest import HELD, Manifest, Partition
-from twmort.warehouse.partitions import about
 from twmort.warehouse.retention import prune
 
 _MOVES_SHOWN = 8
@@ -72,7 +71,7 @@ def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> N
     changed: dict[str, set[int]] = {}
     for partition, folder in folders.items():
         if partition.release_id == manifest.release_id:
-            for table in about(folder)[1]:
+            for table in plan.store.about(folder).files:
                 changed.setdefault(table, set()).add(partition.year)
 
     aside = run.home.scratch / run.record.run_id
@@ -141,12 +140,14 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
         if old and old.fingerprint == job.fingerprint:
             partitions.append(replace(old, stale=False))
         elif key in plan.to_publish:
-            partitions.append(Partition(*key, job.fingerprint, release_id, about(job.folder)[0]))
+            partitions.append(
+                Partition(*key, job.fingerprint, release_id, plan.store.about(job.folder).rows)
+            )
         else:
             pending.append(key)
             partitions += [replace(old, stale=True)] if old else []
     for partition in partitions:
-        skipped += about(plan.store.folder_of(partition))[2]
+        skipped += plan.store.about(plan.store.folder_of(partition)).skipped
     run.record.partitions_reused = max(len(partitions) - run.record.partitions_computed, 0)
     return Manifest(
         release_id=release_id,

@@ -1,12 +1,15 @@
 """What a product declares, is given, and returns."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
+from twmort.errors import TwmortError
 from twmort.settings import Settings
+
+_Value = TypeVar("_Value")
 
 # Picks years, given the partition's year, the years that the table holds, and the product's settings.
 YearChoice = Callable[[int, Collection[int], Settings], Iterable[int]]
@@ -43,9 +46,8 @@ class Need:
     # A year counts as held only if the table has townships in it.
     townships: bool = False
     also: YearChoice | None = None
-    # The only areas whose rows are read, if not all.
+    # The only areas and columns that are read, if not all. A change in the others recomputes nothing.
     areas: tuple[str, ...] | None = None
-    # Of a mart table, the only columns to load.
     columns: tuple[str, ...] | None = None
 
     def years(self, year: int) -> range:
@@ -67,6 +69,18 @@ class Inputs:
     year: int
     tables: dict[str, pl.DataFrame]
     settings: Settings
+    # Shared by the partitions of one batch: some years of one product, computed in order.
+    stages: dict[tuple[str, Hashable], Any] = field(default_factory=dict)
+
+    def stage(self, name: str, key: Hashable, make: Callable[[], _Value]) -> _Value:
+        """A value that several partitions need. `key` must cover all that it is made from.
+
+        Within a batch, a table's rows for a year are the same for every partition that reads them,
+        and so are the settings. Callers must not change the value.
+        """
+        if (name, key) not in self.stages:
+            self.stages[name, key] = make()
+        return self.stages[name, key]
 
     def rows(self, table: str, year: int | None = None) -> pl.DataFrame:
         """One year of a table; by default the partition's."""
@@ -93,9 +107,20 @@ class Lineage:
     enclosing_areas: bool = True
 
 
+class _Declared(Settings):
+    """Settings with only some of their sections."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Settings.model_fields:
+            raise TwmortError(
+                f"a product reads the settings' {name}, which it must declare in its `settings`"
+            )
+        raise AttributeError(name)
+
+
 @dataclass(frozen=True)
 class Product:
-    """`settings` names the sections that `compute` reads; it gets the defaults for all others."""
+    """`settings` names the sections that `compute` reads. Reading another is an error."""
 
     name: str
     tables: tuple[str, ...]
@@ -112,7 +137,10 @@ class Product:
     base_years: Callable[[dict[str, pl.DataFrame], Settings], Iterable[int]] | None = None
 
     def own_settings(self, settings: Settings) -> Settings:
-        return Settings().model_copy(update={s: getattr(settings, s) for s in self.settings})
+        own = _Declared.model_construct()
+        vars(own).clear()
+        vars(own).update({name: getattr(settings, name) for name in self.settings})
+        return own
 
     def reads_from(self, other: "Product") -> bool:
         return other is not self and any(need.is_met_by(other) for need in self.needs)

@@ -12,7 +12,7 @@ from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest
-from twmort.warehouse.partitions import about, table_file
+from twmort.warehouse.partitions import table_file
 from twmort.warehouse.tables import create_views, literal, tables
 
 
@@ -27,10 +27,11 @@ def load_figures(
     database.commit()
     for name, frame in core.items():
         insert(database, name, frame)
-    held = {folder: about(folder)[1] for folder in partitions}
     for name in tables():
         if files := [
-            literal(table_file(folder, name)) for folder in partitions if name in held[folder]
+            literal(table_file(folder, name))
+            for folder in partitions
+            if table_file(folder, name).exists()
         ]:
             database.execute(
                 f"insert into {name} by name select * from "

@@ -1,5 +1,6 @@
 """Writes that a crash leaves either undone or whole."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -46,3 +47,27 @@ def write_json(path: Path, content: Any, scratch: Path | None = None) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def seal(content: Any) -> bytes:
+    """JSON that carries its own checksum, for `read_sealed`."""
+    body = json.dumps(content, ensure_ascii=False).encode(errors="surrogatepass")
+    return b'["%s",\n%s]' % (checksum(body).encode(), body)
+
+
+def write_sealed(path: Path, content: Any, scratch: Path | None = None) -> None:
+    with replacing(path, scratch) as aside:
+        aside.write_bytes(seal(content))
+
+
+def read_sealed(path: Path) -> Any:
+    """None if the file is missing or damaged."""
+    try:
+        head, _, rest = path.read_bytes().partition(b"\n")
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return json.loads(rest[:-1]) if head == b'["%s",' % checksum(rest[:-1]).encode() else None

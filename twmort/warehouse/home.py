@@ -47,6 +47,7 @@ class Home:
         self.report_index = self.reports / "index.html"
         self.raw = self.root / "raw"
         self.readings = self.root / "readings"
+        self.cache = self.root / "cache"
         self.partitions = self.root / "partitions"
         self.releases = self.root / "releases"
         self.runs = self.root / "runs"

@@ -1,15 +1,20 @@
 """The store of computed partitions. Each is a folder named by its fingerprint, and never changes."""
 
 import hashlib
+import io
 import json
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from twmort.warehouse.disk import read_json, replacing, write_json
+from twmort.errors import TwmortError
+from twmort.warehouse.disk import checksum, read_sealed, remove, replacing, seal
 from twmort.warehouse.manifest import Partition, Skip
+
+ABOUT = "about.json"
 
 
 def fingerprint(*parts: Any) -> str:
@@ -17,39 +22,137 @@ def fingerprint(*parts: Any) -> str:
 
 
 def digest(frame: pl.DataFrame) -> str:
-    """A checksum of the rows in any order. It holds for one version of Polars."""
-    return f"{frame.height}:{frame.hash_rows().sum() if frame.height else 0}"
+    """A checksum of the columns, and of the rows in any order. It holds for one version of Polars."""
+    total = frame.hash_rows().sum() if frame.height else 0
+    return f"{frame.height}:{fingerprint(total, str(frame.schema))}"
+
+
+class TableFile(NamedTuple):
+    """`sha256` is of the file's bytes, and `digest` of its rows."""
+
+    sha256: str
+    rows: int
+    digest: str
+
+
+@dataclass(frozen=True)
+class About:
+    """The tables that a partition has rows for, and what it left out."""
+
+    files: dict[str, TableFile]
+    skipped: list[Skip]
+
+    @property
+    def rows(self) -> int:
+        return sum(file.rows for file in self.files.values())
+
+    @property
+    def checksum(self) -> str:
+        return fingerprint(asdict(self))
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A partition as it is stored, with each table's Parquet file."""
+
+    about: About
+    parquet: dict[str, bytes]
+
+
+def pack(frames: Mapping[str, pl.DataFrame], skipped: Iterable[Skip] = ()) -> Packed:
+    files, parquet = {}, {}
+    for table, frame in sorted(frames.items()):
+        if frame.height:
+            frame.write_parquet(buffer := io.BytesIO())
+            parquet[table] = buffer.getvalue()
+            files[table] = TableFile(checksum(parquet[table]), frame.height, digest(frame))
+    return Packed(About(files, list(skipped)), parquet)
 
 
 class PartitionStore:
-    def __init__(self, root: Path, scratch: Path) -> None:
-        self.root, self._scratch = root, scratch
+    """It checks a folder against its checksums once, and a file again whenever it gives it out.
 
-    def folder(self, product: str, year: int, fingerprint: str) -> Path:
-        return self.root / product / f"{year}-{fingerprint}"
+    With `overflow`, nothing under `root` is touched: what it lacks is written there instead.
+    """
+
+    def __init__(self, root: Path, scratch: Path, overflow: Path | None = None) -> None:
+        self.root, self._scratch, self._overflow = root, scratch, overflow
+        self._sound: dict[Path, About] = {}
+
+    def folder(self, name: str, year: int, fingerprint: str) -> Path:
+        """`name` is a product's or a core table's."""
+        folder = self.root / name / f"{year}-{fingerprint}"
+        if self._overflow and not self.holds(folder):
+            return self._overflow / name / folder.name
+        return folder
 
     def folder_of(self, partition: Partition) -> Path:
         return self.folder(partition.product, partition.year, partition.fingerprint)
 
-    def write(self, folder: Path, frames: dict[str, pl.DataFrame], skipped: list[Skip]) -> None:
-        frames = {table: frame for table, frame in frames.items() if frame.height}
-        about = {
-            "rows": sum(frame.height for frame in frames.values()),
-            "tables": list(frames),
-            "skipped": [asdict(skip) for skip in skipped],
-        }
+    def holds(self, folder: Path) -> bool:
+        """Whether the partition is there, and whole."""
+        if folder not in self._sound and (about := _if_sound(folder)):
+            self._sound[folder] = about
+        return folder in self._sound
+
+    def about(self, folder: Path) -> About:
+        if not self.holds(folder):
+            raise _damaged(folder)
+        return self._sound[folder]
+
+    def write(
+        self, folder: Path, frames: Mapping[str, pl.DataFrame], skipped: Iterable[Skip] = ()
+    ) -> None:
+        self.put(folder, pack(frames, skipped))
+
+    def put(self, folder: Path, packed: Packed) -> None:
+        """It takes the place of a damaged one."""
         with replacing(folder, self._scratch) as aside:
             aside.mkdir()
-            for table, frame in frames.items():
-                frame.write_parquet(table_file(aside, table))
-            write_json(aside / "about.json", about)
+            for table, data in packed.parquet.items():
+                table_file(aside, table).write_bytes(data)
+            (aside / ABOUT).write_bytes(sealed_about(folder, packed.about))
+            remove(folder)
+        self._sound[folder] = packed.about
+
+    def parquet(self, folder: Path, table: str) -> bytes:
+        data = table_file(folder, table).read_bytes()
+        if checksum(data) != self.about(folder).files[table].sha256:
+            raise _damaged(folder)
+        return data
+
+    def read(self, folder: Path, table: str, columns: Sequence[str] | None = None) -> pl.DataFrame:
+        return pl.read_parquet(self.parquet(folder, table), columns=columns and list(columns))
 
 
 def table_file(folder: Path, table: str) -> Path:
     return folder / f"{table}.parquet"
 
 
-def about(folder: Path) -> tuple[int, list[str], list[Skip]]:
-    """A partition's number of rows, the tables that it has rows for, and what it left out."""
-    stored = read_json(folder / "about.json")
-    return stored["rows"], stored["tables"], [Skip(**skip) for skip in stored["skipped"]]
+def relative(folder: Path) -> str:
+    """A partition's place in any store."""
+    return f"{folder.parent.name}/{folder.name}"
+
+
+def sealed_about(folder: Path, about: About) -> bytes:
+    """It names its folder, so that a partition cannot pass for another."""
+    return seal(asdict(about) | {"folder": relative(folder)})
+
+
+def _if_sound(folder: Path) -> About | None:
+    stored = read_sealed(folder / ABOUT)
+    if stored is None or stored["folder"] != relative(folder):
+        return None
+    files = {table: TableFile(*file) for table, file in stored["files"].items()}
+    try:
+        if any(checksum(table_file(folder, t).read_bytes()) != f.sha256 for t, f in files.items()):
+            return None
+    except FileNotFoundError:
+        return None
+    return About(files, [Skip(**skip) for skip in stored["skipped"]])
+
+
+def _damaged(folder: Path) -> TwmortError:
+    return TwmortError(
+        f"the partition {folder} is missing or damaged; twmort run computes it again"
+    )

@@ -1,0 +1,42 @@
+"""The core tables as they are stored: by year, and loaded only by who reads them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from twmort.warehouse.partitions import PartitionStore, digest, fingerprint
+
+# The year under which a table is filed that is stored in one piece.
+WHOLE = 0
+# A larger table is stored by year, so that a new year adds only itself.
+_MOST_ROWS_WHOLE = 20_000
+
+
+class Core:
+    """`parts` has the folder of each (table, year). One without rows may be left out."""
+
+    def __init__(self, store: PartitionStore, parts: Mapping[tuple[str, int], Path]) -> None:
+        self.store = store
+        self.parts = {
+            (table, year): folder
+            for (table, year), folder in sorted(parts.items())
+            if table in store.about(folder).files
+        }
+
+    def folders(self, table: str) -> dict[int, Path]:
+        return {year: folder for (name, year), folder in self.parts.items() if name == table}
+
+
+def store_core(frames: Mapping[str, pl.DataFrame], store: PartitionStore) -> Core:
+    """Keep whole tables under the digest of their content."""
+    parts = {}
+    for table, frame in frames.items():
+        by_year = "year" in frame.columns and frame.height > _MOST_ROWS_WHOLE
+        pieces = frame.partition_by("year", as_dict=True) if by_year else {(WHOLE,): frame}
+        for (year,), rows in pieces.items():
+            if rows.height:
+                folder = parts[table, year] = store.folder(table, year, fingerprint(digest(rows)))
+                if not store.holds(folder):
+                    store.write(folder, {table: rows})
+    return Core(store, parts)
