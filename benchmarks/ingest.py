@@ -10,7 +10,6 @@ from benchmarks.measuring import Ratio, best_seconds, shared
 from twmort.pipeline.admission import admit
 from twmort.pipeline.intake import collect
 from twmort.pipeline.run import start_run
-from twmort.validation.engine import forget_verdicts
 from twmort.warehouse.home import Home
 
 
@@ -29,7 +28,6 @@ def cause_files() -> Iterator[Ratio]:
             (inbox / file.name).write_bytes(file.read_bytes())
 
         def ingest() -> None:
-            forget_verdicts()
             with start_run(Home(tempfile.mkdtemp(dir=folder)), "benchmark") as run:
                 core = admit(run, collect(run, inbox), allow_partial=False).staging.core()
             rows.append(core["core.deaths_by_cause"].height)

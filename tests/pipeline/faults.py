@@ -11,7 +11,6 @@ import great_expectations
 import flows.annual  # noqa: F401
 from tests.support import run
 from twmort.products import products
-from twmort.validation import engine
 
 # Once, before the processes fork. Nothing here may start a thread.
 great_expectations.get_context(mode="ephemeral").data_sources.add_pandas("warm")
@@ -20,10 +19,9 @@ products()
 _CHANGES = ("os.rename", "os.mkdir", "os.remove", "shutil.copyfile", "shutil.rmtree")
 
 
-def run_with_fault(verdicts, home, fault, point, steps_file=None):
+def run_with_fault(home, fault, point, steps_file=None):
     """A step is anything that Python does to change the home. Exits with 3 if the run raises."""
     steps = []
-    engine._VERDICTS.update(verdicts)
 
     def watch(event, arguments):
         writes = (

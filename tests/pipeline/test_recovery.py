@@ -14,7 +14,6 @@ import pytest
 
 from tests.pipeline.cases import AREAS, CORRECTED
 from tests.support import deaths_csv, deliver, figures, release, run
-from twmort.validation import engine
 from twmort.warehouse.home import Home
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
@@ -26,7 +25,7 @@ def in_child(*arguments):
 
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["tests.pipeline.faults"])
-    process = context.Process(target=run_with_fault, args=(engine._VERDICTS, *arguments))
+    process = context.Process(target=run_with_fault, args=arguments)
     process.start()
     process.join(120)
     process.kill()
@@ -42,8 +41,6 @@ def undisturbed(first_release, tmp_path_factory):
     home = shutil.copytree(first_release, tmp_path_factory.mktemp("calm") / "home")
     run(home)
     deliver_more(home)
-    # So that the children start with the checks' verdicts on these files.
-    run(shutil.copytree(home, home.parent / "rehearsal"))
     assert in_child(home, None, 0, home.parent / "steps") == 0
     steps = (home.parent / "steps").read_text().splitlines()
     swap = steps.index(f"os.rename {home / 'warehouse.duckdb'}") + 1

@@ -19,7 +19,7 @@ from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
 from twmort.sources import read_file
 from twmort.suites import Rule, all_suites
-from twmort.validation.engine import offending_rows
+from twmort.validation.engine import Judge
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.ledger import Entry
@@ -223,7 +223,7 @@ def test_a_misspelt_expectation_is_an_error_and_not_a_pass():
         rule="r", view="v", expectation="expect_nothing", kwargs={"column": "a"}, problem=""
     )
     with pytest.raises(Exception, match="expect_nothing"):
-        offending_rows([rule], pl.DataFrame({"a": [1]}), {})
+        Judge().offending_rows([rule], pl.DataFrame({"a": [1]}), {})
 
 
 CANCER = without(causes_csv(people=100_000), "other")

@@ -8,7 +8,6 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from twmort.suites import Suite, load_suite
-from twmort.validation.engine import offending_rows
 from twmort.validation.findings import Context, run_suite
 from twmort.warehouse.journal import Check
 from twmort.warehouse.manifest import STUDY
@@ -27,7 +26,7 @@ def audit(database: DuckDBPyConnection, years: Mapping[str, Collection[int]]) ->
             else f"{name} where {table.grain[0]} in ({', '.join(map(str, changed))})"
         )
         judged = _judged_columns(database, table, suite, rows)
-        if any(offending_rows(suite.checks, judged, context.parameters)):
+        if any(context.judge.offending_rows(suite.checks, judged, context.parameters)):
             checks += run_suite(suite, partial(_with_keys, database, table, suite, rows), context)
         else:
             checks += [

@@ -1,9 +1,10 @@
 """Running expectations with Great Expectations, around its traps."""
 
-import hashlib
+import json
 import re
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -16,75 +17,120 @@ from twmort.suites import Rule
 _ONE_AT_A_TIME = threading.Lock()
 # These judge each value by itself, so a column's distinct values stand for all its rows.
 _BY_VALUE = re.compile(r"expect_column_values_to_(not_)?be_(between|in_set|null)")
-# Many rules put the same question, such as whether `true` is in [true]. Each is asked once.
-_VERDICTS: dict[str, list[int]] = {}
-_MOST_VALUES_REMEMBERED = 1000
-_MOST_VERDICTS = 5000
+# Numbers pass these if the least, the greatest and the missing ones among them do.
+_BY_EXTREMES = re.compile(r"expect_column_values_to_(be_between|be_null|not_be_null)")
+_FEW_ROWS = 2000
+
+# Rules, and the view that they are put to.
+Case = tuple[Sequence[Rule], pl.DataFrame]
 
 
-def offending_rows(
-    rules: Sequence[Rule], view: pl.DataFrame, parameters: Mapping[str, Any]
-) -> list[list[int]]:
-    """For each rule, the positions of the rows that break it."""
-    found: dict[int, list[int]] = {}
-    if view.height:
-        by_value = [rule for rule in rules if _BY_VALUE.fullmatch(rule.expectation)]
-        others = [rule for rule in rules if rule not in by_value]
-        columns = [view[rule.kwargs["column"]] for rule in others]
-        verdicts = [*_by_value(by_value, view, parameters), *_validate(others, columns, parameters)]
-        found = dict(zip(map(id, [*by_value, *others]), verdicts, strict=True))
-    return [found.get(id(rule), []) for rule in rules]
+@dataclass(frozen=True)
+class _Question:
+    """All that a verdict on a value depends on. `rule` is one of those that ask it."""
+
+    expectation: str
+    terms: str
+    dtype: pl.DataType
+    rule: str = field(compare=False)
 
 
-def forget_verdicts() -> None:
-    _VERDICTS.clear()
+class Judge:
+    """Great Expectations' verdicts, for one run.
+
+    An expectation costs far more than the values that it is put to. Many rules ask the same, such
+    as whether `true` is in [true], so their values go together and none is asked about twice.
+    """
+
+    def __init__(self) -> None:
+        self._asked: dict[_Question, pl.Series] = {}
+        self._wrong: dict[_Question, pl.Series] = {}
+
+    def offending_rows(
+        self, rules: Sequence[Rule], view: pl.DataFrame, parameters: Mapping[str, Any]
+    ) -> list[list[int]]:
+        """For each rule, the positions of the rows that break it."""
+        return self.offending_rows_of_each([(rules, view)], parameters)[0]
+
+    def offending_rows_of_each(
+        self, cases: Sequence[Case], parameters: Mapping[str, Any]
+    ) -> list[list[list[int]]]:
+        """As `offending_rows` for each case, in one batch."""
+        put = {
+            (case, position): _put(rule, view, parameters)
+            for case, (rules, view) in enumerate(cases)
+            for position, rule in enumerate(rules)
+            if view.height
+        }
+        samples = {
+            key: (question, _sample(question, column))
+            for key, (question, column) in put.items()
+            if _BY_VALUE.fullmatch(question.expectation)
+        }
+        self._ask(list(samples.values()))
+        failed = {key: put[key] for key, each in samples.items() if self._breaks(*each).any()}
+        self._ask([(question, column.unique()) for question, column in failed.values()])
+        found = {key: self._breaks(*each).arg_true().to_list() for key, each in failed.items()}
+        found |= {key: _validate([put[key]])[0] for key in put if key not in samples}
+        return [
+            [found.get((case, position), []) for position in range(len(rules))]
+            for case, (rules, _) in enumerate(cases)
+        ]
+
+    def _ask(self, asking: Sequence[tuple[_Question, pl.Series]]) -> None:
+        together: dict[_Question, list[pl.Series]] = {}
+        for question, values in asking:
+            together.setdefault(question, []).append(values)
+        new = []
+        for question, parts in together.items():
+            values = pl.concat(parts).unique()
+            self._wrong.setdefault(question, values.clear())
+            values = values.filter(
+                ~_among(values, self._asked.setdefault(question, values.clear()))
+            )
+            if len(values):
+                new.append((question, values))
+        for (question, values), wrong in zip(new, _validate(new), strict=True):
+            self._wrong[question] = pl.concat([self._wrong[question], values.gather(wrong)])
+            self._asked[question] = pl.concat([self._asked[question], values])
+
+    def _breaks(self, question: _Question, values: pl.Series) -> pl.Series:
+        return _among(values, self._wrong[question])
 
 
-def _by_value(
-    rules: Sequence[Rule], view: pl.DataFrame, parameters: Mapping[str, Any]
-) -> list[list[int]]:
-    columns = [view[rule.kwargs["column"]] for rule in rules]
-    distinct = [column.unique(maintain_order=True) for column in columns]
-    questions = [
-        _question(rule, values, parameters) for rule, values in zip(rules, distinct, strict=True)
-    ]
-    verdicts = {i: _VERDICTS.get(question or "") for i, question in enumerate(questions)}
-    new = [i for i, verdict in verdicts.items() if verdict is None]
-    if len(_VERDICTS) > _MOST_VERDICTS:
-        forget_verdicts()
-    for i, verdict in zip(
-        new, _validate([rules[i] for i in new], [distinct[i] for i in new], parameters), strict=True
+def _among(values: pl.Series, others: pl.Series) -> pl.Series:
+    return values.is_in(others.implode(), nulls_equal=True)
+
+
+def _put(
+    rule: Rule, view: pl.DataFrame, parameters: Mapping[str, Any]
+) -> tuple[_Question, pl.Series]:
+    column = view[rule.kwargs["column"]]
+    if column.dtype == pl.Null or (
+        column.dtype.is_numeric() and _BY_EXTREMES.fullmatch(rule.expectation)
     ):
-        verdicts[i] = verdict
-        if question := questions[i]:
-            _VERDICTS[question] = verdict
-    return [
-        column.is_in(values[wrong].implode(), nulls_equal=True).arg_true().to_list()
-        if wrong
-        else []
-        for column, values, wrong in zip(columns, distinct, verdicts.values(), strict=True)
-    ]
-
-
-def _question(rule: Rule, values: pl.Series, parameters: Mapping[str, Any]) -> str | None:
-    """All that a verdict depends on. None if that is too much to keep."""
-    if len(values) > _MOST_VALUES_REMEMBERED:
-        return None
+        column = column.cast(pl.Float64)
     terms = {
-        name: parameters.get(term["$PARAMETER"]) if isinstance(term, dict) else term
+        name: parameters[term["$PARAMETER"]] if isinstance(term, dict) else term
         for name, term in rule.kwargs.items()
         if name != "column"
     }
-    return hashlib.sha256(
-        repr((rule.expectation, terms, values.dtype, values.to_list())).encode()
-    ).hexdigest()
+    text = json.dumps(terms, sort_keys=True)
+    return _Question(rule.expectation, text, column.dtype, rule.rule), column
 
 
-def _validate(
-    rules: Sequence[Rule], columns: Sequence[pl.Series], parameters: Mapping[str, Any]
-) -> list[list[int]]:
-    """Each rule on its own column, in one batch."""
-    if not rules:
+def _sample(question: _Question, column: pl.Series) -> pl.Series:
+    """Values that all pass only if the whole column does."""
+    by_extremes = column.dtype == pl.Float64 and _BY_EXTREMES.fullmatch(question.expectation)
+    if len(column) <= _FEW_ROWS or not by_extremes:
+        return column.unique()
+    missing = [None] * column.has_nulls() + [float("nan")] * column.is_nan().any()
+    return pl.Series([column.min(), column.max(), *missing], dtype=pl.Float64)
+
+
+def _validate(asking: Sequence[tuple[_Question, pl.Series]]) -> list[list[int]]:
+    """Each question on its own column, in one batch."""
+    if not asking:
         return []
     telemetry.switch_off()
     # The import takes several seconds, which a run with nothing to check never pays.
@@ -92,8 +138,8 @@ def _validate(
     from great_expectations.data_context.types import base
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-    longest = max(map(len, columns))
-    filled = {f"c{i}": c.extend_constant(c[0], longest - len(c)) for i, c in enumerate(columns)}
+    longest = max(len(column) for _, column in asking)
+    filled = {f"c{i}": c.extend_constant(c[0], longest - len(c)) for i, (_, c) in enumerate(asking)}
     frame = pl.DataFrame(filled).with_columns(pl.col(pl.String).cast(pl.Categorical)).to_pandas()
     with _ONE_AT_A_TIME:
         config = base.DataContextConfig(
@@ -104,28 +150,23 @@ def _validate(
         # Built one by one, because a suite drops a misspelt expectation without a word.
         expectations = [
             ExpectationConfiguration(
-                rule.expectation, rule.kwargs | {"column": f"c{i}"}, meta={"position": i}
+                question.expectation, json.loads(question.terms) | {"column": name}
             ).to_domain_obj()
-            for i, rule in enumerate(rules)
+            for name, (question, _) in zip(filled, asking, strict=True)
         ]
         asset = context.data_sources.add_pandas("twmort").add_dataframe_asset("view")
         batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-        results = batch.validate(
-            gx.ExpectationSuite("suite", expectations),
-            result_format="COMPLETE",
-            expectation_parameters=dict(parameters),
-        ).results
+        suite = gx.ExpectationSuite("suite", expectations)
+        results = batch.validate(suite, result_format="COMPLETE").results
 
-    by_position = {
-        r.expectation_config.meta["position"]: r for r in results if r.expectation_config
-    }
+    by_column = {r.expectation_config.kwargs["column"]: r for r in results if r.expectation_config}
     found = []
-    for position, rule in enumerate(rules):
-        result = by_position.get(position)
+    for name, (question, column) in zip(filled, asking, strict=True):
+        result = by_column.get(name)
         rows = result.result.get("unexpected_index_list") if result else None
         if result is None or rows is None or len(rows) != result.result["unexpected_count"]:
             raise TwmortError(
-                f"the check {rule.rule} did not run: {result and result.exception_info}"
+                f"the check {question.rule} did not run: {result and result.exception_info}"
             )
-        found.append([row for row in rows if row < len(columns[position])])
+        found.append([row for row in rows if row < len(column)])
     return found

@@ -10,7 +10,7 @@ import polars as pl
 from twmort.errors import ReadError, place
 from twmort.reference.corrections import Correction
 from twmort.suites import Rule, Suite
-from twmort.validation.engine import offending_rows
+from twmort.validation.engine import Judge
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry
 
@@ -24,6 +24,7 @@ class Context:
     parameters: Mapping[str, Any]
     files: Sequence[Entry] = ()
     accepted: Sequence[Correction] = field(default_factory=list)
+    judge: Judge = field(default_factory=Judge)
 
 
 def run_suite(
@@ -37,7 +38,7 @@ def run_suite(
     ):
         rules, view = list(group), view_of(name)
         for rule, positions in zip(
-            rules, offending_rows(rules, view, context.parameters), strict=True
+            rules, context.judge.offending_rows(rules, view, context.parameters), strict=True
         ):
             if positions:
                 checks += _failures(suite, rule, view[positions], view.height, context)
