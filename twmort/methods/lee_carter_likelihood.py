@@ -1,5 +1,8 @@
 """Lee-Carter by Poisson likelihood (Brouhns, Denuit and Vermunt, 2002), where zero deaths are data."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -52,9 +55,15 @@ def bootstrap_lee_carter(
     fit = lee_carter_poisson(d, n, w)
     if d.ndim != 2 or not fit.converged:
         raise ValueError("the bootstrap needs one table whose fit converges")
-    return lee_carter_poisson(
-        random.poisson(np.nan_to_num(n * fit.rates), (draws, *d.shape)), n, w, fit
-    )
+    means = np.nan_to_num(n * fit.rates)
+    size = max(2 * _BLOCK // d.size, 1)
+    shapes = [(min(size, draws - first), *d.shape) for first in range(0, max(draws, 1), size)]
+    # Drawing takes as long as fitting, so it runs ahead. One thread keeps the draws in order.
+    with ThreadPoolExecutor(1) as drawing:
+        drawn = drawing.map(partial(random.poisson, means), shapes)
+        fits = [lee_carter_poisson(each, n, weights, fit) for each in drawn]
+    parts = zip(*((each.ax, each.bx, each.kt, each.converged) for each in fits), strict=True)
+    return LeeCarter(*map(np.concatenate, parts))
 
 
 def lee_carter_partial_smr(
@@ -82,76 +91,115 @@ def _fit(
 ) -> LeeCarter:
     d, n, w = by_year_and_age(deaths, exposure, weights)
     leading, (years, ages) = d.shape[:-2], d.shape[-2:]
-    d, n = (np.where(n == 0, 0.0, d * w).reshape(-1, years, ages), (n * w).reshape(-1, years, ages))
+    if np.ndim(weights) or weights != 1:
+        d, n = d * w, n * w
+    d = d if n.all() else np.where(n == 0, 0.0, d)
+    d, n = d.reshape(-1, years, ages), n.reshape(-1, years, ages)
     b, k, converged = np.ones((len(d), ages)), np.zeros((len(d), years)), np.zeros(len(d), bool)
     if start is not None:
         b, k = b * start.bx * ages, k + np.nan_to_num(start.kt) / ages
-    sound = np.flatnonzero(np.isfinite(n.sum(axis=(1, 2))) & (d.sum(axis=(1, 2)) > 0))
+    died, lived = np.ones(years) @ d, n @ np.ones(ages)
+    sound = np.flatnonzero(np.isfinite(lived.sum(axis=1)) & (died.sum(axis=1) > 0))
     # Sparse tables differ widely in the steps that they need, so each block would wait for its slowest.
     size = max(sound.size if prior else _BLOCK // (years * ages), 1)
-    a = np.zeros(b.shape)
+    a, fitted = np.zeros(b.shape), lived != 0
     for block in (sound[first : first + size] for first in range(0, sound.size, size)):
-        own = d[block], n[block]
-        b[block], k[block], converged[block] = _iterate(*own, b[block], k[block], prior)
+        tables = _Tables(d[block], n[block], died[block], fitted[block])
+        b[block], k[block], converged[block] = _iterate(tables, b[block], k[block], prior)
         with np.errstate(divide="ignore"):
-            a[block] = np.log(_shape_and_level(*own, b[block], k[block])[1])
+            a[block] = np.log(tables.shape_and_level(b[block], k[block])[1])
     by_age, by_year = (*leading, ages), (*leading, years)
-    fitted = np.reshape(n.any(axis=2), by_year)
-    return identified(
-        a.reshape(by_age), b.reshape(by_age), k.reshape(by_year), converged.reshape(leading), fitted
-    )
+    a, b, k = a.reshape(by_age), b.reshape(by_age), k.reshape(by_year)
+    return identified(a, b, k, converged.reshape(leading), fitted.reshape(by_year))
 
 
-def _iterate(
-    d: Floats, n: Floats, b: Floats, k: Floats, prior: float
-) -> tuple[Floats, Floats, Flags]:
+class _Tables:
+    """Counts by table, year and age, with what every step would otherwise work out or allocate."""
+
+    def __init__(self, d: Floats, n: Floats, died: Floats, fitted_years: Flags) -> None:
+        self.d, self.n, self.died, self.fitted_years = d, n, died, fitted_years
+        tables, years, ages = d.shape
+        self._shape = np.empty(d.shape)
+        self._powers = np.ones((tables, 3, years))
+        # With a second column of zeros, NumPy hands the outer product to BLAS: three times as fast.
+        self._k, self._b = np.zeros((tables, years, 2)), np.zeros((tables, 2, ages))
+
+    def only(self, kept: Flags) -> "_Tables":
+        return _Tables(self.d[kept], self.n[kept], self.died[kept], self.fitted_years[kept])
+
+    def shape(self, b: Floats, k: Floats) -> Floats:
+        """n exp(b k), which the next call overwrites."""
+        self._k[..., 0], self._b[:, 0] = k, b
+        shape = np.matmul(self._k, self._b, out=self._shape)
+        np.exp(shape, out=shape)
+        shape *= self.n
+        return shape
+
+    def shape_and_level(self, b: Floats, k: Floats) -> tuple[Floats, Floats]:
+        """The shape, and the exp(a) that makes it sum to each age's deaths."""
+        shape = self.shape(b, k)
+        return shape, self.died / np.maximum(self._powers[0, 0] @ shape, 1e-300)
+
+    def moments(self, b: Floats, k: Floats) -> Floats:
+        """The shape's sums over the years, weighted by 1, k and k squared on the second axis."""
+        self._powers[:, 1], self._powers[:, 2] = k, k * k
+        return self._powers @ self.shape(b, k)
+
+
+def _iterate(tables: _Tables, b: Floats, k: Floats, prior: float) -> tuple[Floats, Floats, Flags]:
     """Each table stops by itself, so that its fit does not depend on the others."""
-    converged, active = np.zeros(len(d), bool), np.arange(len(d))
+    converged, active = np.zeros(len(b), bool), np.arange(len(b))
     tolerance = _SHRUNK_TOLERANCE if prior else _TOLERANCE
+    last_b, last_k, most_b = b.copy(), k.copy(), _most(b)
     for _ in range(_MAX_ITERATIONS):
-        old_b, old_k = b[active], k[active]
-        b[active], k[active] = new_b, new_k = _newton(d, n, old_b, old_k, prior)
-        most_b, most_k = np.abs(new_b).max(axis=-1), np.abs(new_k).max(axis=-1)
-        moved = (
-            np.abs(new_k - old_k).max(axis=-1) * most_b
-            + np.abs(new_b - old_b).max(axis=-1) * most_k
-        )
-        converged[active] = moved < tolerance
-        going = (moved >= tolerance) & (most_b * most_k < _DIVERGED)
+        new_k = k + _limited(_step_in_k(tables, b, k, prior), most_b)
+        most_k = _most(new_k)
+        new_b = b + _limited(_step_in_b(tables, b, new_k, prior), most_k)
+        if prior:
+            new_b, new_k = _nearest_the_priors(new_b, new_k, tables.fitted_years)
+            most_k = _most(new_k)
+        most_b = _most(new_b)
+        moved = (_most(new_k - k) * most_b + _most(new_b - b) * most_k)[:, 0]
+        going = (moved >= tolerance) & ((most_b * most_k)[:, 0] < _DIVERGED)
+        b, k = new_b, new_k
         if not going.all():
-            active, d, n = active[going], d[going], n[going]
-            if active.size == 0:
-                break
-    return b, k, converged
+            last_b[active], last_k[active], converged[active] = b, k, moved < tolerance
+            if not going.any():
+                return last_b, last_k, converged
+            tables = tables.only(going)
+            active, b, k, most_b = active[going], b[going], k[going], most_b[going]
+    last_b[active], last_k[active] = b, k
+    return last_b, last_k, converged
 
 
-def _shape_and_level(d: Floats, n: Floats, b: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """n exp(b k), and the exp(a) that makes it sum to each age's deaths."""
-    shape = k[..., None] * b[:, None]
-    np.exp(shape, out=shape)
-    shape *= n
-    ones = np.ones(k.shape[-1])
-    return shape, (ones @ d) / np.maximum(ones @ shape, 1e-300)
+def _step_in_k(tables: _Tables, b: Floats, k: Floats, prior: float) -> Floats:
+    shape, level = tables.shape_and_level(b, k)
+    loading = level * b
+    score = (tables.d @ b[..., None] - shape @ loading[..., None])[..., 0]
+    information = (shape @ (loading * b)[..., None])[..., 0]
+    return (score - prior * k) / (information + prior) if prior else score / (information + 1e-300)
 
 
-def _newton(d: Floats, n: Floats, b: Floats, k: Floats, prior: float) -> tuple[Floats, Floats]:
-    """One step for k, and one for b with a at its maximum. None moves a log rate by more than one."""
-    shape, level = _shape_and_level(d, n, b, k)
-    score = (d @ b[..., None] - shape @ (level * b)[..., None])[..., 0] - prior * k
-    information = (shape @ (level * b * b)[..., None])[..., 0] + prior
-    k = k + _limited(score / (information + 1e-300), b)
-    shape, level = _shape_and_level(d, n, b, k)
-    moments = np.stack([np.ones(k.shape), k, k * k], axis=1) @ shape
+def _step_in_b(tables: _Tables, b: Floats, k: Floats, prior: float) -> Floats:
+    """With a at its maximum."""
+    moments = tables.moments(b, k)
     total, first, second = moments[:, 0] + 1e-300, moments[:, 1], moments[:, 2]
-    score = (k[:, None] @ d)[:, 0] - level * first - prior * (b - 1)
+    level = tables.died / total
+    score = (k[:, None] @ tables.d)[:, 0] - level * first
     # Where k hardly varies, rounding error must not move b.
-    information = level * (second - first * first / total + 1e-12 * total) + prior
-    b = b + _limited(score / (information + 1e-300), k)
-    return _nearest_the_priors(b, k, np.asarray(n.any(axis=-1))) if prior else (b, k)
+    information = level * (second - first * first / total + 1e-12 * total)
+    if prior:
+        return (score - prior * (b - 1)) / (information + prior)
+    return score / (information + 1e-300)
 
 
-def _limited(step: Floats, multiplier: Floats) -> Floats:
-    most = 1 / (np.abs(multiplier).max(axis=-1, keepdims=True) + 1e-300)
+def _most(values: Floats) -> Floats:
+    return np.asarray(np.maximum.reduce(np.abs(values), axis=-1, keepdims=True))
+
+
+def _limited(step: Floats, largest_multiplier: Floats) -> Floats:
+    """No step moves a log rate by more than one."""
+    most = 1 / (largest_multiplier + 1e-300)
     return np.minimum(np.maximum(step, -most), most)
 
 
