@@ -8,17 +8,17 @@ from collections import Counter
 from contextlib import suppress
 from itertools import islice
 
+from charset_normalizer import from_bytes
+
 from twmort.errors import ReadError
 
 DELIMITERS = ",\t;|"
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_ENCODINGS = ["utf_8", "cp950"]
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+# Nearly any bytes pass for UTF-16, so it is offered only where digits or letters lie between zeros.
+_WIDE = re.compile(rb"\0[^\0]\0")
+_BYTES_SAMPLED = 4000
 _HIGH_PAIR = re.compile(rb"[\x80-\xff]{2}")
 _USER_DEFINED = re.compile(
     rb"[\x81-\xa0\xc7\xc8\xfa-\xfe][\x40-\x7e\xa1-\xfe]|\xc6[\xa1-\xfe]|\xa3\xe1"
@@ -39,17 +39,6 @@ def _rare_character(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_RARE_CHARACTERS, _rare_character)
 
 
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return [encoding]
-    # UTF-16 without its mark: every digit and delimiter has a zero byte, on the same side.
-    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > 3 * min(even, odd) + min(len(data), 4000) / 10:
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp950"]
-
-
 def decode(data: bytes, whole: bool = True) -> tuple[str, ReadError | None]:
     """The text with LF line ends, as far as it can be made out, and its fault if it has one."""
     text, fault = _decode(data, whole)
@@ -67,24 +56,37 @@ def decode(data: bytes, whole: bool = True) -> tuple[str, ReadError | None]:
 
 
 def _decode(data: bytes, whole: bool) -> tuple[str, ReadError | None]:
+    encodings = _WIDE_ENCODINGS if _WIDE.search(data, 0, _BYTES_SAMPLED) else _ENCODINGS
+    match = from_bytes(data, cp_isolation=encodings, threshold=1).best()
+    return (str(match), None) if match else _unmatched(data, whole, encodings)
+
+
+def _unmatched(data: bytes, whole: bool, encodings: list[str]) -> tuple[str, ReadError | None]:
+    """What the library cannot do, as it takes only bytes that are valid from first to last.
+
+    That leaves Big5 with user-defined characters, a file's start that ends within a character, and
+    the line on which a damaged file goes wrong.
+    """
     failures = []
-    for encoding in _encodings(data):
+    for encoding in encodings:
         try:
-            return codecs.getincrementaldecoder(encoding)(_RARE_CHARACTERS).decode(
-                data, whole
-            ), None
+            text = codecs.getincrementaldecoder(encoding)(_RARE_CHARACTERS).decode(data, whole)
+            return text.removeprefix("\ufeff"), None
         except UnicodeError as error:
-            failures.append((getattr(error, "start", 0), encoding))
-    if len(failures) > 1 and not _HIGH_PAIR.search(data):
-        # Saved on a Western Windows, with the odd dash, ellipsis or accent.
+            start = getattr(error, "start", 0)
+            failures.append(
+                (data[:start].decode(encoding, "replace").count("\n") + 1, start, encoding)
+            )
+    if encodings == _ENCODINGS and not _HIGH_PAIR.search(data):
+        # Saved on a Western Windows, with the odd dash, ellipsis or accent. The library cannot be
+        # offered cp1252, in which it would accept a damaged Chinese file.
         with suppress(UnicodeDecodeError):
             return data.decode("cp1252"), None
-    start, encoding = max(failures)
-    line = data[:start].decode(encoding, errors="replace").count("\n") + 1
+    line, _, encoding = max(failures)
     fault = ReadError(
         "these bytes are not UTF-8, UTF-16 or Big5 text; the file is cut short or damaged", line
     )
-    return data.decode(encoding, errors="replace"), fault
+    return data.decode(encoding, "replace").removeprefix("\ufeff"), fault
 
 
 def find_delimiter(text: str) -> str:
