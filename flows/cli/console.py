@@ -2,24 +2,26 @@
 
 import io
 import json
-import logging
 import os
 import sys
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 import click
 
-from twmort.progress import log, spans
+from flows.cli.display import Display
+from twmort.progress import log, spans, watch
 from twmort.warehouse.home import Home
 
 SYNTHETIC = (
     "These figures are SYNTHETIC: they come from made-up files and describe no real population."
 )
 
-_handler: "logging.StreamHandler[TextIO]" = logging.StreamHandler()
+# Laying out a rich table takes about a second for 10,000 cells, so larger ones are only padded.
+_MOST_CELLS_DRAWN = 2000
+
+_handler = Display()
 
 
 class Options:
@@ -69,6 +71,7 @@ def start() -> Options:
     _handler.stream = sys.stderr
     log.addHandler(_handler)
     log.propagate = False
+    watch(_handler.show)
     return Options()
 
 
@@ -77,7 +80,7 @@ def messages() -> TextIO:
 
 
 def say(text: str) -> None:
-    print(text, file=messages(), flush=True)
+    _handler.say(text)
 
 
 def result(content: object, as_json: bool, lines: Sequence[str], synthetic: bool = False) -> None:
@@ -122,33 +125,48 @@ def divert_other_output(file: Path) -> None:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> str:
-    """Aligned columns, with numbers to the right."""
+    """Aligned columns, with numbers to the right. No cell is wrapped, cut or read as markup."""
     body = list(rows)
     numeric = [
         all(isinstance(row[i], int | float | None) for row in body) for i in range(len(header))
     ]
-    lines = [list(header), *([_text(value) for value in row] for row in body)]
-    widths = [max(_width(line[i]) for line in lines) for i in range(len(header))]
+    cells = [[_text(value) for value in row] for row in (header, *body)]
+    drawn = sys.stdout.isatty() and len(body) * len(header) <= _MOST_CELLS_DRAWN
+    lines = _drawn(cells, numeric) if drawn else _padded(cells, numeric)
+    return "\n".join((indent + line).rstrip() for line in lines)
 
-    def pad(text: str, column: int) -> str:
-        space = " " * (widths[column] - _width(text))
-        return space + text if numeric[column] else text + space
 
-    return "\n".join(
-        (indent + "  ".join(map(pad, line, range(len(line))))).rstrip() for line in lines
-    )
+def _drawn(cells: list[list[str]], numeric: list[bool]) -> list[str]:
+    """For a terminal, with the header in bold above a rule."""
+    from rich.box import SIMPLE_HEAD
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name, is_number in zip(cells[0], numeric, strict=True):
+        grid.add_column(Text(name), justify="right" if is_number else "left", no_wrap=True)
+    for row in cells[1:]:
+        grid.add_row(*map(Text, row))
+    page = Console(width=sys.maxsize, height=len(cells))
+    with page.capture() as captured:
+        page.print(grid)
+    return captured.get().splitlines()
+
+
+def _padded(cells: list[list[str]], numeric: list[bool]) -> Iterator[str]:
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        gaps = (" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
+        yield "  ".join(
+            gap + text if is_number else text + gap
+            for text, gap, is_number in zip(row, gaps, numeric, strict=True)
+        )
 
 
 def _text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.10g}" if value.is_integer() or abs(value) >= 1e5 else f"{value:.6g}"
-    return "" if value is None else str(value).replace("\n", " ")
-
-
-def _width(text: str) -> int:
-    """Columns on a terminal, where Chinese characters take two."""
-    return (
-        len(text)
-        if text.isascii()
-        else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-    )
+    return "" if value is None else str(value).replace("\n", " ").replace("\t", " ")
