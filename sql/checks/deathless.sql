@@ -15,4 +15,4 @@ where
     and people.dataset = 'population'
     and people.month = 12
     and people.rank = 1
-order by year, area_code, deaths.source;
+order by year, area_code, deaths.source, deaths.dataset, deaths.series;

@@ -85,4 +85,4 @@ select
     if(townships_and_county and comparable, abs(total / greatest(chosen_total, 1) - 1), 0) as township_gap
 from pairs
 left join widest using (other_id)
-order by dataset, year, month, area_code, cause, passed_over;
+order by dataset, year, month, area_code, cause, passed_over, total, chosen_total, file_id;

@@ -4,13 +4,14 @@ from twmort.pipeline.intake import Delivery
 from twmort.pipeline.run import Run, refusal
 from twmort.progress import log
 from twmort.validation.sources import check_sources
-from twmort.warehouse import raw
-from twmort.warehouse.core import Core, store_core
+from twmort.warehouse.core import Core
+from twmort.warehouse.core_builder import build_core
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry, files_in_force
 from twmort.warehouse.partitions import PartitionStore
-from twmort.warehouse.staging import Staging
+from twmort.warehouse.readings import Readings
+from twmort.warehouse.yearly import YearlyStaging
 
 NOTHING_PUBLISHED = "Nothing was published, and the last release stays."
 _WAYS_ON = (
@@ -27,7 +28,7 @@ class Admitted:
         old: list[Entry],
         new: list[Entry],
         sources: Sources,
-        staging: Staging,
+        staging: YearlyStaging,
         checks: list[Check],
     ) -> None:
         self.ledger, self.new_files, self.staging = [*old, *new], new, staging
@@ -36,7 +37,8 @@ class Admitted:
         self.warnings = [check.brief() for check in checks if not check.passed]
 
     def core(self, store: PartitionStore) -> Core:
-        return store_core(self.staging.core(), store)
+        """The core tables. Those years that `store` holds already are not built again."""
+        return build_core(self.staging, store)
 
 
 def stop_if_unreadable(run: Run, allow_partial: bool) -> None:
@@ -47,14 +49,9 @@ def stop_if_unreadable(run: Run, allow_partial: bool) -> None:
 def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
     """Check the ledger with the new files added. With `allow_partial`, drop refused ones and go again."""
     old, new = run.ledger, delivery.files
-    readings = delivery.readings | {
-        entry.sha256: raw.read_cached(run.home, entry, run.settings, write=not run.dry)
-        for entry in files_in_force([*old, *new])
-        if entry.sha256 not in delivery.readings
-    }
+    readings = delivery.readings or Readings(run.home, run.settings, write=not run.dry)
     while True:
-        files = files_in_force([*old, *new])
-        sources = Sources(files, [readings[entry.sha256] for entry in files])
+        sources = readings.sources(files_in_force([*old, *new]))
         checks, staging = check_sources(sources, run.settings)
         if staging:
             break
@@ -71,12 +68,8 @@ def admit(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
 
     run.checks += checks
     stop_if_unreadable(run, allow_partial)
-    taken = [entry for entry in new if not entry.withdrawal_reason]
-    run.record.files_new = len(taken)
-    if not run.dry:
-        raw.drop_old_caches(run.home, run.settings)
-        for entry in taken:
-            raw.cache(run.home, entry, run.settings, readings[entry.sha256])
-    # Prefect keeps a task's arguments alive, and these are most of the run's memory.
-    delivery.readings.clear()
+    run.record.files_new = sum(not entry.withdrawal_reason for entry in new)
+    inboxes = (run.state.seen | {delivery.inbox: delivery.seen}).values()
+    met = [(sha256, name) for seen in inboxes for name, sha256 in seen.items()]
+    readings.keep_only([*met, *((entry.sha256, entry.name) for entry in sources.files)])
     return Admitted(old, new, sources, staging, checks)

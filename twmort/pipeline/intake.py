@@ -18,6 +18,7 @@ from twmort.warehouse import raw
 from twmort.warehouse.inbox import SYNTHETIC_MARKER, InboxFile, list_files
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry, files_in_force, find_one, next_delivery
+from twmort.warehouse.readings import Packed, Readings
 
 # What browsers and transfer programs call a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".filepart")
@@ -37,12 +38,15 @@ class Member:
 
 
 class Delivery:
-    """A run's new ledger entries with their readings, and the checksum of each name in its inbox."""
+    """A run's new ledger entries, and the checksum of each name in its inbox.
+
+    `readings` holds what was read, which a dry run cannot leave in the home.
+    """
 
     def __init__(self, inbox: Path | None = None, files: Sequence[Entry] = ()) -> None:
         self.inbox = str(inbox.resolve()) if inbox else ""
         self.files = list(files)
-        self.readings: dict[str, Reading] = {}
+        self.readings: Readings | None = None
         self.seen: dict[str, str] = {}
 
 
@@ -76,10 +80,23 @@ def read_member(member: Member, sha256: str | None, settings: Settings) -> Readi
     return found if isinstance(found, Reading) else note(member.name, sha256, *found)
 
 
+def _recall_or_read(member: Member, sha256: str, readings: Readings) -> Packed | Check:
+    """As `read_member`, but a file that is not refused is parsed only once."""
+    assert member.data is not None
+    if member.error:
+        return unreadable(member.name, sha256, member.error)
+    try:
+        found = readings.examine(sha256, member.name, member.data)
+    except ReadError as error:
+        return unreadable(member.name, sha256, error)
+    return found if isinstance(found, Packed) else note(member.name, sha256, *found)
+
+
 def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
     """Keep every file, and read the new ones. `readmit` names files to take as new in any case."""
     delivery, history = Delivery(inbox), _History(run, inbox)
-    unmatched = set(readmit)
+    readings = delivery.readings = Readings(run.home, run.settings, write=not run.dry)
+    unmatched, new = set(readmit), set[str]()
     taken = {entry.sha256: entry for entry in files_in_force(run.ledger)}
     # A home's inbox comes into being with its first real run.
     for file in track([] if run.dry and not inbox.exists() else list_files(inbox), "files"):
@@ -102,16 +119,17 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
             asked = {text for text in readmit if entry.is_named_by(text)}
             unmatched -= asked
             twin = taken.get(sha256)
-            if twin and not (asked and sha256 not in delivery.readings):
-                run.checks += _compare_with_twin(member, twin, run.settings)
-            if sha256 in delivery.readings or not (asked or history.is_new(entry)):
+            if twin and not (asked and sha256 not in new):
+                run.checks += _compare_with_twin(member, twin, readings)
+            if sha256 in new or not (asked or history.is_new(entry)):
                 continue
-            result = read_member(member, sha256, run.settings)
+            result = _recall_or_read(member, sha256, readings)
             if isinstance(result, Check):
                 run.checks.append(result)
             else:
                 delivery.files.append(replace(entry, layout=result.layout))
-                delivery.readings[sha256], taken[sha256] = result, entry
+                new.add(sha256)
+                taken[sha256] = entry
         if file.name not in delivery.seen and not file.name.lower().endswith(_UNFINISHED):
             # An archive, whose members have been kept. One that cannot be opened is on record.
             with suppress(ReadError):
@@ -122,14 +140,14 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
     return delivery
 
 
-def _compare_with_twin(member: Member, twin: Entry, settings: Settings) -> list[Check]:
+def _compare_with_twin(member: Member, twin: Entry, readings: Readings) -> list[Check]:
     """The same bytes count once, so a second name must not make them another period's."""
     if periods_in(base_name(member.name)) in ([], periods_in(base_name(twin.name))):
         return []
-    own = read_member(member, twin.sha256, settings)
+    own = _recall_or_read(member, twin.sha256, readings)
     if isinstance(own, Check):
         return [own] if own.stops else []
-    other = read_member(replace(member, name=twin.name), twin.sha256, settings)
+    other = _recall_or_read(replace(member, name=twin.name), twin.sha256, readings)
     if isinstance(other, Check) or all(
         name in other.rows and rows.equals(other.rows[name]) for name, rows in own.rows.items()
     ):

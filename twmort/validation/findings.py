@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 import polars as pl
@@ -31,20 +30,32 @@ def run_suite(
     suite: Suite, view_of: Callable[[str], pl.DataFrame], context: Context
 ) -> list[Check]:
     """One result for each rule that passes, and one for each rule and file that fails."""
-    checks = []
-    order = list(dict.fromkeys(rule.view for rule in suite.checks))
-    for name, group in groupby(
-        sorted(suite.checks, key=lambda r: order.index(r.view)), lambda r: r.view
-    ):
-        rules, view = list(group), view_of(name)
-        for rule, positions in zip(
-            rules, context.judge.offending_rows(rules, view, context.parameters), strict=True
-        ):
-            if positions:
-                checks += _failures(suite, rule, view[positions], view.height, context)
-            else:
-                checks.append(Check(suite.name, rule.rule, rule.severity, True, view.height))
-    return checks
+    cases = [(rules, view_of(name)) for name, rules in rules_by_view(suite).items()]
+    verdicts = context.judge.offending_rows_of_each(cases, context.parameters)
+    return [
+        check
+        for (rules, view), found in zip(cases, verdicts, strict=True)
+        for rule, positions in zip(rules, found, strict=True)
+        for check in results(
+            suite, rule, view[positions] if positions else None, len(view), context
+        )
+    ]
+
+
+def rules_by_view(suite: Suite) -> dict[str, list[Rule]]:
+    found: dict[str, list[Rule]] = {}
+    for rule in suite.checks:
+        found.setdefault(rule.view, []).append(rule)
+    return found
+
+
+def results(
+    suite: Suite, rule: Rule, offenders: pl.DataFrame | None, checked: int, context: Context
+) -> list[Check]:
+    """That the rule passed, or how each file failed it."""
+    if offenders is None or offenders.is_empty():
+        return [Check(suite.name, rule.rule, rule.severity, True, checked)]
+    return _failures(suite, rule, offenders, checked, context)
 
 
 def _failures(

@@ -1,18 +1,12 @@
-"""Every delivered file, unchanged under its SHA-256, and a cache of what was read from it."""
+"""Every delivered file, unchanged under its SHA-256."""
 
 import hashlib
-import io
-import json
-import zipfile
 from pathlib import Path
 
-import polars as pl
-
 from twmort.errors import ReadError, TwmortError, place
-from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.sources import Reading, read_file
-from twmort.warehouse.disk import remove, replacing
+from twmort.warehouse.disk import replacing
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
 
@@ -57,58 +51,3 @@ def read_raw(home: Home, entry: Entry, settings: Settings) -> Reading:
             "if twmort.toml mapped it, put the mapping back, or else withdraw the file"
         )
     return reading
-
-
-def read_cached(home: Home, entry: Entry, settings: Settings, write: bool = True) -> Reading:
-    """Read a file of the ledger, from the cache if this code and mapping have read it."""
-    try:
-        with zipfile.ZipFile(_cache_path(home, entry, settings)) as archive:
-            about = json.loads(archive.read("about"))
-            rows, totals = (
-                {
-                    name: pl.read_ipc(io.BytesIO(archive.read(f"{kind}/{name}")))
-                    for name in about["datasets"]
-                }
-                for kind in ("rows", "totals")
-            )
-        return Reading(
-            about["layout"], rows, totals, [(rule, text) for rule, text in about["notes"]]
-        )
-    except (FileNotFoundError, zipfile.BadZipFile):
-        reading = read_raw(home, entry, settings)
-        if write:
-            cache(home, entry, settings, reading)
-        return reading
-
-
-def cache(home: Home, entry: Entry, settings: Settings, reading: Reading) -> None:
-    about = {"layout": reading.layout, "datasets": list(reading.rows), "notes": reading.notes}
-    with (
-        replacing(_cache_path(home, entry, settings), home.scratch) as aside,
-        zipfile.ZipFile(aside, "w") as archive,
-    ):
-        archive.writestr("about", json.dumps(about))
-        for kind, frames in (("rows", reading.rows), ("totals", reading.totals)):
-            for name, frame in frames.items():
-                archive.writestr(
-                    f"{kind}/{name}", frame.write_ipc(None, compression="lz4").getvalue()
-                )
-
-
-def drop_old_caches(home: Home, settings: Settings) -> None:
-    for folder in home.readings.glob("*"):
-        if folder.name != _cache_name(settings):
-            remove(folder)
-
-
-def _cache_name(settings: Settings) -> str:
-    if not settings.tipd.layouts:
-        return code_fingerprint()
-    mappings = settings.tipd.model_dump_json(include={"layouts"})
-    return f"{code_fingerprint()}-{checksum(mappings.encode())[:16]}"
-
-
-def _cache_path(home: Home, entry: Entry, settings: Settings) -> Path:
-    # A file's period, and under a mapping its layout, may come from its name.
-    named = checksum(ascii(entry.name).encode())[:16]
-    return home.readings / _cache_name(settings) / f"{entry.sha256}-{named}"

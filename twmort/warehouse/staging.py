@@ -1,5 +1,7 @@
 """From the rows in force to the core tables, by way of sql/staging/."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from twmort.reference.causes import ALL
@@ -68,11 +70,11 @@ class Staging:
         """A comparison from sql/checks/."""
         return self._database.sql(read_sql(f"checks/{name}")).pl()
 
-    def core(self) -> dict[str, pl.DataFrame]:
-        """Build the core tables and their lineage, and let go of the database."""
+    def core(self, only: Collection[str] | None = None) -> dict[str, pl.DataFrame]:
+        """Build the core tables and their lineage, or `only` these, and let go of the database."""
         built = {}
         with self._database as database:
-            for table in tables().values():
+            for table in (t for t in tables().values() if only is None or t.name in only):
                 if table.query:
                     database.execute(table.query)
                 if table.query or table.name.startswith("core."):

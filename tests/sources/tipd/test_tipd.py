@@ -17,6 +17,7 @@ from twmort.warehouse import raw
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
+from twmort.warehouse.readings import Readings
 from twmort.warehouse.staging import Staging
 
 HEADER = "period_start,period_end,population_group,sex,age,age_width,population,leavers\n"
@@ -212,7 +213,7 @@ def test_a_release_records_the_mapping_and_the_cache_follows_it(home):
     home.scratch.mkdir(parents=True)
     entry = Entry(1, raw.store(home, PERSONS.encode()), "a.csv", 0, "", "", False)
     for year in (2013, 2014):
-        reading = raw.read_cached(home, entry, settings_of(MAPPING.replace("2013", str(year))))
+        reading = Readings(home, settings_of(MAPPING.replace("2013", str(year)))).of(entry)
         assert reading.rows["tipd"]["period_end"][0] == date(year, 12, 31)
 
 
