@@ -1,5 +1,7 @@
 """The baselines against statsmodels, hand arithmetic and simulations with a known truth."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from twmort.methods import baselines, weather
 from twmort.methods.ageing import risk_growth, risk_index
 from twmort.methods.ministry_excess import inpatient_level
 from twmort.methods.registration import registered
-from twmort.methods.remembered import remembered
+from twmort.methods.remembered import Memory
 from twmort.methods.stepwise import stepwise, variance_inflation
 
 MONTHS = np.arange(150)
@@ -74,7 +76,7 @@ def test_given_coefficients_limits_allow_for_a_bias_of_either_sign(bias):
 
 def test_a_result_is_remembered_by_its_inputs_content():
     calls = []
-    total = remembered(lambda values: calls.append(1) or values.sum(axis=0).tolist())
+    total = partial(Memory().call, lambda values: calls.append(1) or values.sum(axis=0).tolist())
     values = np.arange(4.0)
     assert [total(values), total(values.copy()), len(calls)] == [6, 6, 1]
     assert total(values.reshape(2, 2)) == [2, 4]

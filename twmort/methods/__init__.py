@@ -1,4 +1,8 @@
-"""Demographic methods on NumPy arrays, with age on the last axis and any leading axes."""
+"""Demographic methods on NumPy arrays, with age on the last axis and any leading axes.
+
+The modules import `scipy` as a whole, which loads each part on first use. Importing the parts by
+name would cost every run and worker a second.
+"""
 
 from twmort.methods.ages import abridged_ages, common_ages, regroup
 from twmort.methods.annual import AnnualTable, annual_table

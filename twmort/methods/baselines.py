@@ -3,17 +3,19 @@
 Each function takes one series of equally spaced periods, and `fitted`, which marks those of the
 baseline. A period with a NaN among its inputs is not fitted, and has no expected deaths if the NaN
 is in a term. A fit that the data do not determine is None.
+
+Given one `memory`, series that differ only outside their baseline are fitted once.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.intervals import Estimate
-from twmort.methods.remembered import remembered
+from twmort.methods.remembered import Memory
 
 # Taiwan's age-adjusted death rate left its ten-year trends like a random walk with this standard
 # deviation after a year (yearly deaths, 1976-2012). One baseline is too short to show it.
@@ -65,7 +67,8 @@ class Baseline:
         covariance[np.isnan(covariance)] = 0
         weights, value = members[:, at].astype(float), sum_of(self.expected, members)
         variance = ((weights @ covariance) * weights).sum(axis=-1)
-        margin = stdtrit(self.freedom, 0.5 + confidence / 2) * np.sqrt(np.maximum(variance, 0))
+        quantile = scipy.special.stdtrit(self.freedom, 0.5 + confidence / 2)
+        margin = quantile * np.sqrt(np.maximum(variance, 0))
         if not self.is_count:
             return Estimate(value, value - margin, value + margin)
         half = ratio(margin, 2 * value)
@@ -96,7 +99,11 @@ def sum_of(values: Floats, members: Flags) -> Floats:
 
 
 def linear_baseline(
-    deaths: Floats, design: Floats, fitted: Flags, length: ArrayLike = 1.0
+    deaths: Floats,
+    design: Floats,
+    fitted: Flags,
+    length: ArrayLike = 1.0,
+    memory: Memory | None = None,
 ) -> Baseline | None:
     """Least squares of deaths / length on the design's columns, with AR(1) errors for the limits.
 
@@ -104,7 +111,7 @@ def linear_baseline(
     """
     length = np.broadcast_to(np.asarray(length, float), deaths.shape)
     at = np.flatnonzero(fitted & np.isfinite(deaths + design.sum(axis=-1)))
-    fit = _linear_fit(design[at], (deaths / length)[at], at - at[:1])
+    fit = (memory or Memory()).call(_linear_fit, design[at], (deaths / length)[at], at - at[:1])
     if fit is None:
         return None
     none = np.zeros(len(deaths))
@@ -122,7 +129,6 @@ def linear_baseline(
     )
 
 
-@remembered
 def _linear_fit(x: Floats, y: Floats, at: Ints) -> _Fit | None:
     inverse = _inverse(x, np.ones(len(at)))
     if inverse is None:
@@ -150,18 +156,25 @@ def given_baseline(deaths: Floats, expected: Floats, fitted: Flags, length: Floa
     return replace(errors, expected=expected, shared=np.column_stack([errors.shared, bias]))
 
 
-def month_mean(deaths: Floats, month: ArrayLike, fitted: Flags) -> Baseline | None:
+def month_mean(
+    deaths: Floats, month: ArrayLike, fitted: Flags, memory: Memory | None = None
+) -> Baseline | None:
     """The mean count of the same calendar month."""
-    return linear_baseline(deaths, np.eye(12)[np.asarray(month) - 1], fitted)
+    return linear_baseline(deaths, np.eye(12)[np.asarray(month) - 1], fitted, memory=memory)
 
 
 def trend_and_month(
-    deaths: Floats, days: Floats, year: ArrayLike, month: ArrayLike, fitted: Flags
+    deaths: Floats,
+    days: Floats,
+    year: ArrayLike,
+    month: ArrayLike,
+    fitted: Flags,
+    memory: Memory | None = None,
 ) -> Baseline | None:
     """The Economist's baseline: deaths per day on the calendar year and an effect for each month."""
     years = np.asarray(year, float)
     design = np.column_stack([np.eye(12)[np.asarray(month) - 1], years - years[0]])
-    return linear_baseline(deaths, design, fitted, days)
+    return linear_baseline(deaths, design, fitted, days, memory)
 
 
 def harmonics(time: Floats, count: int) -> Floats:
@@ -171,7 +184,12 @@ def harmonics(time: Floats, count: int) -> Floats:
 
 
 def count_baseline(
-    deaths: Floats, exposure: Floats, time: Floats, terms: Floats, fitted: Flags
+    deaths: Floats,
+    exposure: Floats,
+    time: Floats,
+    terms: Floats,
+    fitted: Flags,
+    memory: Memory | None = None,
 ) -> Baseline | None:
     """log E(deaths) = log exposure + a + b time + terms c, by Poisson quasi-likelihood.
 
@@ -183,7 +201,9 @@ def count_baseline(
     if not deaths[at].sum() > 0:
         return None
     design = np.column_stack([np.ones(len(time)), time - time[at].mean(), terms])
-    fit = _count_fit(design[at], deaths[at], exposure[at], time[at], at - at[0])
+    fit = (memory or Memory()).call(
+        _count_fit, design[at], deaths[at], exposure[at], time[at], at - at[0]
+    )
     if fit is None:
         return None
     expected = exposure * np.exp(design @ fit.coefficients)
@@ -202,7 +222,6 @@ def count_baseline(
     )
 
 
-@remembered
 def _count_fit(x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints) -> _Fit | None:
     coefficients = _poisson_coefficients(x, y, exposure)
     if coefficients is None:
@@ -234,7 +253,13 @@ def _count_fit(x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints) -
 
 
 def count_baseline_with_weather(
-    deaths: Floats, exposure: Floats, time: Floats, terms: Floats, fitted: Flags, weather: Floats
+    deaths: Floats,
+    exposure: Floats,
+    time: Floats,
+    terms: Floats,
+    fitted: Flags,
+    weather: Floats,
+    memory: Memory | None = None,
 ) -> tuple[Baseline | None, Flags]:
     """`count_baseline` with those columns of `weather` that help, and which they are.
 
@@ -246,7 +271,7 @@ def count_baseline_with_weather(
     kept = np.asarray((filled[fitted] != 0).any(axis=0))
     while kept.any():
         fit = count_baseline(
-            deaths, exposure, time, np.column_stack([terms, filled[:, kept]]), fitted
+            deaths, exposure, time, np.column_stack([terms, filled[:, kept]]), fitted, memory
         )
         if fit is None:
             break
@@ -256,7 +281,7 @@ def count_baseline_with_weather(
             unseen = np.std(filled[fitted & known][:, kept] @ effects) * fit.expected * ~known
             return replace(fit, scatter=np.hypot(fit.scatter, unseen)), kept
         kept[np.flatnonzero(kept)[t.argmin()]] = False
-    return count_baseline(deaths, exposure, time, terms, fitted), np.zeros_like(kept)
+    return count_baseline(deaths, exposure, time, terms, fitted, memory), np.zeros_like(kept)
 
 
 def _poisson_coefficients(x: Floats, deaths: Floats, exposure: Floats) -> Floats | None:

@@ -9,7 +9,7 @@ and a small one from the fit.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from twmort.methods.arrays import Floats
 from twmort.methods.mortality_fit import MortalityFit
@@ -62,7 +62,7 @@ def departures(fit: MortalityFit, horizon: int) -> Departures:
         score = score - seen[t] * np.log(total) - error**2 * precision
         level, trend = level + p * precision * error, trend + c * precision * error
         p, r, c = p - p * p * precision, r - c * c * precision, c - p * c * precision
-    weights = softmax(score / 2, axis=0)
+    weights = scipy.special.softmax(score / 2, axis=0)
     mean = (weights * level).sum(axis=0)
     ahead = np.arange(1, horizon + 1)[:, None, None]
     carried = (1 - _FADING**ahead) / (1 - _FADING)

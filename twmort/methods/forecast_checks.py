@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 _GRADES = ((10, "highly_accurate"), (20, "good"), (50, "reasonable"))
 
@@ -34,7 +34,7 @@ def ljung_box(residuals: ArrayLike, lag: int, fitted_coefficients: int = 0) -> L
     statistic = (
         n * (n + 2) * ((covariances[1:] / covariances[0]) ** 2 / (n - np.arange(1, lag + 1))).sum()
     )
-    return LjungBox(float(statistic), freedom, float(chdtrc(freedom, statistic)))
+    return LjungBox(float(statistic), freedom, float(scipy.special.chdtrc(freedom, statistic)))
 
 
 def mape(forecast: ArrayLike, actual: ArrayLike) -> float:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, chdtrc, comb
 
 from twmort.methods.arrays import Floats, Ints, counts, ratio
 
@@ -37,12 +37,16 @@ def fit_tests(observed: ArrayLike, expected: ArrayLike, parameters: ArrayLike = 
     cells = used.sum(axis=-1)
     statistic = np.where(used, ratio((o - e) ** 2, e), 0.0).sum(axis=-1)
     freedom = np.maximum(cells - np.asarray(parameters, float), 0.0)
-    chi_square_p = np.where(freedom >= 1, chdtrc(np.maximum(freedom, 1.0), statistic), np.nan)
+    chi_square_p = np.where(
+        freedom >= 1, scipy.special.chdtrc(np.maximum(freedom, 1.0), statistic), np.nan
+    )
 
     sign = np.where(used, np.sign(o - e), 0.0)
     above, below = (sign > 0).sum(axis=-1), (sign < 0).sum(axis=-1)
     signs_p = np.where(
-        cells > 0, np.minimum(2 * bdtr(np.minimum(above, below), above + below, 0.5), 1.0), np.nan
+        cells > 0,
+        np.minimum(2 * scipy.special.bdtr(np.minimum(above, below), above + below, 0.5), 1.0),
+        np.nan,
     )
     return FitTests(cells, statistic, freedom, chi_square_p, above, signs_p, *runs_of_signs(sign))
 
@@ -58,6 +62,7 @@ def _few_runs(runs: Ints, above: Ints, below: Ints) -> Floats:
     r = np.arange(2, int(np.max(runs, initial=1)) + 1)
     a, b = above[..., None] - 1, below[..., None] - 1
     longer, shorter = (r - 1) // 2, r // 2 - 1
+    comb = scipy.special.comb
     ways = comb(a, longer) * comb(b, shorter) + comb(a, shorter) * comb(b, longer)
     chance = np.where(r <= runs[..., None], ways, 0.0).sum(axis=-1) / comb(above + below, above)
     return np.where((above > 0) & (below > 0), np.minimum(chance, 1.0), np.nan)

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
 from twmort.methods.arrays import Floats
 from twmort.methods.intervals import Estimate, normal_quantile
@@ -140,12 +140,12 @@ def noisy_walk(series: ArrayLike, horizon: int) -> IndexForecast:
         np.log(np.einsum("sii->si", whiten)).sum(axis=1)
         - (np.log(information) + (n - 2) * np.log(variance)) / 2
     )
-    weights = softmax(fit)
+    weights = scipy.special.softmax(fit)
 
     carry, fresh = root[:, n - 1 :, : n - 1], root[:, n - 1 :, n - 1 :]
     means = drift[:, None] * gaps[n - 1 :] + np.einsum("shn,sn->sh", carry, errors)
     slopes = gaps[n - 1 :] - np.einsum("shn,sn->sh", carry, x)
-    steady = softmax(np.where(_DRIFT_SHARES == 0, fit, -np.inf))
+    steady = scipy.special.softmax(np.where(_DRIFT_SHARES == 0, fit, -np.inf))
     mean, residuals = steady @ means, np.full(values.size, np.nan)
     residuals[known[1:]] = steady @ errors
     return IndexForecast(
@@ -198,7 +198,7 @@ def reverting(series: ArrayLike, horizon: int, sampling_variance: ArrayLike = 0.
             total, error = variance + noise + sampling[t], value - level
             fit, errors[t] = fit - (np.log(total) + error**2 / total) / 2, error / np.sqrt(total)
             level, variance = level + variance / total * error, variance * (1 - variance / total)
-    weights, ahead = softmax(fit), np.arange(1, horizon + 1)
+    weights, ahead = scipy.special.softmax(fit), np.arange(1, horizon + 1)
     carried = c[:, None] ** ahead
     mean = weights @ (carried * level[:, None])
     lags = (weights * stationary) @ (carried / c[:, None])

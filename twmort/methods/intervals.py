@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import gammaincinv, ndtri
 
 from twmort.methods.arrays import Floats, counts
 
@@ -24,7 +24,7 @@ def normal_quantile(confidence: float) -> float:
     """The multiple of a standard error that gives two-sided limits."""
     if not 0 < confidence < 1:
         raise ValueError("confidence must lie between 0 and 1")
-    return float(ndtri(0.5 + confidence / 2))
+    return float(scipy.special.ndtri(0.5 + confidence / 2))
 
 
 def poisson_limits(count: ArrayLike, confidence: float = 0.95) -> Estimate:
@@ -41,6 +41,6 @@ def poisson_limits(count: ArrayLike, confidence: float = 0.95) -> Estimate:
     few = observed < EXACT_BELOW
     # The inverse gamma function is slow, and small counts repeat.
     small, position = np.unique(observed[few], return_inverse=True)
-    lower[few] = np.where(small > 0, gammaincinv(small, tail), 0.0)[position]
-    upper[few] = gammaincinv(small + 1, 1 - tail)[position]
+    lower[few] = np.where(small > 0, scipy.special.gammaincinv(small, tail), 0.0)[position]
+    upper[few] = scipy.special.gammaincinv(small + 1, 1 - tail)[position]
     return Estimate(observed, lower, upper)

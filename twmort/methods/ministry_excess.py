@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from twmort.methods.arrays import Floats
 from twmort.methods.regression import least_squares
-from twmort.methods.remembered import remembered
 from twmort.methods.stepwise import MOST_INFLATION, stepwise
 
 TERMS = (
@@ -43,7 +42,6 @@ def inpatient_level(volume: ArrayLike, normal: ArrayLike) -> Floats:
     return np.where(np.isnan(change), np.nan, 0.0 - (change < -0.08) - (change < -0.16))
 
 
-@remembered
 def select(terms: Floats, response: Floats, most_inflation: float = MOST_INFLATION) -> Selection:
     """Search the range threshold and select terms in turn, until neither changes.
 

@@ -6,8 +6,8 @@ link(m[t, x]) = static[x] + the sum of loading[x] index[t] over the terms + a co
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit, gammaln, xlogy
 
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.experience import Experience
@@ -77,7 +77,7 @@ class MortalityFit:
 
     def log_rates(self, predictor: Floats) -> Floats:
         """Under the logit link, m = q / (1 - q / 2)."""
-        return np.log(2 / (2 / expit(predictor) - 1)) if self.logit else predictor
+        return np.log(2 / (2 / scipy.special.expit(predictor) - 1)) if self.logit else predictor
 
     @property
     def rates(self) -> Floats:
@@ -94,12 +94,14 @@ class MortalityFit:
     def deviance(self) -> float:
         """Poisson's, in which a cell without deaths adds twice its fitted deaths."""
         d, fitted = self.data.deaths, self.fitted_deaths
-        return float(2 * (self.data.weights * (xlogy(d, ratio(d, fitted, 1.0)) - d + fitted)).sum())
+        by_cell = scipy.special.xlogy(d, ratio(d, fitted, 1.0)) - d + fitted
+        return float(2 * (self.data.weights * by_cell).sum())
 
     @property
     def log_likelihood(self) -> float:
         d, fitted = self.data.deaths, self.fitted_deaths
-        return float((self.data.weights * (xlogy(d, fitted) - fitted - gammaln(d + 1))).sum())
+        by_cell = scipy.special.xlogy(d, fitted) - fitted - scipy.special.gammaln(d + 1)
+        return float((self.data.weights * by_cell).sum())
 
 
 def fit_lee_carter(

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit, logit
 
 from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
 from twmort.methods.gompertz import gompertz_poisson
@@ -45,7 +45,9 @@ class Kannisto:
 
     def hazard(self, ages: ArrayLike) -> Floats:
         """The hazard per year at each age, on a new last axis."""
-        return expit(self.intercept[..., None] + self.slope[..., None] * np.asarray(ages, float))
+        return scipy.special.expit(
+            self.intercept[..., None] + self.slope[..., None] * np.asarray(ages, float)
+        )
 
 
 def makeham_poisson(deaths: ArrayLike, exposure: ArrayLike, ages: ArrayLike) -> Makeham:
@@ -73,8 +75,8 @@ def _makeham(parameters: Floats, x: Floats) -> tuple[Floats, Floats]:
 
 def _kannisto(parameters: Floats, x: Floats) -> tuple[Floats, Floats]:
     line = np.maximum(parameters[:, :1] + parameters[:, 1:] * x, -100.0)
-    change = expit(line) * expit(-line)
-    return expit(line), np.stack([change, change * x], -1)
+    change = scipy.special.expit(line) * scipy.special.expit(-line)
+    return scipy.special.expit(line), np.stack([change, change * x], -1)
 
 
 def _fit(
@@ -91,7 +93,7 @@ def _fit(
     if law is _makeham:
         start = [line.intercept, line.slope, np.zeros(len(d))]
     else:
-        start = [logit(np.exp(np.minimum(line.intercept, np.log(0.5)))), line.slope]
+        start = [scipy.special.logit(np.exp(np.minimum(line.intercept, np.log(0.5)))), line.slope]
     parameters, converged = _score(law, np.stack(start, axis=-1), d, n, x - centre)
     parameters[~converged] = np.nan
     parameters[:, 0] -= centre * parameters[:, 1]

@@ -1,7 +1,7 @@
 """Cairns, Blake and Dowd (2006), and the age-period-cohort model. Give them closed groups of old ages."""
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from twmort.methods.arrays import Floats, Ints
 from twmort.methods.experience import Experience
@@ -65,7 +65,7 @@ def _maximum(
     """Reweighted least squares for each row of counts. `penalty` only picks among equal fits."""
     predictor = np.log((d + 0.5) / (n + 1))
     for _ in range(_MAX_ITERATIONS):
-        share = expit(predictor) if logit else np.exp(predictor)
+        share = scipy.special.expit(predictor) if logit else np.exp(predictor)
         weight = n * share * (1 - logit * share)
         try:
             found = np.linalg.solve(

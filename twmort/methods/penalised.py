@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg.lapack import dpbsv, dpbtrf, dtbtrs
-from scipy.optimize import minimize, minimize_scalar
+import scipy
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 
@@ -47,9 +45,9 @@ class Penalty:
         cells = strides[0] * self.shape[0]
         bands = np.zeros((len(strides), self.orders[0] * strides[0] + 1, cells))
         for axis, difference in enumerate(self._differences):
-            parts = [sparse.eye_array(size) for size in self.shape]
-            parts[axis] = sparse.csr_array(difference.T @ difference)
-            matrix = reduce(sparse.kron, parts).tocsr()
+            parts = [scipy.sparse.eye_array(size) for size in self.shape]
+            parts[axis] = scipy.sparse.csr_array(difference.T @ difference)
+            matrix = reduce(scipy.sparse.kron, parts).tocsr()
             for lag in strides[axis] * np.arange(self.orders[axis] + 1):
                 bands[axis, lag, : cells - lag] = matrix.diagonal(lag)
         return bands
@@ -102,11 +100,13 @@ class Penalty:
 
     def variance(self, weights: Floats, smoothing: Floats) -> Floats:
         """The diagonal of the inverse of W + P for one table, a block of columns at a time."""
-        factor, _ = dpbtrf(self.band(weights, smoothing), lower=1)
+        factor, _ = scipy.linalg.lapack.dpbtrf(self.band(weights, smoothing), lower=1)
         blocks = []
         for start in range(0, weights.size, _BLOCK):
             rest = weights.size - start
-            inverse, _ = dtbtrs(factor[:, start:], np.eye(rest, min(rest, _BLOCK)), uplo="L")
+            inverse, _ = scipy.linalg.lapack.dtbtrs(
+                factor[:, start:], np.eye(rest, min(rest, _BLOCK)), uplo="L"
+            )
             blocks.append((inverse**2).sum(axis=0))
         return np.concatenate(blocks)
 
@@ -195,7 +195,7 @@ def _newton_step(
 ) -> tuple[Floats, Floats]:
     """Solve (W + P) step = score, and give ln|W + P|. Both are NaN where it is singular."""
     if np.isfinite(weights + score).all() and score.size:
-        factor, step, failure = dpbsv(
+        factor, step, failure = scipy.linalg.lapack.dpbsv(
             penalty.band(weights, smoothing), score.ravel(), lower=1, overwrite_ab=1
         )
         if not failure and (len(score) == 1 or np.isfinite(step).all()):
@@ -241,10 +241,10 @@ def reml_smoothing(solve: Solver, observed: Floats, sizes: Floats, penalty: Pena
         return np.full(axes, np.nan)
     if axes == 1:
         bounds = grid[min(best + 1, grid.size - 1)], grid[max(best - 1, 0)]
-        found = minimize_scalar(criterion, bounds=bounds, options={"xatol": 1e-6})
+        found = scipy.optimize.minimize_scalar(criterion, bounds=bounds, options={"xatol": 1e-6})
     else:
         # Clipping inside the criterion, as bounds on the search can flatten the simplex.
-        found = minimize(
+        found = scipy.optimize.minimize(
             lambda position: criterion(np.clip(position, grid[-1], grid[0])),
             np.full(axes, grid[best]),
             method="Nelder-Mead",

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import fdtr, kolmogorov, ndtr, stdtr, stdtrit
 
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.graduation_tests import runs_of_signs
@@ -44,14 +44,15 @@ class Regression:
     @property
     def p_values(self) -> Floats:
         t = ratio(self.coefficients, self.standard_errors)
-        return 2 * stdtr(self.freedom[..., None], -np.abs(t))
+        return 2 * scipy.special.stdtr(self.freedom[..., None], -np.abs(t))
 
     def predict(self, terms: ArrayLike, confidence: float = 0.95) -> Estimate:
         """Limits for a new observation: x'b +- t sqrt(s^2 + x' Var(b) x)."""
         x = _with_intercept(terms)
         value = (x * self.coefficients[..., None, :]).sum(axis=-1)
         variance = self.residual_variance[..., None] + ((x @ self.covariance) * x).sum(axis=-1)
-        margin = stdtrit(self.freedom, 0.5 + confidence / 2)[..., None] * np.sqrt(variance)
+        quantile = scipy.special.stdtrit(self.freedom, 0.5 + confidence / 2)
+        margin = quantile[..., None] * np.sqrt(variance)
         return Estimate(value, value - margin, value + margin)
 
 
@@ -98,10 +99,12 @@ def normality_test(residuals: Floats) -> ResidualTest:
     """
     count, mean, variance = _moments(residuals)
     z = ratio(np.sort(residuals) - mean[..., None], np.sqrt(variance)[..., None])
-    above = ratio(np.arange(1, z.shape[-1] + 1), count[..., None]) - ndtr(z)
+    above = ratio(np.arange(1, z.shape[-1] + 1), count[..., None]) - scipy.special.ndtr(z)
     distance = np.fmax.reduce(np.maximum(above, ratio(1, count)[..., None] - above), axis=-1)
     root = np.sqrt(count)
-    return ResidualTest(distance, kolmogorov((root + 0.12 + ratio(0.11, root)) * distance))
+    return ResidualTest(
+        distance, scipy.special.kolmogorov((root + 0.12 + ratio(0.11, root)) * distance)
+    )
 
 
 def variance_tests(residuals: Floats, order: Floats) -> dict[tuple[int, int], ResidualTest]:
@@ -113,7 +116,7 @@ def variance_tests(residuals: Floats, order: Floats) -> dict[tuple[int, int], Re
     tests = {}
     for a, b in combinations(groups, 2):
         statistic = ratio(groups[a][2], groups[b][2])
-        below = fdtr(groups[a][0] - 1, groups[b][0] - 1, statistic)
+        below = scipy.special.fdtr(groups[a][0] - 1, groups[b][0] - 1, statistic)
         tests[a, b] = ResidualTest(statistic, 2 * np.minimum(below, 1 - below))
     return tests
 

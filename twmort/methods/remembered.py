@@ -1,31 +1,24 @@
-"""Remembering a function's results by the content of its arrays."""
+"""Remembering functions' results by the content of their arrays."""
 
 from collections.abc import Callable
-from functools import lru_cache, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
-# Enough for every area's fits of one year, which the next year asks for again.
-_MOST_KEPT = 256
-
-F = TypeVar("F", bound=Callable[..., Any])
+_Value = TypeVar("_Value")
 
 
-def remembered(function: F) -> F:
-    """For a function of arrays and numbers, given by position. Callers must not change its results.
+class Memory:
+    """Results, for as long as its owner keeps it. Callers must not change them."""
 
-    It is called on copies made from the key itself, so nothing stale can come of it.
-    """
+    def __init__(self) -> None:
+        self._results: dict[tuple[object, ...], Any] = {}
 
-    @lru_cache(_MOST_KEPT)
-    def by_content(*keys: tuple[bytes, str, tuple[int, ...]]) -> Any:
-        return function(*(np.frombuffer(data, kind).reshape(shape) for data, kind, shape in keys))
-
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        return by_content(
-            *((a.tobytes(), a.dtype.str, a.shape) for a in map(np.asarray, arguments))
-        )
-
-    return cast(F, call)
+    def call(self, function: Callable[..., _Value], *arguments: Any) -> _Value:
+        """For a function of arrays and numbers, which is called only for content that is new."""
+        key = function, *((a.tobytes(), a.dtype.str, a.shape) for a in map(np.asarray, arguments))
+        if key not in self._results:
+            # Copies in one layout, so that the result's last digits do not depend on who asks first.
+            self._results[key] = function(*(np.array(each, order="C") for each in arguments))
+        result: _Value = self._results[key]
+        return result

@@ -4,8 +4,8 @@ t0 is the series' first year, and a and b lie between 0 and 1.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from twmort.methods.arrays import Floats
 from twmort.methods.index_forecast import CannotForecast, IndexForecast, observed
@@ -31,7 +31,7 @@ def s_curve(series: ArrayLike, horizon: int) -> IndexForecast:
 
     grid = np.stack(np.meshgrid(*np.linspace(*_BOUNDS, 13)[1:-1].T), axis=-1).reshape(-1, 2)
     start = min(grid, key=lambda shape: (linear(shape)[1] ** 2).sum())
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         lambda shape: linear(shape)[1], start, bounds=_BOUNDS, xtol=1e-14, ftol=1e-14, gtol=1e-14
     )
     (top, fall), errors = linear(found.x)

@@ -1,8 +1,8 @@
 """A random walk with drift that is seen through noise of known variance, for many series at once."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from twmort.methods.arrays import counts, ratio
 from twmort.methods.intervals import Estimate
@@ -49,6 +49,7 @@ def sampled_walk(
     variance = (
         (spread + r)[..., None] + q[..., None] * ahead + drift_variance[..., None] * since_seen**2
     )
-    margin = np.asarray(stdtrit(freedom, 0.5 + confidence / 2))[..., None] * np.sqrt(variance)
+    quantile = np.asarray(scipy.special.stdtrit(freedom, 0.5 + confidence / 2))
+    margin = quantile[..., None] * np.sqrt(variance)
     mean = np.where(np.isnan(margin), np.nan, level[..., None] + drift[..., None] * ahead)
     return Estimate(mean, mean - margin, mean + margin)

@@ -1,8 +1,8 @@
 """Splitting grouped counts into single ages, with each group's total kept."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline, PchipInterpolator
 
 from twmort.methods.ages import age_grid
 from twmort.methods.arrays import Floats, Ints, counts, ratio, sum_from
@@ -27,7 +27,9 @@ def ungroup_population(population: ArrayLike, bounds: ArrayLike) -> Floats:
     edges = age_grid(bounds, grouped.shape[-1] + 1)
     missing = np.isnan(grouped).any(axis=-1, keepdims=True)
     cumulative = np.insert(np.cumsum(np.nan_to_num(grouped), axis=-1), 0, 0.0, axis=-1)
-    curve = PchipInterpolator(edges, cumulative, axis=-1)(np.arange(edges[0], edges[-1] + 1))
+    curve = scipy.interpolate.PchipInterpolator(edges, cumulative, axis=-1)(
+        np.arange(edges[0], edges[-1] + 1)
+    )
     return np.where(missing, np.nan, np.maximum(np.diff(curve, axis=-1), 0.0))
 
 
@@ -136,7 +138,7 @@ def _composite_link(
     span, starts = edges[-1] - edges[0], edges[:-1] - edges[0]
     pieces = int(np.ceil(span / spacing))
     knots = np.arange(-3, pieces + 4) * span / pieces
-    basis = BSpline.design_matrix(np.arange(span) + 0.5, knots, 3).toarray()
+    basis = scipy.interpolate.BSpline.design_matrix(np.arange(span) + 0.5, knots, 3).toarray()
     first, second = (np.diff(np.eye(basis.shape[1]), order, axis=0) for order in (1, 2))
     # A trace of penalty on the slope keeps it finite when all deaths lie in one group.
     penalty = weight * second.T @ second + 1e-3 * first.T @ first

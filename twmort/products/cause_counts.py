@@ -10,11 +10,11 @@ from twmort.methods import abridged_ages
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.products.counts import Counts, from_rows, positions, with_both_sexes
 from twmort.products.product import Inputs
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.yearly_counts import MAIN_AREAS
+from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, CODE_LISTS, series_breaks
 
 SHARE_AGES = abridged_ages(100)
-_AREAS = (NATION, *COUNTIES)
 _ENOUGH_IN_OPEN_GROUP = 20
 
 
@@ -63,7 +63,7 @@ class CauseShares:
     def __init__(self, inputs: Inputs) -> None:
         years = sorted(inputs.tables["core.deaths_by_cause"]["year"].unique())
         rows = {
-            y: rows_by_cause(inputs, y).filter(pl.col("area_code").is_in(_AREAS), source="mohw")
+            y: rows_by_cause(inputs, y).filter(pl.col("area_code").is_in(MAIN_AREAS), source="mohw")
             for y in years
         }
         self.causes = sorted(

@@ -1,6 +1,6 @@
 """Deaths and exposure for life tables, pooled over years as the interior ministry pools them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -23,10 +23,17 @@ class Pooled:
 
 
 def pool(
-    inputs: Inputs, ages: Ints, areas: Iterable[str], years: Callable[[str], int]
+    inputs: Inputs,
+    ages: Ints,
+    areas: Iterable[str],
+    years: Callable[[str], int],
+    groups: Mapping[str, Sequence[str]] | None = None,
 ) -> Pooled | None:
-    """Sum each area's last `years(area)` years, or as many of them as run unbroken up to this one."""
-    groups, areas = inputs.settings.all_groups, list(areas)
+    """Sum each area's last `years(area)` years, or as many of them as run unbroken up to this one.
+
+    `groups` has the members of those of `areas` that are groups.
+    """
+    groups, areas = groups or {}, list(areas)
     needed = [code for area in areas for code in groups.get(area, [area])]
     latest_first = range(inputs.year, inputs.year - max(map(years, areas)), -1)
     yearly = [

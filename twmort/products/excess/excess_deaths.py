@@ -37,7 +37,9 @@ def compute(inputs: Inputs) -> Result:
     if latest is None or inputs.rows(excess_series.EVENTS)["deaths"].is_null().all():
         return Result(skipped=[(None, "no monthly deaths")])
     window, rows = Window.of(excess, year, latest), Rows()
-    all_series = excess_series.area_series(inputs, window, years_spanned(excess, window, year))
+    all_series = excess_series.area_series(
+        inputs, window, years_spanned(excess, window, year), inputs.settings.all_groups
+    )
     skipped: list[tuple[str | None, str]] = []
     for series in all_series:
         models = excess_models.models_for(series, window, year)

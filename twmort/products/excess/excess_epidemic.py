@@ -30,7 +30,7 @@ def compute(inputs: Inputs) -> Result:
     years = years_spanned(excess, window, year)
     if not window.is_rolling:
         years = range(years[0], max(years[-1], epidemic_end(excess) // 12) + 1)
-    all_series = excess_series.area_series(inputs, window, years)
+    all_series = excess_series.area_series(inputs, window, years, inputs.settings.all_groups)
     members = {
         each.area: inputs.settings.all_groups.get(each.area, [each.area]) for each in all_series
     }

@@ -51,7 +51,7 @@ def count(series: Series, window: Window, excess: Excess) -> Fit | None:
     stress = series.weather.stress[: 2 * excess.weather]
     weather = anomalies(stress, series.months % 12, fitted).T
     baseline, kept = baselines.count_baseline_with_weather(
-        series.deaths, risk * series.days, series.time, terms, fitted, weather
+        series.deaths, risk * series.days, series.time, terms, fitted, weather, series.memory
     )
     if baseline is None:
         return None
@@ -65,14 +65,16 @@ def count(series: Series, window: Window, excess: Excess) -> Fit | None:
 def five_year_mean(series: Series, window: Window, excess: Excess) -> Fit | None:
     start = max(window.start(), window.last + 1 - 12 * CUSTOMARY_YEARS)
     fitted = replace(window, first=start).holds(series.months) & np.isfinite(series.deaths)
-    baseline = baselines.month_mean(series.deaths, series.months % 12 + 1, fitted)
+    baseline = baselines.month_mean(series.deaths, series.months % 12 + 1, fitted, series.memory)
     return _from_its_start(series, window, baseline, fitted)
 
 
 def economist(series: Series, window: Window, excess: Excess) -> Fit | None:
     fitted = window.holds(series.months, CUSTOMARY_YEARS) & np.isfinite(series.deaths)
     year, month = np.divmod(series.months, 12)
-    baseline = baselines.trend_and_month(series.deaths, series.days, year, month + 1, fitted)
+    baseline = baselines.trend_and_month(
+        series.deaths, series.days, year, month + 1, fitted, series.memory
+    )
     return _from_its_start(series, window, baseline, fitted)
 
 
@@ -95,12 +97,14 @@ def mohw(
     if select:
         daily = (series.deaths / series.days)[fitted]
         every = _ministry_terms(series, level, slice(None))
-        selection = ministry_excess.select(every[:, fitted], daily, excess.max_vif)
+        selection = series.memory.call(
+            ministry_excess.select, every[:, fitted], daily, excess.max_vif
+        )
         position, columns = selection.threshold, selection.columns
         offered = every[position]
     regressors = offered[:, columns]
     design = np.column_stack([np.ones(len(fitted)), regressors])
-    baseline = baselines.linear_baseline(series.deaths, design, fitted, series.days)
+    baseline = baselines.linear_baseline(series.deaths, design, fitted, series.days, series.memory)
     fit = _from_its_start(series, window, baseline, fitted)
     uses_range = ministry_excess.RANGE_TERM in columns
     return fit and replace(

@@ -14,6 +14,8 @@ from twmort.products.counts import positions
 AGES = np.arange(111)
 # The year-ends before a year from which its ageing is told.
 LEAD_YEARS = USUAL_OVER + 1
+# What is read of core.population.
+PEOPLE_COLUMNS = ("year", "month", "area_code", "sex", "age", "population")
 
 
 @dataclass(frozen=True)

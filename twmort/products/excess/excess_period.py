@@ -91,7 +91,13 @@ def epidemic_end(excess: Excess) -> int:
     return max(named, excess.last_month)
 
 
-def need(table: str, lead: int = 0, required: bool = False, epidemic: bool = False) -> Need:
+def need(
+    table: str,
+    lead: int = 0,
+    required: bool = False,
+    epidemic: bool = False,
+    columns: tuple[str, ...] | None = None,
+) -> Need:
     """A table's rows for the years spanned, and for `lead` years before them."""
 
     def years(year: int, held: Collection[int], settings: Settings) -> list[int]:
@@ -103,4 +109,4 @@ def need(table: str, lead: int = 0, required: bool = False, epidemic: bool = Fal
             first = min(first, years_spanned(excess, Window.of(excess, year, 0), year)[0])
         return [each for each in held if first - lead <= each <= last]
 
-    return Need(table, required=required, also=years)
+    return Need(table, required=required, also=years, columns=columns)

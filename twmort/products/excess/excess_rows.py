@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtr
+import scipy
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.baselines import Baseline, sum_of
@@ -183,6 +183,6 @@ def _coefficients(series: Series, fit: Fit, window: Window) -> Columns:
         "coefficient": baseline.coefficients,
         "standard_error": errors,
         "t": t,
-        "p_value": 2 * stdtr(baseline.freedom, -np.abs(t)),
+        "p_value": 2 * scipy.special.stdtr(baseline.freedom, -np.abs(t)),
         "vif": inflation,
     }

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twmort.datasets.excess import TEMPERATURES
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.registration import registered
+from twmort.methods.remembered import Memory
 from twmort.products.counts import positions
-from twmort.products.excess.excess_people import AGES, LEAD_YEARS, People, people_by
+from twmort.products.excess.excess_people import AGES, LEAD_YEARS, PEOPLE_COLUMNS, People, people_by
 from twmort.products.excess.excess_period import Window, first_days, need
 from twmort.products.excess.excess_weather import Weather, monthly_weather
 from twmort.products.product import Inputs, Need
-from twmort.settings import Settings
 from twmort.settings.excess import Excess
-from twmort.warehouse.partitions import digest
 
 EVENTS = "core.monthly_events"
 MONTH_NUMBER = 12 * pl.col("year").cast(pl.Int32) + pl.col("month") - 1
@@ -32,9 +32,12 @@ _LEADS = {
     "core.weather": 1,
     "core.epidemic_deaths": 0,
 }
-# The baseline's own years all have one set of series. The key is the rows' digest and the settings,
-# so nothing stale can come of it.
-_LAST_MADE: dict[tuple[object, ...], list["Series"]] = {}
+_COLUMNS = {
+    EVENTS: ("year", "month", "area_code", "basis", "deaths", "coverage"),
+    "core.population": PEOPLE_COLUMNS,
+    "core.weather": ("year", "date", "station", *TEMPERATURES, "weight"),
+    "core.epidemic_deaths": ("year", "month", "area_code", "covid_deaths", "is_lumped"),
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ class Series:
     covid_deaths: Floats
     notes: dict[str, Flags]
     weather: Weather
+    memory: Memory
     fits: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
@@ -76,7 +80,15 @@ class Series:
 
 
 def needs(epidemic: bool = False) -> tuple[Need, ...]:
-    return tuple(need(table, lead, table == EVENTS, epidemic) for table, lead in _LEADS.items())
+    return tuple(
+        need(table, lead, table == EVENTS, epidemic, _COLUMNS.get(table))
+        for table, lead in _LEADS.items()
+    )
+
+
+def baseline_fits(inputs: Inputs) -> Memory:
+    """Each year after a baseline has a longer series, but the same fit."""
+    return inputs.stage("baseline fits", (), Memory)
 
 
 def days_in(months: Ints) -> Floats:
@@ -91,30 +103,27 @@ def latest_month(inputs: Inputs) -> int | None:
     return latest
 
 
-def area_series(inputs: Inputs, window: Window, years: range) -> list[Series]:
+def area_series(inputs: Inputs, window: Window, years: range, groups: Members) -> list[Series]:
     """For each area with monthly deaths, and each group that has them for all its members."""
+    # The baseline's own years all have one set of series.
+    return inputs.stage(
+        "monthly series",
+        (window, years, tuple(groups)),
+        lambda: _area_series(inputs, window, years, groups),
+    )
+
+
+def _area_series(inputs: Inputs, window: Window, years: range, groups: Members) -> list[Series]:
     tables = {
         table: inputs.tables[table].filter(pl.col("year").is_between(years[0] - lead, years[-1]))
         for table, lead in _LEADS.items()
     }
-    key = window, years, inputs.settings.model_dump_json(), *map(digest, tables.values())
-    series = _LAST_MADE.get(key)
-    if series is None:
-        series = _area_series(tables, inputs.settings, window, years)
-        _LAST_MADE.clear()
-        _LAST_MADE[key] = series
-    return series
-
-
-def _area_series(
-    tables: dict[str, pl.DataFrame], settings: Settings, window: Window, years: range
-) -> list[Series]:
-    excess = settings.excess
+    excess = inputs.settings.excess
     months = np.arange(12 * years[0], 12 * years[-1] + 12)
     events = tables[EVENTS].drop_nulls("deaths")
     codes = sorted(events["area_code"].unique())
     members: dict[str, Sequence[str]] = {code: [code] for code in codes}
-    members |= {n: each for n, each in settings.all_groups.items() if set(each) <= set(codes)}
+    members |= {n: each for n, each in groups.items() if set(each) <= set(codes)}
 
     if not members:
         return []
@@ -161,6 +170,7 @@ def _area_series(
                 covid[area][0],
                 notes,
                 weather,
+                baseline_fits(inputs),
             )
         )
     return series

@@ -31,7 +31,7 @@ def compute(inputs: Inputs) -> Result:
     last = min(LAST_YEAR, (latest + 1) // 12 - 1)
     for year in range(last - YEARS + 1, last + 1) if latest else ():
         window = Window(None, 12 * year - 1, tuple(map(month_number, excess.exclude)))
-        areas = excess_series.area_series(inputs, window, range(year - USUAL_YEARS, year + 1))
+        areas = excess_series.area_series(inputs, window, range(year - USUAL_YEARS, year + 1), {})
         fits = {each.area: (each, _fits(each, window, excess)) for each in areas}
         if NATION not in fits:
             continue
@@ -97,7 +97,8 @@ PRODUCT = Product(
     name="excess_study",
     tables=("mart.excess_study",),
     needs=tuple(
-        Need(each.table, _YEARS_BEFORE, required=each.required) for each in excess_series.needs()
+        Need(each.table, _YEARS_BEFORE, required=each.required, columns=each.columns)
+        for each in excess_series.needs()
     ),
     compute=compute,
     settings=("excess",),

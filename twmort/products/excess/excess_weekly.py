@@ -9,10 +9,12 @@ import polars as pl
 
 from twmort.methods import baselines
 from twmort.methods.arrays import Flags, Floats
+from twmort.methods.remembered import Memory
 from twmort.products.excess.excess_models import CUSTOMARY_YEARS, HARMONICS
-from twmort.products.excess.excess_people import AGES, LEAD_YEARS, People, people_by
+from twmort.products.excess.excess_people import AGES, LEAD_YEARS, PEOPLE_COLUMNS, People, people_by
 from twmort.products.excess.excess_period import Window, need, years_spanned
 from twmort.products.excess.excess_rows import Columns, Rows, baseline_columns, figures, labels
+from twmort.products.excess.excess_series import baseline_fits
 from twmort.products.product import Inputs, Product, Result
 from twmort.settings.excess import FEWEST_MONTHS
 
@@ -20,6 +22,7 @@ WEEKS = "core.weekly_deaths"
 # The series' own summary groups. Where the delivered groups cannot be cut so, neighbours merge.
 CUTS = (0, 15, 65, 75, 85)
 
+_COLUMNS = ("year", "week", "area_code", "sex", "age", "deaths")
 _SEXES = {"male": ["male"], "female": ["female"], "both": ["male", "female"]}
 _WEEK = 100 * pl.col("year").cast(pl.Int32) + pl.col("week")
 _DAYS_IN_A_YEAR = 365.2425
@@ -41,7 +44,8 @@ def compute(inputs: Inputs) -> Result:
             continue
         years = years_spanned(excess, window, year)
         population = inputs.tables["core.population"].filter(area_code=area)
-        found = _area_rows(deaths, people_by(population, "sex", _SEXES, years), window, year)
+        people = people_by(population, "sex", _SEXES, years)
+        found = _area_rows(deaths, people, window, year, baseline_fits(inputs))
         for each in found:
             rows.add("mart.excess_weekly", each | {"area_code": area})
         if not found:
@@ -55,7 +59,7 @@ def _monday(deaths: pl.DataFrame, week: pl.Expr) -> date:
 
 
 def _area_rows(
-    deaths: pl.DataFrame, people: dict[str, People], window: Window, year: int
+    deaths: pl.DataFrame, people: dict[str, People], window: Window, year: int, memory: Memory
 ) -> list[Columns]:
     years = people["both"].years
     deaths = deaths.filter(pl.col("year").is_between(years[0], years[-1]))
@@ -79,7 +83,7 @@ def _area_rows(
             continue
         group = people[sex].between(first, end)
         risk, notes = group.risk(time, fitted)
-        baseline = baselines.count_baseline(counts, risk, time, season, fitted)
+        baseline = baselines.count_baseline(counts, risk, time, season, fitted, memory)
         at = np.flatnonzero((own_year == year) & np.isfinite(counts))
         if baseline is None or not len(at):
             continue
@@ -153,7 +157,10 @@ def _label(first: int, end: int) -> str:
 PRODUCT = Product(
     name="excess_weekly",
     tables=("mart.excess_weekly",),
-    needs=(need(WEEKS, required=True), need("core.population", LEAD_YEARS)),
+    needs=(
+        need(WEEKS, required=True, columns=_COLUMNS),
+        need("core.population", LEAD_YEARS, columns=PEOPLE_COLUMNS),
+    ),
     compute=compute,
     settings=("excess",),
 )

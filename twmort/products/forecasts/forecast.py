@@ -7,19 +7,18 @@ from twmort.products.forecasts.forecast_models import DEFAULT, Series
 from twmort.products.forecasts.forecast_rows import TABLES, Publisher
 from twmort.products.forecasts.forecast_series import all_causes, since_first_year, too_few_years
 from twmort.products.product import Inputs, Need, Product, Result
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS
+from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
 from twmort.settings import Settings
-
-_AREAS = (NATION, *COUNTIES)
 
 
 def compute(inputs: Inputs) -> Result:
     if reason := too_few_years(inputs, "core.deaths"):
         return Result(skipped=[(None, reason)])
-    settings, histories = inputs.settings.forecast, all_causes(inputs, _AREAS)
+    settings, histories = inputs.settings.forecast, all_causes(inputs, MAIN_AREAS)
     publisher = Publisher(histories, inputs.year)
-    for area in _AREAS:
+    for area in MAIN_AREAS:
         if area == NATION or histories.held(Series(area, "both")):
             default, others = (
                 (DEFAULT, settings.models) if area == NATION else ("li_lee", settings.county_models)
@@ -31,7 +30,10 @@ def compute(inputs: Inputs) -> Result:
 
 def _latest_years(core: dict[str, pl.DataFrame], settings: Settings) -> list[int]:
     deaths, exposure = (
-        core[name].select("area_code", "year").filter(pl.col("area_code").is_in(_AREAS)).unique()
+        core[name]
+        .select("area_code", "year")
+        .filter(pl.col("area_code").is_in(MAIN_AREAS))
+        .unique()
         for name in ("core.deaths", "core.exposure")
     )
     return (
@@ -43,8 +45,8 @@ PRODUCT = Product(
     name="forecast",
     tables=(*TABLES, "mart.life_expectancy_forecast", "mart.forecast_backtest"),
     needs=(
-        Need("core.deaths", also=since_first_year, areas=_AREAS),
-        Need("core.exposure", also=since_first_year, areas=_AREAS),
+        Need("core.deaths", also=since_first_year, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need("core.exposure", also=since_first_year, areas=MAIN_AREAS),
     ),
     compute=compute,
     settings=("forecast",),

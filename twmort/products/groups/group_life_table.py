@@ -24,6 +24,7 @@ from twmort.products.life_tables.life_table import PLAUSIBLE, POOLED_YEARS, WIDE
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.seeds import seeded
+from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import NATION
 
 HISTORY_YEARS = 7
@@ -206,9 +207,12 @@ PRODUCT = Product(
     name="group_life_table",
     tables=("mart.group_life_table", "mart.group_smr"),
     needs=(
-        Need("core.deaths", HISTORY_YEARS - 1, alternative="core.group_counts"),
+        Need(
+            "core.deaths", HISTORY_YEARS - 1, alternative="core.group_counts", columns=DEATH_COLUMNS
+        ),
         Need("core.exposure", HISTORY_YEARS - 1, required=False),
         Need("core.group_counts", HISTORY_YEARS - 1, required=False),
     ),
     compute=compute,
+    settings=("groups",),
 )

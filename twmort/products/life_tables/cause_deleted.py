@@ -15,7 +15,7 @@ from twmort.products.life_tables.life_table import LONGEST_LIFE, pooled_years
 from twmort.products.life_tables.published import KEYS, Published, published_tables
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.yearly_counts import MAIN_AREAS
 
 # An annual table closes with one over the rate that remains, which fewer deaths leave to chance.
 FEW_IN_OPEN_GROUP = 100
@@ -23,7 +23,7 @@ FEW_IN_OPEN_GROUP = 100
 
 def compute(inputs: Inputs) -> Result:
     result, shares = Result(), CauseShares(inputs)
-    tables = inputs.rows("mart.life_table").filter(pl.col("area_code").is_in([NATION, *COUNTIES]))
+    tables = inputs.rows("mart.life_table").filter(pl.col("area_code").is_in(MAIN_AREAS))
     for method, without in (("annual", _annual), ("decennial", _decennial)):
         whole = published_tables(tables, method)
         if whole is None:
@@ -134,10 +134,10 @@ PRODUCT = Product(
     name="cause_deleted",
     tables=("mart.cause_deleted", "mart.cause_deleted_curve"),
     needs=(
-        Need("core.deaths_by_cause", PERIOD_YEARS - 1, areas=(NATION, *COUNTIES)),
-        Need("core.deaths", PERIOD_YEARS - 1),
-        Need("core.exposure", PERIOD_YEARS - 1, required=False),
-        Need("mart.life_table"),
+        Need("core.deaths_by_cause", PERIOD_YEARS - 1, areas=MAIN_AREAS),
+        Need("core.deaths", PERIOD_YEARS - 1, areas=MAIN_AREAS),
+        Need("core.exposure", PERIOD_YEARS - 1, required=False, areas=MAIN_AREAS),
+        Need("mart.life_table", areas=MAIN_AREAS),
         Need("mart.graduation", required=False),
     ),
     compute=compute,

@@ -29,15 +29,19 @@ from twmort.products.life_tables.infant_inputs import InfantInputs, Infants
 from twmort.products.life_tables.life_table import (
     PLAUSIBLE,
     REPORTED_AGES,
+    SHAPE_COLUMNS,
     deaths_lineage,
     too_small,
 )
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED, register_deaths
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS
 
 METHOD = "decennial"
+
+_PEOPLE = ("year", "area_code", "sex", "age", "age_width", "population", "coverage")
+_BIRTHS = ("year", "area_code", "basis", "births")
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ def compute(inputs: Inputs) -> Result:
 
 
 def _windows(inputs: Inputs, result: Result) -> Iterator[_Window]:
-    areas, middle = (NATION, *COUNTIES), inputs.year - 1
+    areas, middle = MAIN_AREAS, inputs.year - 1
 
     def rows(table: str, year: int) -> pl.DataFrame:
         return inputs.rows(table, year).filter(pl.col("area_code").is_in(areas))
@@ -269,13 +273,25 @@ PRODUCT = Product(
         "mart.infant_life_table",
     ),
     needs=(
-        Need("core.deaths", PERIOD_YEARS - 1),
-        Need("core.population", lag=1, alternative="core.census_population"),
-        Need("core.census_population", lag=1, required=False),
+        Need("core.deaths", PERIOD_YEARS - 1, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need(
+            "core.population",
+            lag=1,
+            alternative="core.census_population",
+            areas=MAIN_AREAS,
+            columns=(*_PEOPLE, "month"),
+        ),
+        Need("core.census_population", lag=1, required=False, columns=_PEOPLE),
         Need("core.infant_deaths", PERIOD_YEARS - 1, required=False),
-        Need("core.births", PERIOD_YEARS, required=False),
-        Need("core.monthly_events", PERIOD_YEARS, required=False),
-        Need("mart.life_expectancy", required=False, made_by="life_table", shapes_only=True),
+        Need("core.births", PERIOD_YEARS, required=False, columns=(*_BIRTHS, "sex")),
+        Need("core.monthly_events", PERIOD_YEARS, required=False, columns=(*_BIRTHS, "month")),
+        Need(
+            "mart.life_expectancy",
+            required=False,
+            made_by="life_table",
+            shapes_only=True,
+            columns=SHAPE_COLUMNS,
+        ),
     ),
     compute=compute,
     settings=(),

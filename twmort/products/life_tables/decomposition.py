@@ -14,7 +14,8 @@ from twmort.products.frames import age_axis, long_frame
 from twmort.products.life_tables.life_table import POOLED_YEARS
 from twmort.products.life_tables.published import Published, published_tables
 from twmort.products.product import Inputs, Need, Product, Result
-from twmort.reference.areas import COUNTIES, NATION
+from twmort.products.yearly_counts import MAIN_AREAS
+from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 
 Row = dict[str, Any]
@@ -24,9 +25,7 @@ def compute(inputs: Inputs) -> Result:
     result, shares = Result(), CauseShares(inputs)
     now, before = (
         published_tables(
-            inputs.rows("mart.life_table", year).filter(
-                pl.col("area_code").is_in([NATION, *COUNTIES])
-            ),
+            inputs.rows("mart.life_table", year).filter(pl.col("area_code").is_in(MAIN_AREAS)),
             "annual",
         )
         for year in (inputs.year, inputs.year - 1)
@@ -142,9 +141,9 @@ PRODUCT = Product(
     name="decomposition",
     tables=("mart.decomposition",),
     needs=(
-        Need("mart.life_table", 1, made_by="life_table"),
-        Need("core.deaths", POOLED_YEARS, required=False),
-        Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=(NATION, *COUNTIES)),
+        Need("mart.life_table", 1, made_by="life_table", areas=MAIN_AREAS),
+        Need("core.deaths", POOLED_YEARS, required=False, areas=MAIN_AREAS),
+        Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=MAIN_AREAS),
     ),
     compute=compute,
     settings=(),

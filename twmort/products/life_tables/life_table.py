@@ -21,6 +21,7 @@ from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import age_axis, long_frame, table_columns, with_note
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
+from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import COUNTIES, NATION, TOWNSHIPS
 
 POOLED_YEARS = 3
@@ -34,6 +35,8 @@ FEW_DEATHS = 300
 PLAUSIBLE = (25, 105)
 # Past this, a raw or cause-deleted table has too few deaths left to mean anything.
 LONGEST_LIFE = 120
+# Enough of mart.life_expectancy to tell which cells have a default.
+SHAPE_COLUMNS = ("year", "area_code", "sex", "age", "is_default")
 
 _AGES = np.arange(OPEN_AGE + 1)
 
@@ -44,8 +47,9 @@ def pooled_years(area: str) -> int:
 
 def compute(inputs: Inputs) -> Result:
     result = Result()
-    areas = [NATION, *COUNTIES, *inputs.settings.all_groups]
-    pooled = pool(inputs, _AGES, areas, pooled_years)
+    groups = inputs.settings.all_groups
+    areas = [NATION, *COUNTIES, *groups]
+    pooled = pool(inputs, _AGES, areas, pooled_years, groups)
     if pooled is None:
         return Result(
             skipped=[(None, "no county or group, nor the nation, has both deaths and exposure")]
@@ -152,8 +156,12 @@ def deaths_lineage(row: dict[str, Any]) -> Lineage:
 PRODUCT = Product(
     name="life_table",
     tables=("mart.life_table", "mart.life_expectancy"),
-    needs=(Need("core.deaths", POOLED_YEARS - 1), Need("core.exposure", POOLED_YEARS - 1)),
+    needs=(
+        Need("core.deaths", POOLED_YEARS - 1, columns=DEATH_COLUMNS),
+        Need("core.exposure", POOLED_YEARS - 1),
+    ),
     compute=compute,
+    settings=("groups",),
     owns=lambda row: row["method"] in ("annual", "chiang") and row["area_code"] not in TOWNSHIPS,
     lineage=deaths_lineage,
 )

@@ -135,6 +135,7 @@ PRODUCT = Product(
         Need("core.exposure"),
     ),
     compute=compute,
+    settings=("groups",),
     lineage=lambda row: Lineage(
         without_datasets=("deaths_by_cause" if row["source"] == "moi" else "deaths",)
     ),

@@ -10,6 +10,7 @@ from twmort.products.frames import age_axis, long_frame
 from twmort.products.life_tables.life_table import POOLED_YEARS, deaths_lineage
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS
 from twmort.reference.areas import COUNTIES, OFFSHORE_COUNTIES
 from twmort.reference.causes import ALL
 
@@ -73,8 +74,8 @@ PRODUCT = Product(
     name="sdr_counties",
     tables=(TABLE,),
     needs=(
-        Need("core.deaths", POOLED_YEARS - 1),
-        Need("core.exposure", POOLED_YEARS - 1),
+        Need("core.deaths", POOLED_YEARS - 1, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need("core.exposure", POOLED_YEARS - 1, areas=MAIN_AREAS),
         Need("core.official_figures", required=False),
         Need("mart.life_expectancy", required=False, made_by="life_table"),
     ),

@@ -7,6 +7,7 @@ import polars as pl
 
 from twmort.methods.arrays import Floats, ratio
 from twmort.products.frames import long_frame
+from twmort.products.life_tables.life_table import SHAPE_COLUMNS
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.regression import sdr_counties
 from twmort.products.regression.sdr_models import (
@@ -21,6 +22,7 @@ from twmort.products.regression.sdr_models import (
 from twmort.products.regression.sdr_panel import Panel, county_panel
 from twmort.products.regression.sdr_smoothing import LEE_CARTER_YEARS
 from twmort.products.regression.sdr_townships import add_townships
+from twmort.products.yearly_counts import DEATH_COLUMNS
 
 BASE_YEARS = 3
 BACKCAST_BASE_YEARS = (3, 5, 7)
@@ -95,9 +97,15 @@ PRODUCT = Product(
     needs=(
         Need(sdr_counties.TABLE, _YEARS_BEFORE),
         Need("core.covariates", _YEARS_BEFORE, required=False),
-        Need("core.deaths", LEE_CARTER_YEARS - 1, required=False),
+        Need("core.deaths", LEE_CARTER_YEARS - 1, required=False, columns=DEATH_COLUMNS),
         Need("core.exposure", LEE_CARTER_YEARS - 1, required=False),
-        Need("mart.life_expectancy", required=False, made_by="small_area", shapes_only=True),
+        Need(
+            "mart.life_expectancy",
+            required=False,
+            made_by="small_area",
+            shapes_only=True,
+            columns=SHAPE_COLUMNS,
+        ),
     ),
     compute=compute,
     settings=(),

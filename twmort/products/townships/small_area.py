@@ -29,6 +29,7 @@ from twmort.products.townships.history import (
     national_rates,
 )
 from twmort.products.townships.township_methods import METHODS, expectancy
+from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import TOWNSHIPS
 
 DEFAULT = "small_area"
@@ -153,7 +154,7 @@ PRODUCT = Product(
     name=DEFAULT,
     tables=("mart.life_expectancy", "mart.small_area_rate", "mart.small_area_prior"),
     needs=(
-        Need("core.deaths", HISTORY_YEARS - 1, townships=True),
+        Need("core.deaths", HISTORY_YEARS - 1, townships=True, columns=DEATH_COLUMNS),
         Need("core.exposure", HISTORY_YEARS - 1, townships=True),
     ),
     compute=compute,
