@@ -1,4 +1,4 @@
-include: [counts, yearly]
+include: [yearly]
 checks:
   - rule: unknown_sex
     view: rows

@@ -1,5 +1,6 @@
 checks:
   - rule: unknown_outline
+    replaces: unknown_area
     severity: warning
     view: rows
     expectation: expect_column_values_to_be_in_set

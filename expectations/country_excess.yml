@@ -1,10 +1,4 @@
 checks:
-  - rule: duplicate_key
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: repeats, value_set: [false]}
-    problem: "{country} from {start_date} is given twice"
-    advice: Remove one of the two.
   - rule: missing_count
     view: country_periods
     expectation: expect_column_values_to_not_be_null
@@ -26,9 +20,3 @@ checks:
     expectation: expect_column_values_to_be_in_set
     kwargs: {column: overlaps, value_set: [false]}
     problem: "{country} from {start_date} overlaps the period before it"
-  - rule: copies_disagree
-    view: copies
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: agrees, value_set: [true]}
-    problem: "it and {other_file} both give {country} from {start_date}, with different rows"
-    advice: They came in one delivery, so neither replaces the other. Remove the wrong one.

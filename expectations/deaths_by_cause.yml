@@ -1,4 +1,4 @@
-include: [counts, yearly, by_sex_and_age, deaths]
+include: [yearly, deaths]
 checks:
   - rule: unknown_cause
     view: rows

@@ -1,15 +1,4 @@
 checks:
-  - rule: unknown_area
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: area_code, value_set: {$PARAMETER: area_codes}}
-    problem: "area {area_code!r} is not the nation, a county or a township"
-  - rule: duplicate_key
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: repeats, value_set: [false]}
-    problem: "{area_code} in {year}-{month:02}, day {day}, is given twice"
-    advice: Remove one of the two.
   - rule: missing_count
     view: epidemic_months
     expectation: expect_column_values_to_be_between
@@ -35,9 +24,3 @@ checks:
     severity: warning
     problem: "{area_code} lacks {missing} days of {year}-{month:02}"
     advice: That month has no direct deaths; write 0 for a day with none.
-  - rule: copies_disagree
-    view: copies
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: agrees, value_set: [true]}
-    problem: "it and {other_file} both give {area_code} in {year}-{month:02}, with different rows"
-    advice: They came in one delivery, so neither replaces the other. Remove the wrong one.

@@ -1,4 +1,3 @@
-include: [counts]
 checks:
   # Registration follows office days, so Lunar New Year alone moves a month by a third.
   - rule: month_jumps

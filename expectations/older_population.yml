@@ -1,4 +1,4 @@
-include: [counts, yearly]
+include: [yearly]
 checks:
   - rule: implausible_older_share
     view: rows

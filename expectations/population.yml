@@ -1,1 +1,1 @@
-include: [counts, yearly, by_sex_and_age]
+include: [yearly]

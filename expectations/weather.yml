@@ -1,10 +1,4 @@
 checks:
-  - rule: duplicate_key
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: repeats, value_set: [false]}
-    problem: "{date} at station {station} is given twice"
-    advice: Remove one of the two.
   - rule: negative_weight
     view: rows
     expectation: expect_column_values_to_be_between
@@ -41,9 +35,3 @@ checks:
     severity: warning
     problem: "station {station} lacks {missing} days of {year}-{month:02}"
     advice: A month that lacks more than excess.max_missing_days has no weather.
-  - rule: copies_disagree
-    view: copies
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: agrees, value_set: [true]}
-    problem: "it and {other_file} both give station {station} on {date}, with different rows"
-    advice: They came in one delivery, so neither replaces the other. Remove the wrong one.

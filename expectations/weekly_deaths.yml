@@ -1,25 +1,9 @@
 checks:
-  - rule: unknown_area
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: area_code, value_set: {$PARAMETER: area_codes}}
-    problem: "area {area_code!r} is not the nation, a county or a township"
   - rule: unknown_sex
     view: rows
     expectation: expect_column_values_to_be_in_set
     kwargs: {column: sex, value_set: [male, female, both, unknown]}
     problem: "sex {sex!r} is not male, female, both or unknown"
-  - rule: duplicate_key
-    view: rows
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: repeats, value_set: [false]}
-    problem: "sex {sex}, age {age} in week {week} of {year} is given twice"
-    advice: Remove one of the two.
-  - rule: missing_count
-    view: rows
-    expectation: expect_column_values_to_not_be_null
-    kwargs: {column: deaths}
-    problem: "deaths in week {week} of {year} is blank or marked as missing"
   - rule: negative_count
     view: rows
     expectation: expect_column_values_to_be_between
@@ -49,9 +33,3 @@ checks:
     kwargs: {column: weeks_skipped, max_value: 0}
     severity: warning
     problem: "{weeks_skipped} weeks are missing before week {week} of {year}"
-  - rule: copies_disagree
-    view: copies
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: agrees, value_set: [true]}
-    problem: "it and {other_file} both give week {week} of {year}, with different rows"
-    advice: They came in one delivery, so neither replaces the other. Remove the wrong one.

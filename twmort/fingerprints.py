@@ -27,6 +27,11 @@ _BOUNDARIES: set[Place] = {("twmort.settings", "Settings"), ("twmort.progress", 
 _READS: dict[Place, tuple[str, str]] = {
     ("twmort.reference.files", "_FOLDER"): ("reference", "data/*"),
 }
+# The definitions that import a whole package, to find what it declares.
+_DISCOVERS: dict[Place, str] = {
+    ("twmort.datasets", "_discover"): "twmort.datasets",
+    ("twmort.sources.layouts", "layouts"): "twmort.sources",
+}
 # Libraries that the ones named in the code work through.
 _BEHIND = {"statsmodels": ("scipy", "pandas"), "great_expectations": ("pandas",)}
 
@@ -100,6 +105,8 @@ def _named_by(place: Place) -> frozenset[Place]:
     found = {(name, ""), *([module.imports[wanted]] if wanted in module.imports else [])}
     for statement in module.definitions.get(wanted, []) if wanted else module.always:
         found.update(_named_in(statement, name))
+    if place in _DISCOVERS:
+        found.update(_places(_DISCOVERS[place]))
     return frozenset(found)
 
 

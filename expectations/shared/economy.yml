@@ -12,13 +12,8 @@ checks:
     kwargs: {column: repeats, value_set: [false]}
     problem: "{measure} for {cell} is given twice"
     advice: Remove one of the two.
-  - rule: copies_disagree
-    view: copies
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: agrees, value_set: [true]}
-    problem: "it and {other_file} both give {year}, with different rows"
-    advice: They came in one delivery, so neither replaces the other. Remove the wrong one.
   - rule: figures_differ
+    replaces: sources_disagree
     view: economy_overlaps
     expectation: expect_column_values_to_be_between
     kwargs: {column: gap, max_value: 0.005}

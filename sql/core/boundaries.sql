@@ -8,7 +8,6 @@ create table core.boundaries (
 
 insert into core.boundaries by name
 select area_code, boundary, source as chosen_source
-from delivered_boundaries
+from chosen_boundaries
 where area_code in (select areas.area_code from core.areas as areas)
-qualify row_number() over (partition by area_code order by source desc, file_id desc) = 1
 order by all;

@@ -11,9 +11,5 @@ create table core.covariates (
 
 insert into core.covariates by name
 select year, area_code, covariate, share, source as chosen_source
-from delivered_covariates
-qualify row_number() over (
-    partition by year, area_code, covariate
-    order by file_id desc, source
-) = 1
+from chosen_covariates
 order by all;

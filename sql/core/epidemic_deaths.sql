@@ -10,6 +10,7 @@ create table core.epidemic_deaths (
     chosen_source varchar not null
 );
 
+-- A lump is told by the days around it, which may be in a month that another source wins.
 insert into core.epidemic_deaths by name
 with days as (
     select
@@ -28,16 +29,6 @@ select
     count(*) filter (is_lump and day is not null) > 0 as is_lumped,
     source as chosen_source
 from days
-group by year, month, area_code, source, file_id
-having count(day) in (0, day(last_day(make_date(year, month, 1))))
--- A user's own table beats the aggregator's.
-qualify row_number() over (partition by year, month, area_code order by source = 'owid', file_id desc, source) = 1
-order by all;
-
-insert into ops.lineage by name
-select distinct 'epidemic_deaths' as dataset, year, month, area_code, source, sha256
-from delivered_epidemic_deaths
-inner join (select distinct year, month, area_code, chosen_source as source from core.epidemic_deaths) as chosen
-    using (year, month, area_code, source)
-inner join delivered_files using (file_id)
+semi join chosen_epidemic_deaths using (year, month, area_code, source)
+group by year, month, area_code, source
 order by all;

@@ -34,6 +34,6 @@ select
         if(age = 0, 'newborns_not_observed', null),
         if(bool_or(spread), 'unknown_age_or_sex_spread', null)
     ) as estimated_inputs
-from delivered_group_periods
+from chosen_tipd
 group by year, population_group, sex, age, age_width
 order by year, population_group, sex, age;

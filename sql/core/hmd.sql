@@ -10,24 +10,7 @@ create table core.hmd (
     chosen_source varchar not null
 );
 
--- A life table's rates are smoothed at old ages, so they only stand in for the observed ones.
 insert into core.hmd by name
-with observed as (
-    select year, country, sex, measure, age, value, source as chosen_source
-    from delivered_hmd
-    where source = 'hmd' and value is not null
-),
-
-from_life_tables as (
-    select year, country, sex, measure, age, value, source as chosen_source
-    from delivered_hmd
-    where source != 'hmd' and value is not null
-)
-
-select year, country, sex, measure, age, value, chosen_source
-from observed
-union all
-select year, country, sex, measure, age, value, chosen_source
-from from_life_tables
-anti join observed using (year, country, sex, measure, age)
+select year, country, sex, measure, age, value, source as chosen_source
+from chosen_hmd
 order by all;

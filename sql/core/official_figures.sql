@@ -17,9 +17,5 @@ create table core.official_figures (
 
 insert into core.official_figures by name
 select year, area_code, sex, measure, age, cause, method, publisher, value, source as chosen_source
-from delivered_official_figures
-qualify row_number() over (
-    partition by year, area_code, sex, measure, age, cause, method, publisher
-    order by starts_with(source, 'tidy'), file_id desc, source
-) = 1
+from chosen_official_figures
 order by all;

@@ -21,14 +21,5 @@ select
     min_temperature,
     weight,
     source as chosen_source
-from delivered_weather
-qualify row_number() over (partition by station, date order by file_id desc, source) = 1
-order by all;
-
-insert into ops.lineage by name
-select distinct 'weather' as dataset, year, 'TW' as area_code, source, sha256
-from delivered_weather
-inner join core.weather using (station, date)
-inner join delivered_files using (file_id)
-where source = chosen_source
+from chosen_weather
 order by all;

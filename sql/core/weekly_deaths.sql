@@ -14,14 +14,5 @@ create table core.weekly_deaths (
 
 insert into core.weekly_deaths by name
 select year, week, area_code, sex, age, age_width, deaths, source as chosen_source
-from delivered_weekly_deaths
-qualify dense_rank() over (partition by year, week, area_code order by file_id desc, source) = 1
-order by all;
-
-insert into ops.lineage by name
-select distinct 'weekly_deaths' as dataset, year, area_code, source, sha256
-from delivered_weekly_deaths
-inner join (select distinct year, week, area_code, chosen_source as source from core.weekly_deaths) as chosen
-    using (year, week, area_code, source)
-inner join delivered_files using (file_id)
+from chosen_weekly_deaths
 order by all;

@@ -1,10 +1,10 @@
--- The files behind each period and area of the core tables.
+-- The files that precedence picked for each period and area of every dataset.
 -- grain: dataset, year, month, area_code, source, sha256
 create table ops.lineage (
     dataset varchar not null,  -- The tidy dataset
-    year smallint not null,
-    month tinyint,  -- Month, 1 to 12; NULL for yearly counts
-    area_code varchar not null,
+    year smallint,  -- Calendar year (CE); NULL for rows that are for no year, such as boundaries
+    month tinyint,  -- Month, 1 to 12; NULL unless the dataset is by month
+    area_code varchar not null,  -- TW, a county or a township; TW for a dataset that has no areas
     source varchar not null,  -- The source that precedence picked
     sha256 varchar not null
 );
@@ -25,20 +25,9 @@ where candidates.rank = 1
 
 union
 
-select 'covariates', year, null, area_code, source, sha256
-from delivered_covariates
+select dataset, year, month, area_code, source, sha256
+from chosen_files
 inner join delivered_files using (file_id)
-
-union
-
-select 'official_figures', year, null, area_code, source, sha256
-from delivered_official_figures
-inner join delivered_files using (file_id)
-
-union
-
-select 'tipd', year, null, 'TW', 'tipd', sha256
-from delivered_group_periods
-inner join delivered_files using (file_id)
+where area_code in (select areas.area_code from core.areas as areas)
 
 order by all;

@@ -37,8 +37,8 @@ sized as (
     select
         described.*,
         total,
-        -- Cause files omit empty cells, so their grid shows only in their largest area.
-        if(dataset = 'deaths_by_cause', max(age_groups) over (partition by period_id), age_groups) as fineness
+        -- Where empty cells are omitted, the grid shows only in the largest area.
+        if(omits_empty(dataset), max(age_groups) over (partition by period_id), age_groups) as fineness
     from described
     inner join sizes using (candidate_id)
 )
@@ -48,17 +48,8 @@ select
     if(partial, 'partial', 'complete') as coverage,
     row_number() over (
         partition by dataset, series, year, month, area_code
-        order by
-            preference,
-            basis,  -- occurrence before registration
-            partial,
-            -- The cause files' infants are a sum of townships, made by their reader.
-            not (from_agency and built_from = 'own' and dataset != 'infant_deaths'),
-            fineness desc,
-            not from_agency,
-            built_from != 'own',
-            delivery desc,
-            source
+        -- `standing` is sources.prefer and the dataset's criteria, from warehouse/precedence.py.
+        order by standing(dataset, preference, source, delivery, file_id, basis, partial, built_from, fineness), source
     )
     -- Single causes give way to a full list, whose causes must go on adding up.
     + coalesce(listing != '' and bool_or(listing = '') over (partition by dataset, year, area_code), false)::int as rank

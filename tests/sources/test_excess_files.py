@@ -5,9 +5,11 @@ from datetime import date
 import polars as pl
 import pytest
 
+from tests.datasets.samples import labelled
 from tests.products.excess.inputs import core_of, sources
 from tests.support import shared, without
-from twmort.datasets.excess import DATASETS
+from twmort.datasets import excess
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.monitoring.freshness import freshness
 from twmort.settings import Settings
@@ -17,6 +19,8 @@ from twmort.suites import load_suite
 from twmort.validation.findings import run_suite
 from twmort.validation.sources import _context
 from twmort.validation.views import view
+
+DATASETS = [each for each in vars(excess).values() if isinstance(each, Dataset)]
 
 
 def lines(header, *rows):
@@ -88,6 +92,7 @@ FAULTS = {
         "two_weights": WEATHER.replace("15,1", "15,2", 1),
         "missing_days": WEATHER.replace(",25,", ",,", 4),
         "copies_disagree": [WEATHER, WEATHER.replace(",20,", ",21,")],
+        "sources_disagree": [WEATHER, labelled(WEATHER.replace(",20,", ",21,"), "b")],
     },
     "monthly_weather": {"months_not_days": MONTHS},
     "epidemic_deaths": {
@@ -98,6 +103,7 @@ FAULTS = {
         "month_and_its_days": COVID + "2022,5,1,TW,3\n",
         "missing_days": COVID + "2022,4,1,TW,3\n",
         "copies_disagree": [COVID, COVID.replace("1390", "1")],
+        "sources_disagree": [COVID, labelled(COVID.replace("1390", "1"), "b")],
     },
     "inpatient_volume": {
         "unknown_area": VOLUME.replace("TW", "XX"),
@@ -106,6 +112,7 @@ FAULTS = {
         "impossible_count": VOLUME.replace("100", "0"),
         "volume_jumps": VOLUME.replace("80", "8000"),
         "copies_disagree": [VOLUME, VOLUME.replace("80", "81")],
+        "sources_disagree": [VOLUME, labelled(VOLUME.replace("80", "81"), "b")],
     },
     "weekly_deaths": {
         "unknown_area": WEEKS.replace("TW", "XX"),
@@ -118,6 +125,7 @@ FAULTS = {
         "missing_sex": without(WEEKS, "female"),
         "missing_week": stmf([1, 3]),
         "copies_disagree": [WEEKS, WEEKS.replace(",5", ",6")],
+        "sources_disagree": [WEEKS, labelled(WEEKS.replace(",5", ",6"), "b")],
     },
     "country_excess": {
         "duplicate_key": repeated(COUNTRIES),
@@ -126,6 +134,7 @@ FAULTS = {
         "impossible_period": COUNTRIES.replace("2020-02-02", "2020-01-02"),
         "periods_overlap": COUNTRIES + "A,2020-02-02,2020-02-08,900,14,7\n",
         "copies_disagree": [COUNTRIES, COUNTRIES.replace(",14,", ",15,")],
+        "sources_disagree": [COUNTRIES, labelled(COUNTRIES.replace(",14,", ",15,"), "b")],
     },
 }
 
@@ -147,7 +156,11 @@ def failures(texts, only=None):
 )
 def test_the_rule_can_fail(dataset, rule):
     failure = failures(FAULTS[dataset][rule], rule)[0]
-    assert (failure.rule, failure.file) == (rule, "file0")
+    # Of two sources, the later file is chosen, and answers for the difference.
+    assert (failure.rule, failure.file) == (
+        rule,
+        "file1" if rule == "sources_disagree" else "file0",
+    )
 
 
 @pytest.mark.parametrize("text", [WEATHER, COVID, VOLUME, stmf(), COUNTRIES])

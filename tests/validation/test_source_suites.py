@@ -14,7 +14,7 @@ from tests.support import (
     to_xlsx,
     without,
 )
-from twmort.datasets import economy, excess
+from twmort.datasets import DATASETS
 from twmort.reference.areas import COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
 from twmort.sources import read_file
@@ -113,8 +113,9 @@ CASES = {
     ],
 }
 # The suites left out here are shown to fail beside their readers' tests.
-ELSEWHERE = {"tipd", "hmd", "covariates", "boundaries"} | {
-    dataset.name for module in (economy, excess) for dataset in module.DATASETS
+ELSEWHERE = {name for name, each in DATASETS.items() if not each.by_area} - {
+    "code_book",
+    "official_figures",
 }
 SOURCE_RULES = {
     rule.rule: rule

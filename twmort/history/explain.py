@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from twmort.datasets import datasets_behind
 from twmort.errors import UsageError
 from twmort.products import products
 from twmort.products.product import Lineage, Need, Product
@@ -20,13 +21,6 @@ from twmort.warehouse.releases import kept_database
 from twmort.warehouse.tables import Table, tables
 
 MOST_ROWS = 200
-
-# A core table's dataset is its own name, except for these. Exposure also reads the year before.
-_DATASETS = {
-    "core.deaths": ("deaths", "deaths_by_cause"),
-    "core.exposure": ("population",),
-    "core.group_counts": ("tipd",),
-}
 
 # (dataset, year, month, area code). A month of None stands for any.
 Cell = tuple[str, int, int | None, str]
@@ -180,12 +174,17 @@ def _cells(
             if name == "core.exposure"
             else [(each, 12 if product and name == "core.population" else own_month)]
         )
-        for dataset in _DATASETS.get(name, (name.removeprefix("core."),)):
+        for dataset in _datasets(name):
             if dataset not in lineage.without_datasets and not (
                 counts_deaths and each < (first_year or each)
             ):
                 cells |= {(dataset, y, month, area) for y, month in periods for area in areas}
     return cells
+
+
+def _datasets(table: str) -> set[str]:
+    """The lineage of a release by an earlier version may name the table in place of its dataset."""
+    return {*datasets_behind(table), table.removeprefix("core.")}
 
 
 def _core_reads(

@@ -4,10 +4,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
-from twmort.reference.sources import AGENCY_SOURCES
-
-# Their periods are months, but a tidy file of them is due yearly.
-_YEARLY_DATASETS = ("population",)
+from twmort.datasets import AGENCY_SOURCES, DATASETS
 
 
 def freshness(
@@ -20,8 +17,9 @@ def freshness(
     """
     listed = []
     for source in sources:
-        monthly = "-" in source["last_period"] and source["dataset"] not in _YEARLY_DATASETS
-        step, default = AGENCY_SOURCES.get(source["source"], (1 if monthly else 12, None))
+        dataset = DATASETS.get(source["dataset"])
+        every = dataset.every if dataset else None
+        step, default = AGENCY_SOURCES.get(source["source"], (every or 12, None))
         days = days_due.get(source["source"], default)
         if days is None or days is False:
             listed.append(

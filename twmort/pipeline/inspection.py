@@ -6,12 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from twmort.datasets import DATASETS, TIPD
-from twmort.datasets.excess import Series
+from twmort.datasets import DATASETS
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.pipeline.intake import members, read_member
 from twmort.progress import track
-from twmort.reference.groups import INDIGENOUS
 from twmort.settings import Settings
 from twmort.sources import Reading
 from twmort.sources.reading import filled_sheets
@@ -79,34 +78,31 @@ def mapping_skeletons(paths: list[Path], checks: list[Check]) -> list[str]:
 def _describe(file: Entry, reading: Reading) -> list[Description]:
     described = []
     for name, rows in reading.rows.items():
-        dataset, period, total = DATASETS[name], "", None
-        if dataset.by_area and rows.height:
-            periods = rows.select(dataset.period_text()).to_series()
-            period = " to ".join(dict.fromkeys([str(periods.min()), str(periods.max())]))
-            counted = tidy_rows(
-                dataset, rows.filter(periods == periods.max()) if "population" in name else rows
-            )
-            # Where levels are mixed, the largest areas already hold the smaller ones.
-            level = pl.col("area_code").str.len_bytes()
-            keys = [key for key in dataset.scope if key in counted.columns]
-            by_area = (
-                counted.filter(level == level.min().over("year"))
-                .group_by(keys)
-                .agg(total=dataset.total())
-            )
-            if "basis" in keys:
-                by_area = by_area.sort("basis").unique(
-                    [key for key in keys if key != "basis"], keep="first"
-                )
-            total = float(by_area["total"].sum())
-        elif isinstance(dataset, Series):
-            period, total = dataset.extent(rows)
-        elif dataset is TIPD:
-            period = f"{rows['period_start'].min()!s} to {rows['period_end'].max()!s}"
-            total = float(rows.filter(population_group=INDIGENOUS)["leavers"].sum())
-        elif "year" in dataset.scope and rows.height:
-            period = " to ".join(dict.fromkeys(map(str, rows["year"].sort()[[0, -1]])))
+        dataset = DATASETS[name]
+        total = _count(dataset, rows) if dataset.by_area else dataset.count(rows)
         described.append(
-            Description(file.name, file.layout, name, period, rows.height, total, file.synthetic)
+            Description(
+                file.name, file.layout, name, dataset.span(rows), rows.height, total, file.synthetic
+            )
         )
     return described
+
+
+def _count(dataset: Dataset, rows: pl.DataFrame) -> float | None:
+    """Of counts by area. Where levels are mixed, the largest areas already hold the smaller ones."""
+    if rows.is_empty():
+        return None
+    if dataset.is_stock:
+        rows = rows.filter(dataset.period_text() == dataset.period_text().max())
+    counted = tidy_rows(dataset, rows)
+    counted = counted.rename({dataset.tidy_name(v): v for v in dataset.values})
+    level = pl.col("area_code").str.len_bytes()
+    keys = [key for key in dataset.scope if key in counted.columns]
+    by_area = (
+        counted.filter(level == level.min().over("year")).group_by(keys).agg(total=dataset.total())
+    )
+    if "basis" in keys:
+        by_area = by_area.sort("basis").unique(
+            [key for key in keys if key != "basis"], keep="first"
+        )
+    return float(by_area["total"].sum())

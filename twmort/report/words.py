@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from twmort import datasets
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSE_ROWS
 from twmort.report.text import Text, text
@@ -187,20 +188,7 @@ METHODS = {
     "blended": Text("Graduated", "修勻結果"),
 }
 
-DATASETS = {
-    "deaths": Text("Deaths", "死亡數"),
-    "deaths_by_cause": Text("Deaths by cause", "死因統計"),
-    "population": Text("Population", "人口數"),
-    "census_population": Text("Census population", "普查人口"),
-    "older_population": Text("Population aged 65+", "65 歲以上人口"),
-    "births": Text("Births", "出生數"),
-    "weather": Text("Weather", "氣溫"),
-    "epidemic_deaths": Text("COVID-19 deaths", "COVID-19 死亡數"),
-    "weekly_deaths": Text("Weekly deaths", "每週死亡數"),
-    "inpatient_volume": Text("Inpatient volume", "住院量"),
-    "country_excess": Text("Other countries' excess deaths", "各國超額死亡"),
-    "monthly_events": Text("Monthly births and deaths", "每月出生與死亡數"),
-}
+DATASETS = {name: Text(*dataset.label) for name, dataset in datasets.DATASETS.items()}
 
 # The rules that warn.
 RULES = {

@@ -42,7 +42,7 @@ class Settings(Section):
     @field_validator("freshness")
     @classmethod
     def _for_sources(cls, days: dict[str, int]) -> dict[str, int]:
-        known_sources(list(days))
+        known_sources(list(days), scheduled=True)
         return days
 
     @field_validator("groups")

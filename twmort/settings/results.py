@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, field_validator
 
-from twmort.reference.sources import AGENCY_SOURCES
 from twmort.settings.section import Section
 
 
@@ -39,12 +38,14 @@ class Checks(Section):
     accept: list[Acceptance] = []
 
 
-def known_sources(names: list[str]) -> list[str]:
-    for name in names:
-        if name not in AGENCY_SOURCES and not re.fullmatch("tidy(:[^A-Z ]+)?", name):
-            raise ValueError(
-                f"{name!r} is not tidy, tidy:label or one of {', '.join(AGENCY_SOURCES)}"
-            )
+def known_sources(names: list[str], scheduled: bool = False) -> list[str]:
+    """With `scheduled`, only those that come period by period."""
+    for name in (name for name in names if not re.fullmatch("tidy(:[^A-Z ]+)?", name)):
+        # Most settings name no source, and their commands need not import Polars.
+        from twmort.datasets import AGENCY_SOURCES, SOURCES
+
+        if name not in (known := list(AGENCY_SOURCES) if scheduled else SOURCES):
+            raise ValueError(f"{name!r} is not tidy, tidy:label or one of {', '.join(known)}")
     return names
 
 

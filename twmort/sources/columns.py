@@ -1,11 +1,13 @@
 """What the readers here share: finding a header that may be faulty, and parsing its columns."""
 
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from twmort.errors import ReadError
+from twmort.reference.causes import find_cause
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
@@ -36,6 +38,10 @@ def _name(text: str) -> str:
     return " ".join(text.split())
 
 
+def tidy_source(label: str) -> str:
+    return f"tidy:{normalise(label)}" if label.strip() else "tidy"
+
+
 def _or_blank(largest: int) -> Callable[[str], int | None]:
     def parser(text: str) -> int | None:
         blank = normalise(text) in ("", "na", "unknown", "不詳")
@@ -55,9 +61,23 @@ _PARSERS: dict[str, Parser] = {
     "area_code": (values.area, pl.String),
     "station": (_name, pl.String),
     "country": (_name, pl.String),
-    "source": (lambda text: f"tidy:{normalise(text)}".removesuffix(":"), pl.String),
+    "cause": (lambda text: find_cause(text) or _name(text), pl.String),
+    "basis": (values.basis, pl.String),
+    "source": (tidy_source, pl.String),
     **dict.fromkeys(("date", "start_date", "end_date"), (values.day, pl.Date)),
 }
+
+
+def parsers_by_type(schema: Mapping[str, type[pl.DataType]]) -> dict[str, Parser]:
+    """For the columns that have no parser by their name, and are not floats."""
+    found: dict[str, Parser] = {}
+    for name, dtype in ((n, t) for n, t in schema.items() if n not in _PARSERS):
+        if dtype.is_integer():
+            largest = pl.select(pl.lit(0, dtype).upper_bound()).item()
+            found[name] = partial(values.whole_number, largest=largest), dtype
+        elif dtype in (pl.String, pl.Date):
+            found[name] = _name if dtype == pl.String else values.day, dtype
+    return found
 
 
 def parsed(records: pl.DataFrame, **own: Parser) -> pl.DataFrame:

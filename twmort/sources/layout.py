@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 
 import polars as pl
 
@@ -22,6 +23,21 @@ class Extract:
     totals: list[Total] = field(default_factory=list)
 
 
+class Turn(IntEnum):
+    """When a layout is tried. The first that recognises a sheet reads it, so the strict go first."""
+
+    # It has one source, whatever the settings map, so no mapping may take its sheets.
+    BEFORE_MAPPINGS = auto()
+    # A mapping in the settings says what a file is, where the later ones only recognise it.
+    MAPPING = auto()
+    # Another agency's layout would also recognise its sheets.
+    EARLY = auto()
+    AGENCY = auto()
+    TIDY = auto()
+    # It takes so much that the files known to be unsupported are set aside first.
+    LAST = auto()
+
+
 @dataclass(frozen=True)
 class Layout:
     """A kind of sheet.
@@ -34,3 +50,4 @@ class Layout:
     recognises: Callable[[Sheet], bool]
     read: Callable[[Sheet], list[Extract]]
     file_name: str | None = None
+    turn: Turn = Turn.AGENCY

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from twmort.datasets import CODE_BOOK, DATASETS, HMD
+from twmort.datasets import DATASETS
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.sources.formats.sheets import HEAD_ROWS, Cell, Sheet, TextSheet, WorkbookSheet, padded
@@ -30,7 +30,7 @@ _HEADERS = [
             CHINESE_NAMES,
         )
         for dataset in DATASETS.values()
-        if dataset not in (CODE_BOOK, HMD)
+        if dataset.tidy
     ),
 ]
 

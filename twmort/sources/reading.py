@@ -14,24 +14,12 @@ from twmort.errors import ReadError
 from twmort.reference.corrections import CORRECTIONS
 from twmort.settings.tipd import MappedLayout
 from twmort.sources import limits
-from twmort.sources.economy import layouts as economy
-from twmort.sources.excess import layouts as excess
 from twmort.sources.formats.sheets import Sheet, open_sheets
 from twmort.sources.formats.stata import StataSheet, is_stata
 from twmort.sources.formats.workbooks import WORKBOOK_SUFFIXES, is_container
-from twmort.sources.hmd import period_files as hmd
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.layouts import layouts
 from twmort.sources.lookalikes import refuse_lookalike
-from twmort.sources.mohw import causes as mohw_causes
-from twmort.sources.mohw import code_book as mohw_code_book
-from twmort.sources.moi import age_structure as moi_age_structure
-from twmort.sources.moi import births as moi_births
-from twmort.sources.moi import boundaries
-from twmort.sources.moi import counties as moi_counties
-from twmort.sources.moi import life_table as moi_life_table
-from twmort.sources.moi import monthly_events as moi_monthly_events
-from twmort.sources.moi import national as moi_national
-from twmort.sources.moi import villages as moi_villages
 from twmort.sources.periods import (
     Period,
     contradiction,
@@ -40,29 +28,10 @@ from twmort.sources.periods import (
     periods_held,
     periods_in,
 )
-from twmort.sources.tidy import counts as tidy
 from twmort.sources.tipd import mapped as tipd_mapped
-from twmort.sources.tipd import tidy as tipd_tidy
 from twmort.sources.totals import TOTALS_SCHEMA
 from twmort.sources.unsupported import UNSUPPORTED, Unsupported, why_not_a_table
 
-LAYOUTS: list[Layout] = [
-    # The code book's cover has the cause files' header, so it is tried first.
-    *mohw_code_book.LAYOUTS,
-    *mohw_causes.LAYOUTS,
-    *moi_national.LAYOUTS,
-    *moi_counties.LAYOUTS,
-    *moi_births.LAYOUTS,
-    *moi_monthly_events.LAYOUTS,
-    *moi_age_structure.LAYOUTS,
-    *moi_villages.LAYOUTS,
-    *moi_life_table.LAYOUTS,
-    *hmd.LAYOUTS,
-    *economy.LAYOUTS,
-    *excess.LAYOUTS,
-    *boundaries.LAYOUTS,
-    *tidy.LAYOUTS,
-]
 log = logging.getLogger(__name__)
 
 _UNFORESEEN = (
@@ -118,8 +87,7 @@ def read_file(data: bytes, name: str = "", mappings: Sequence[MappedLayout] = ()
 
 def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Reading | LeftOut:
     """As `read_file`, but says why a file is left out."""
-    # A mapping says what a file is, so it comes before the layouts that are only recognised.
-    tried = [*tipd_tidy.LAYOUTS, *tipd_mapped.layouts(mappings, name), *LAYOUTS]
+    tried = sorted([*tipd_mapped.layouts(mappings, name), *layouts()], key=lambda each: each.turn)
     with _refusing(None):
         sheets = filled_sheets(data, name)
     kinds = [(sheet, _recognise(sheet, tried)) for sheet in sheets]
@@ -170,15 +138,14 @@ def _refusing(sheet: Sheet | None) -> Iterator[None]:
         ) from error
 
 
-def _recognise(sheet: Sheet, layouts: Sequence[Layout]) -> Layout | Unsupported | None:
+def _recognise(sheet: Sheet, tried: Sequence[Layout]) -> Layout | Unsupported | None:
     with _refusing(sheet):
-        # The tidy layouts are the loosest, so what is known not to be one of them goes first.
-        specific = [layout for layout in layouts if layout not in tidy.LAYOUTS]
-        kinds: list[Layout | Unsupported] = [*specific, *UNSUPPORTED, *tidy.LAYOUTS]
+        specific = [layout for layout in tried if layout.turn < Turn.LAST]
+        kinds: list[Layout | Unsupported] = [*specific, *UNSUPPORTED, *tried[len(specific) :]]
         for kind in kinds if any(map(any, sheet.head)) else ():
             if kind.recognises(sheet):
                 return kind
-        refuse_lookalike(sheet, layouts)
+        refuse_lookalike(sheet, tried)
     return None
 
 
@@ -188,7 +155,7 @@ def _refuse_broken_promise(data: bytes, name: str) -> None:
         raise ReadError(
             "it starts with nothing but zero bytes; it is damaged or still being copied"
         )
-    for layout in LAYOUTS:
+    for layout in layouts():
         if layout.file_name and re.match(layout.file_name, base):
             fault = "that header is not in it" if data else "it is empty"
             raise ReadError(f"it is named like a {layout.name} file, but {fault}")

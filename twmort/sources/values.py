@@ -208,6 +208,12 @@ def sex(cell: Cell) -> str:
     return _SEXES.get(code, text.strip())
 
 
+def basis(text: str) -> str:
+    if (name := normalise(text)) not in ("occurrence", "registration"):
+        raise ValueError("is neither occurrence nor registration")
+    return name
+
+
 def area(cell: Cell) -> str:
     """The area code; text that names no area is kept. A township needs no county if it is unique."""
     text = _plain(cell)

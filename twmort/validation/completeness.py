@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from twmort.datasets import DEATHS_BY_CAUSE
 from twmort.reference.areas import AREAS, COUNTIES, NATION, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.reference.corrections import CORRECTIONS
 from twmort.sources.mohw import causes as mohw_causes
@@ -63,7 +62,7 @@ def counties(delivered: Delivered) -> pl.DataFrame:
         pl.col("year") >= _OFFSHORE_COVERED_FROM
     )
     some = (absent > 0) & ~none
-    if dataset is DEATHS_BY_CAUSE:
+    if dataset.omits_empty:
         whole = _lists_all_deaths(delivered)
         short = (
             whole & nationwide & some & ~offshore & (absent > 1) & (absent > pl.col("members") / 10)
@@ -103,7 +102,7 @@ def _not_yet_counties() -> pl.Expr:
 def cells(delivered: Delivered) -> pl.DataFrame:
     """The first missing sex, missing age and overlapping age of each area in each period."""
     dataset, rows = delivered.dataset, delivered.rows
-    if dataset is not DEATHS_BY_CAUSE:
+    if not dataset.omits_empty:
         area = ["file_id", "source", *dataset.scope, "part"]
         return _stack(_sexes(rows, area), _ages(rows, [*area, "sex"]))
     file_year, deaths = ["file_id", "source", "year"], pl.col("deaths")

@@ -1,11 +1,12 @@
 """Views for the suites on earnings, prices and employment. `value` is a dataset's one figure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
 from twmort.reference.areas import NATION
 from twmort.warehouse.deliveries import Delivered
+from twmort.warehouse.precedence import with_rank
 
 _FILE = ("file_id", "source")
 
@@ -28,22 +29,22 @@ def _rows(delivered: Delivered) -> pl.DataFrame:
     )
 
 
-def _ranked(delivered: Delivered) -> pl.DataFrame:
+def _ranked(delivered: Delivered, prefer: Sequence[str]) -> pl.DataFrame:
     """Each file's figure for a year, the one that the core tables take first."""
     scope = delivered.dataset.scope
-    return (
+    offers = (
         _rows(delivered)
         .group_by(*_FILE, *scope, "area_code", "measure")
         .agg(pl.col("sheet", "line").first(), pl.col("value").mean())
         .join(delivered.slices.select(*_FILE, *scope, "delivery"), [*_FILE, *scope])
-        .sort(*scope, -pl.col("delivery"), pl.col("source").str.starts_with("tidy"), *_FILE)
-        .with_columns(chosen=pl.struct(scope).is_first_distinct())
     )
+    ranked = with_rank(delivered.dataset, offers, prefer)
+    return ranked.with_columns(chosen=pl.col("rank") == 1).drop("rank", "preference")
 
 
-def _years(delivered: Delivered) -> pl.DataFrame:
+def _years(delivered: Delivered, prefer: Sequence[str]) -> pl.DataFrame:
     """The series in use, each year against the one before."""
-    series = _ranked(delivered).filter("chosen")
+    series = _ranked(delivered, prefer).filter("chosen")
     earlier = series.select(*delivered.dataset.scope, earlier="value")
     return (
         series.join(earlier.with_columns(pl.col("year") + 1), delivered.dataset.scope)
@@ -53,9 +54,9 @@ def _years(delivered: Delivered) -> pl.DataFrame:
     )
 
 
-def _overlaps(delivered: Delivered) -> pl.DataFrame:
+def _overlaps(delivered: Delivered, prefer: Sequence[str]) -> pl.DataFrame:
     """Each figure in use against those that it displaced, of files that still give other years."""
-    ranked = _ranked(delivered).with_columns(still_used=pl.col("chosen").any().over(_FILE))
+    ranked = _ranked(delivered, prefer).with_columns(still_used=pl.col("chosen").any().over(_FILE))
     displaced = ranked.filter(~pl.col("chosen"), pl.col("value") > 0).select(
         *delivered.dataset.scope, "still_used", other_file="file_id", other="value"
     )
@@ -73,8 +74,8 @@ def _overlaps(delivered: Delivered) -> pl.DataFrame:
     )
 
 
-VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
-    "economy_rows": _rows,
+VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {"economy_rows": _rows}
+RANKING_VIEWS: dict[str, Callable[[Delivered, Sequence[str]], pl.DataFrame]] = {
     "economy_years": _years,
     "economy_overlaps": _overlaps,
 }

@@ -30,7 +30,7 @@ OF_ONE_FILE = {
 # These read the files of their dataset, and the order in which they came.
 OF_ONE_DATASET = {
     *("years", "copies", "replacements", "extents", "economy_years", "economy_overlaps"),
-    *("weather_months", "country_periods", "tipd_pairs", "tipd_replacements"),
+    *("weather_months", "country_periods", "tipd_pairs", "tipd_replacements", "disagreements"),
 }
 # These compare the counts of one year. Each is sorted by year, after the columns given here.
 OF_ONE_YEAR = {"agencies": [], "deathless": [], "overlaps": ["dataset"]}
@@ -41,7 +41,7 @@ def check_sources(sources: Sources, settings: Settings) -> tuple[list[Check], Ye
     context = _context(sources, settings)
     code = sources.memo.code(__name__, files=["sql/staging/*.sql", "sql/checks/*.sql"])
     basis = code, context.parameters, settings_read(settings)
-    checks = _notes(sources) + _each_dataset(sources, context, basis)
+    checks = _notes(sources) + _each_dataset(sources, settings, context, basis)
     if any(check.stops for check in checks):
         return checks, None
     staging = YearlyStaging(sources, settings)
@@ -62,7 +62,9 @@ def _notes(sources: Sources) -> list[Check]:
     return checks
 
 
-def _each_dataset(sources: Sources, context: Context, basis: Any) -> list[Check]:
+def _each_dataset(
+    sources: Sources, settings: Settings, context: Context, basis: Any
+) -> list[Check]:
     docket, hearings = Docket(context), []
     for delivered in track(sources.datasets, "datasets"):
         suite = load_suite(delivered.dataset.name)
@@ -77,7 +79,9 @@ def _each_dataset(sources: Sources, context: Context, basis: Any) -> list[Check]
             hearing.put(OF_ONE_FILE, partial(view, delivered=files, files=sources.files))
 
         # A copy, so that the rows that these views load are let go of.
-        whole = partial(view, delivered=replace(delivered), files=sources.files)
+        whole = partial(
+            view, delivered=replace(delivered), files=sources.files, prefer=settings.sources.prefer
+        )
         name, terms = f"checks.dataset.{suite.name}", hearing.terms(OF_ONE_DATASET)
         kept = sources.memo.whole(name, (basis, terms, sources.identity(delivered)))
         hearing.keep(OF_ONE_DATASET, kept)

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import polars as pl
 
-from twmort.datasets import TIPD
+from twmort.datasets.group_periods import with_periods
+from twmort.datasets.tipd import COUNTS, TIPD, repeats
 from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
-from twmort.sources.tipd.tidy import COUNTS, repeats
 from twmort.warehouse.deliveries import Delivered
-from twmort.warehouse.group_periods import with_periods
 
 _PERIOD = ("file_id", "source", "year", "area_code", "period")
 _POPULATION, _LEAVERS = map(pl.col, COUNTS)

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from twmort.datasets import MONTHLY_EVENTS, OLDER_POPULATION
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.validation import completeness, economy, excess, history, tipd
+from twmort.validation.disagreements import disagreements
 from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.ledger import Entry
 
@@ -20,8 +20,12 @@ _FILE_YEAR = ("file_id", "source", "year")
 _ENOUGH_FOR_SHARES = 2000
 
 
-def view(name: str, delivered: Delivered, files: Sequence[Entry]) -> pl.DataFrame:
-    frame = _VIEWS[name](delivered)
+def view(
+    name: str, delivered: Delivered, files: Sequence[Entry], prefer: Sequence[str] = ()
+) -> pl.DataFrame:
+    """`prefer` is the setting `sources.prefer`."""
+    ranking = _RANKING_VIEWS.get(name)
+    frame = ranking(delivered, prefer) if ranking else _VIEWS[name](delivered)
     if "other_file" in frame.columns:
         names = pl.Series([file.name for file in files])
         frame = frame.with_columns(other_file=names.gather(frame["other_file"]))
@@ -29,22 +33,22 @@ def view(name: str, delivered: Delivered, files: Sequence[Entry]) -> pl.DataFram
 
 
 def _rows(delivered: Delivered) -> pl.DataFrame:
-    """Every row. `count` is its smallest value, and is null if one that it needs is missing."""
+    """Every row. `blank` names a value that it needs and lacks.
+
+    Counts by area have `count` instead: the smallest value, or null if one is lacking.
+    """
     dataset, rows = delivered.dataset, delivered.rows
     key = rows.select("file_id", "source", "part", *dataset.grain)
     # Hashes settle the usual case, in which nothing repeats, much sooner.
     may_repeat = key.hash_rows().n_unique() < rows.height
-    rows = rows.with_columns(repeats=~key.to_struct().is_first_distinct() if may_repeat else False)
+    repeats = ~key.to_struct().is_first_distinct() if may_repeat else False
+    rows = rows.with_columns(repeats=repeats, **dataset.derived)
     if not dataset.by_area:
-        return rows
+        blanks = [pl.when(pl.col(name).is_null()).then(pl.lit(name)) for name in dataset.required]
+        return rows.with_columns(blank=pl.coalesce(blanks)) if blanks else rows
     counts = pl.col(dataset.values)
-    smallest = pl.min_horizontal(counts)
-    if dataset is not MONTHLY_EVENTS:
-        smallest = pl.when(pl.all_horizontal(counts.is_not_null())).then(smallest)
-    if dataset is OLDER_POPULATION:
-        rows = rows.with_columns(older_share=pl.col("population_65_plus") / pl.col("population"))
     return rows.with_columns(
-        count=smallest,
+        count=pl.when(~dataset.lacks_count()).then(pl.min_horizontal(counts)),
         largest=pl.max_horizontal(counts),
         whole=pl.all_horizontal(counts.fill_null(0) % 1 == 0),
     ).drop("part", "partial", "listing", strict=False)
@@ -118,4 +122,9 @@ _VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
     **tipd.VIEWS,
     **economy.VIEWS,
     **excess.VIEWS,
+}
+# Those that depend on which source precedence picks.
+_RANKING_VIEWS: dict[str, Callable[[Delivered, Sequence[str]], pl.DataFrame]] = {
+    "disagreements": disagreements,
+    **economy.RANKING_VIEWS,
 }

@@ -32,7 +32,8 @@ def store_core(frames: Mapping[str, pl.DataFrame], store: PartitionStore) -> Cor
     """Keep whole tables under the digest of their content."""
     parts = {}
     for table, frame in frames.items():
-        by_year = "year" in frame.columns and frame.height > _MOST_ROWS_WHOLE
+        dated = "year" in frame.columns and not frame["year"].has_nulls()
+        by_year = dated and frame.height > _MOST_ROWS_WHOLE
         pieces = frame.partition_by("year", as_dict=True) if by_year else {(WHOLE,): frame}
         for (year,), rows in pieces.items():
             if rows.height:

@@ -8,13 +8,11 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from twmort.datasets import DATASETS, DEATHS_BY_CAUSE, INFANT_DEATHS, TIPD, economy
+from twmort.datasets import DATASETS
 from twmort.datasets.dataset import Dataset
-from twmort.datasets.excess import Series
 from twmort.progress import track
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
-from twmort.reference.groups import INDIGENOUS
 from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.ledger import Entry
 from twmort.warehouse.memo import Kept, Memo, batches
@@ -136,7 +134,7 @@ class Sources:
     def periods(self) -> list[dict[str, Any]]:
         """Each source's first and last period, and when it was last delivered."""
         found = []
-        for each in (each for each in self.datasets if _has_periods(each.dataset)):
+        for each in (each for each in self.datasets if each.dataset.every):
             for (source,), slices in each.slices.filter("in_force").group_by("source"):
                 periods = slices.select(each.dataset.period_text()).to_series()
                 found.append(
@@ -151,12 +149,6 @@ class Sources:
                     }
                 )
         return sorted(found, key=lambda row: (row["dataset"], row["source"]))
-
-
-def _has_periods(dataset: Dataset) -> bool:
-    """Whether it is expected period by period. Infant deaths mostly come with the cause files."""
-    timed = dataset.by_area or isinstance(dataset, Series) or dataset in economy.DATASETS
-    return timed and dataset is not INFANT_DEATHS
 
 
 def _outlines(
@@ -187,7 +179,7 @@ def _slices(kept: Kept, files: WholeFiles) -> pl.DataFrame:
         kept.add(
             slices=rows.with_columns(digest=rows.select(dataset.columns).hash_rows())
             .group_by("source", *dataset.scope, "file_id")
-            .agg(pl.col("digest").sum(), total=_total(dataset), row_count=pl.len())
+            .agg(pl.col("digest").sum(), total=dataset.total(), row_count=pl.len())
         )
     return kept.finish()["slices"]
 
@@ -214,15 +206,9 @@ def _ids(slices: pl.DataFrame) -> list[int]:
 
 
 def _padded(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
-    if dataset is not DEATHS_BY_CAUSE:
+    if not dataset.omits_empty:
         return rows
     return pl.concat([rows, _zeros(rows)], how="diagonal_relaxed")
-
-
-def _total(dataset: Dataset) -> pl.Expr:
-    if dataset is TIPD:
-        return pl.col("population").filter(pl.col("population_group") == INDIGENOUS).sum()
-    return dataset.total() if dataset.by_area else pl.len()
 
 
 def _zeros(rows: pl.DataFrame) -> pl.DataFrame:

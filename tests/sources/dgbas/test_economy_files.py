@@ -4,7 +4,8 @@ import polars as pl
 import pytest
 
 from tests.support import deliver, to_csv, to_xlsx
-from twmort.datasets.economy import DATASETS
+from twmort.datasets import economy
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.settings import Settings
 from twmort.sources import read_file
@@ -13,6 +14,7 @@ from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.ledger import Entry
 
+DATASETS = [each for each in vars(economy).values() if isinstance(each, Dataset)]
 CPI = [["消費者物價基本分類指數"], ["統計期", "總指數", "一.食物類"]]
 EMPLOYED = [
     ["就業者按年齡分"],

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from tests.datasets.samples import labelled
 from tests.support import deliver, shared
 from twmort.errors import ReadError
 from twmort.products.product import Inputs
@@ -130,7 +131,10 @@ def test_a_damaged_file_is_refused_by_line(text, reason, line):
 def test_life_tables_fill_in_for_missing_rates():
     failed, staging = checked(RATES, life_table("Female"), life_table("Male"), SHARES)
     core = staging.core()
-    assert failed == [] and core["core.covariates"]["share"].to_list() == [0.25]
+    assert [(c.rule, c.severity, c.rows_failed) for c in failed] == [
+        ("sources_disagree", "warning", 80)
+    ]
+    assert core["core.covariates"]["share"].to_list() == [0.25]
     assert dict(core["core.hmd"].filter(age=0, measure="death_rate")["sex", "value"].rows()) == {
         "female": 0.01,
         "male": 0.5,
@@ -147,6 +151,8 @@ CASES = {
     ("covariates", "impossible_count"): [SHARES.replace("0.25", "25")],
     ("covariates", "duplicate_key"): [SHARES + SHARES.partition("\n")[2]],
     ("covariates", "copies_disagree"): [SHARES, SHARES.replace("0.25", "0.3")],
+    ("hmd", "sources_disagree"): [RATES, life_table("Female")],
+    ("covariates", "sources_disagree"): [SHARES, labelled(SHARES.replace("0.25", "0.3"), "b")],
 }
 
 
@@ -157,7 +163,8 @@ def test_every_rule_has_a_case():
 @pytest.mark.parametrize(("suite", "rule"), CASES)
 def test_the_rule_can_fail(suite, rule):
     failed, staging = checked(*CASES[suite, rule])
-    assert staging is None and {check.rule for check in failed} == {rule}
+    assert {check.rule for check in failed} == {rule}
+    assert (staging is None) == (rule != "sources_disagree")
 
 
 def study(texts):

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from twmort.datasets import HMD
+from twmort.datasets.comparisons import HMD
 from twmort.errors import ReadError
 from twmort.reference.hmd_countries import country_code
 from twmort.sources.formats.sheets import HEAD_ROWS, Sheet, cell_text

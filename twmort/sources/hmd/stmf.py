@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from twmort.datasets.excess import WEEKLY_DEATHS
 from twmort.reference.areas import NATION
 from twmort.reference.text import normalise
 from twmort.sources import values
@@ -54,7 +55,7 @@ def _read(sheet: Sheet) -> list[Extract]:
         area_code="popcode",
         source=pl.lit(SOURCE),
     )
-    return [weekly_extract(rows, pl.col("is_all"))]
+    return [weekly_extract(WEEKLY_DEATHS, rows, pl.col("is_all"))]
 
 
 def _taiwan(text: str) -> str:

@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from twmort.datasets import DEATHS_BY_CAUSE, INFANT_DEATHS
+from twmort.datasets.counts import DEATHS_BY_CAUSE, INFANT_DEATHS
 from twmort.errors import ReadError
 from twmort.reference.ages import MOHW_AGE_CODES
 from twmort.reference.areas import NATION, from_mohw_code

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import polars as pl
 
-from twmort.datasets import CODE_BOOK
+from twmort.datasets.code_book import CODE_BOOK
 from twmort.errors import ReadError
 from twmort.reference.ages import MOHW_AGE_CODES, find_age_group
 from twmort.reference.areas import find_area, mohw_townships
 from twmort.reference.causes import cause_codes, find_cause
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet, cell_text
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, Turn
 from twmort.sources.mohw.causes import CHINESE_COLUMNS, COLUMNS
 
 _SOURCE = "mohw_code_book"
@@ -74,4 +74,7 @@ def _read(sheet: Sheet) -> list[Extract]:
     return [Extract(CODE_BOOK, rows.with_columns(source=pl.lit(_SOURCE)))]
 
 
-LAYOUTS = [Layout(_SOURCE, lambda sheet: _is_cover(sheet) or bool(_lists(sheet)), _read)]
+# The cover has the cause files' header.
+LAYOUTS = [
+    Layout(_SOURCE, lambda sheet: _is_cover(sheet) or bool(_lists(sheet)), _read, turn=Turn.EARLY)
+]

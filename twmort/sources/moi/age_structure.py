@@ -1,6 +1,6 @@
 """The counties' monthly population, in all and at 65 and over (m0s9)."""
 
-from twmort.datasets import OLDER_POPULATION
+from twmort.datasets.counts import OLDER_POPULATION
 from twmort.errors import ReadError
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from twmort.datasets import BIRTHS
+from twmort.datasets.counts import BIRTHS
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION
 from twmort.sources import values

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from twmort.datasets import BOUNDARIES
+from twmort.datasets.boundaries import BOUNDARIES
 from twmort.errors import ReadError
 from twmort.methods.arrays import Floats
 from twmort.reference.areas import find_area

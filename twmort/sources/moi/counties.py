@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from twmort.datasets import DEATHS, POPULATION
+from twmort.datasets.counts import DEATHS, POPULATION
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION, merged_part
@@ -19,7 +19,7 @@ from twmort.sources.totals import worst_total
 
 def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
     year, month = period(sheet)
-    if dataset is DEATHS and month is not None:
+    if month is not None and "month" not in dataset.keys:
         raise ReadError(
             "the title names a month, but deaths by age are read for whole years only", 1
         )

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from twmort.datasets import OFFICIAL_FIGURES
+from twmort.datasets.comparisons import OFFICIAL_FIGURES
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area

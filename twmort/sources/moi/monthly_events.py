@@ -1,6 +1,6 @@
 """The counties' births and deaths by month of registration (m0s2)."""
 
-from twmort.datasets import MONTHLY_EVENTS
+from twmort.datasets.counts import MONTHLY_EVENTS
 from twmort.errors import ReadError
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout

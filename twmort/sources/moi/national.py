@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from twmort.datasets import DEATHS, POPULATION
+from twmort.datasets.counts import DEATHS, POPULATION
 from twmort.datasets.dataset import Dataset
 from twmort.reference.areas import NATION
 from twmort.sources.formats.sheets import Sheet

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from twmort.datasets import POPULATION
+from twmort.datasets.counts import POPULATION
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area

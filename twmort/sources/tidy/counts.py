@@ -1,20 +1,23 @@
-"""Any dataset as a plain table. The header tells them apart."""
+"""Counts by area, and other figures by year and area, as plain tables. The header tells them apart."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import polars as pl
 
-from twmort import datasets
-from twmort.datasets.dataset import TYPES, Dataset
+from twmort.datasets import DATASETS
+from twmort.datasets.counts import DAYS_IN_A_YEAR
+from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import merged_part
-from twmort.reference.causes import ALL, OTHER, find_cause
+from twmort.reference.causes import ALL, find_cause
 from twmort.reference.text import normalise
 from twmort.sources import values
+from twmort.sources.columns import tidy_source
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, Turn
 from twmort.sources.records import (
     Header,
     find_header,
@@ -22,9 +25,9 @@ from twmort.sources.records import (
     parse_counts,
     read_records,
 )
+from twmort.sources.tidy import SOURCE, declared
 from twmort.sources.totals import Total
 
-SOURCE = "tidy"
 # The code book's words for the columns, and their like for those that it lacks.
 CHINESE_NAMES = {
     alias: name
@@ -43,33 +46,15 @@ CHINESE_NAMES = {
     for alias in aliases.split()
 }
 
-# The first whose columns are all in the header, beside year and area_code, is the dataset.
-_TELLTALES: list[tuple[Dataset, tuple[str, ...]]] = [
-    (datasets.OFFICIAL_FIGURES, ("measure", "value")),
-    (datasets.COVARIATES, ("covariate", "share")),
-    (datasets.INFANT_DEATHS, ("age_days",)),
-    (datasets.CENSUS_POPULATION, ("census_population",)),
-    (datasets.DEATHS_BY_CAUSE, ("cause", "deaths")),
-    (datasets.MONTHLY_EVENTS, ("month", "deaths")),
-    (datasets.MONTHLY_EVENTS, ("month", "births")),
-    (datasets.OLDER_POPULATION, ("population_65_plus",)),
-    (datasets.DEATHS, ("deaths",)),
-    (datasets.BIRTHS, ("births",)),
-    (datasets.POPULATION, ("population",)),
-]
-
-
-# Columns that a file may leave out or blank, and what they then stand for.
-_DEFAULTS: dict[Dataset, dict[str, str]] = {
-    datasets.POPULATION: {"month": "12"},
-    datasets.OFFICIAL_FIGURES: {"age": "0", "cause": ALL, "method": "annual", "publisher": ""},
-}
-# A source that makes rows another dataset: MOHW's count belongs with its causes, not with the register's.
-_BY_SOURCE = {
-    datasets.DEATHS: ("mohw", datasets.DEATHS_BY_CAUSE),
-    datasets.POPULATION: ("census", datasets.CENSUS_POPULATION),
-}
-_DAYS_IN_A_YEAR = 365
+_DATASETS = [dataset for dataset in DATASETS.values() if dataset.tidy_reader == "counts"]
+_HEADINGS = Counter(d.tidy_name(column) for d in _DATASETS for column in d.columns)
+# The first whose columns are all in the header, beside year and area_code, is the dataset. So those
+# with a column that no other has go first, and then those that ask for more columns.
+_TELLTALES = sorted(
+    ((dataset, set(names)) for dataset in _DATASETS for names in dataset.telltales),
+    key=lambda pair: (min(_HEADINGS[name] for name in pair[1]) > 1, pair[0].by_area, -len(pair[1])),
+)
+_ALIASES = {alias: name for each in _DATASETS for alias, name in declared(each).aliases.items()}
 
 
 def _area(text: str) -> str:
@@ -84,17 +69,6 @@ def _cause(text: str) -> str:
     return find_cause(text) or text.strip()
 
 
-def _basis(text: str) -> str:
-    basis = normalise(text)
-    if basis not in ("occurrence", "registration"):
-        raise ValueError("is neither occurrence nor registration")
-    return basis
-
-
-def _source(text: str) -> str:
-    return f"{SOURCE}:{normalise(text)}" if text.strip() else SOURCE
-
-
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "year": values.year,
     "month": values.month,
@@ -102,45 +76,49 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "sex": values.sex,
     "age": partial(values.whole_or_blank, values.OLDEST),
     "age_width": partial(values.whole_or_blank, values.OLDEST),
-    "age_days": partial(values.whole_or_blank, _DAYS_IN_A_YEAR - 1),
-    "width_days": partial(values.whole_or_blank, _DAYS_IN_A_YEAR + 1),
-    "basis": _basis,
+    "age_days": partial(values.whole_or_blank, DAYS_IN_A_YEAR - 1),
+    "width_days": partial(values.whole_or_blank, DAYS_IN_A_YEAR + 1),
+    "basis": values.basis,
     "measure": normalise,
     "covariate": normalise,
     "method": normalise,
     "publisher": str.strip,
     "cause": _cause,
-    "source": _source,
+    "source": tidy_source,
 }
 
 
 def _identify(sheet: Sheet) -> tuple[Dataset, Header] | None:
     """Without `year`, or in Chinese, a header must have all its other columns to count."""
-    usual = find_header(sheet, ("year", "area_code"))
+    usual = find_header(sheet, ("year", "area_code"), _ALIASES)
     headers = [
         usual,
-        find_header(sheet, ("area_code",)),
-        find_header(sheet, ("area_code",), CHINESE_NAMES),
+        find_header(sheet, ("area_code",), _ALIASES),
+        find_header(sheet, ("area_code",), CHINESE_NAMES | _ALIASES),
     ]
     found = [
         (dataset, header)
         for header in filter(None, headers)
-        if (dataset := next((d for d, cs in _TELLTALES if set(cs) <= set(header[1])), None))
+        if (dataset := next((d for d, cs in _TELLTALES if cs <= set(header[1])), None))
     ]
     whole = [
         (dataset, header)
         for dataset, header in found
         if {dataset.tidy_name(column) for column in (*dataset.keys, *dataset.values)}
-        <= {*header[1], "year", "month", "age_width", *_DEFAULTS.get(dataset, ())}
+        <= {*header[1], "year", "month", "age_width", *declared(dataset).defaults}
     ]
     whole.sort(key=lambda pair: ("year" not in pair[1][1], -pair[1][0]))
     return next(iter(whole or [pair for pair in found if pair[1] is usual]), None)
 
 
-def _read(sheet: Sheet) -> list[Extract]:
-    dataset, header = _identify(sheet) or (datasets.DEATHS, (0, []))
+def read(sheet: Sheet) -> list[Extract]:
+    identified = _identify(sheet)
+    if identified is None:
+        raise ReadError("the header has births or deaths, but no column year or area_code", 1)
+    dataset, header = identified
+    tidy = declared(dataset)
     own = {dataset.tidy_name(column): column for column in dataset.columns}
-    counted = {d.tidy_name(c) for d, _ in _TELLTALES if d.by_area for c in (*d.keys, *d.values)}
+    counted = {d.tidy_name(c) for d in _DATASETS if d.by_area for c in (*d.keys, *d.values)}
     if foreign := sorted(counted.intersection(header[1]) - set(own)):
         layout = ",".join(map(dataset.tidy_name, dataset.keys + dataset.values))
         raise ReadError(
@@ -149,7 +127,7 @@ def _read(sheet: Sheet) -> list[Extract]:
 
     defaults = {
         "source": "",
-        **_DEFAULTS.get(dataset, {}),
+        **{dataset.tidy_name(name): text or "" for name, text in tidy.defaults.items()},
         **({"basis": dataset.basis} if dataset.basis else {}),
     }
     records = read_records(sheet, header, [name for name in own if name not in defaults], defaults)
@@ -164,32 +142,28 @@ def _read(sheet: Sheet) -> list[Extract]:
     rows = records.select(
         "line",
         *(
-            parse(records, c, _PARSERS[c], TYPES[own.get(c, c)])
+            parse(records, c, _PARSERS[c], dataset.schema[own.get(c, c)])
             for c in records.columns
             if c in _PARSERS
         ),
         *(parse_counts(records, dataset.tidy_name(c)) for c in dataset.values),
         part=parse(records, "area_code", merged_part, pl.Int32),
     ).rename(own)
-    if dataset is datasets.INFANT_DEATHS:
-        ends_the_year = pl.col("age") + pl.col("age_width") >= _DAYS_IN_A_YEAR
-        rows = rows.with_columns(age_width=pl.when(~ends_the_year).then("age_width"))
+    rows = tidy.finish(rows)
     totals: list[Total] = []
-    if dataset is datasets.DEATHS_BY_CAUSE:
-        is_full = (pl.col("cause") == OTHER).any().over("source", "year")
-        rows = rows.with_columns(listing=pl.when(is_full).then(pl.lit("")).otherwise("cause"))
     if "age_width" in dataset.keys:
         for line in rows.filter(pl.col("age").is_null(), pl.col("age_width").is_not_null())["line"]:
             raise ReadError(
                 "age is blank but age_width is not; for an unknown age leave both blank", line
             )
-        rows, totals = _set_aside_both_sexes(dataset, rows)
-    if dataset not in _BY_SOURCE:
+        if "sex" in dataset.keys:
+            rows, totals = _set_aside_both_sexes(dataset, rows)
+    if tidy.moves is None:
         return [Extract(dataset, rows, totals)]
-    label, other = _BY_SOURCE[dataset]
+    label, other = tidy.moves
     belongs = pl.col("source") == f"{SOURCE}:{label}"
     moved = rows.filter(belongs).with_columns(cause=pl.lit(ALL), listing=pl.lit(ALL))
-    parts = [(dataset, rows.filter(~belongs)), (other, moved)]
+    parts = [(dataset, rows.filter(~belongs)), (DATASETS[other], moved)]
     first = 0 if parts[0][1].height else 1
     return [
         Extract(each, part, totals if i == first else []) for i, (each, part) in enumerate(parts)
@@ -198,17 +172,20 @@ def _read(sheet: Sheet) -> list[Extract]:
 
 def _set_aside_both_sexes(dataset: Dataset, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Total]]:
     """Rows for both sexes beside rows by sex are totals to check, not counts to add."""
-    both, (value,) = pl.col("sex") == "both", dataset.values
+    both = pl.col("sex") == "both"
     by_sex = rows.filter(~both)
     if by_sex.height in (0, rows.height):
         return rows, []
     cell = ["source", "part", *(key for key in dataset.grain if key != "sex")]
-    sums = by_sex.group_by(cell).agg(summed=pl.col(value).sum())
-    stated = rows.filter(both).join(sums, cell, "left", nulls_equal=True, maintain_order="left")
-    totals = stated.select(
-        "line", "year", "area_code", pl.lit("the sexes"), value, pl.col("summed").fill_null(0)
-    )
-    return by_sex, [Total(*row) for row in totals.iter_rows()]
+    totals = []
+    for value in dataset.values:
+        sums = by_sex.group_by(cell).agg(summed=pl.col(value).sum())
+        stated = rows.filter(both).join(sums, cell, "left", nulls_equal=True, maintain_order="left")
+        stated = stated.select(
+            "line", "year", "area_code", pl.lit("the sexes"), value, pl.col("summed").fill_null(0)
+        )
+        totals += [Total(*row) for row in stated.iter_rows()]
+    return by_sex, totals
 
 
-LAYOUTS = [Layout(SOURCE, lambda sheet: _identify(sheet) is not None, _read)]
+LAYOUTS = [Layout(SOURCE, lambda sheet: _identify(sheet) is not None, read, turn=Turn.LAST)]

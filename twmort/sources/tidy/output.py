@@ -2,12 +2,11 @@
 
 import polars as pl
 
-from twmort.datasets import MONTHLY_EVENTS, POPULATION, TIPD
 from twmort.datasets.dataset import Dataset
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
-from twmort.sources.tipd import tidy as tipd_tidy
+from twmort.sources.tidy import declared
 
 _KNOWN = {
     "area_code": list(AREAS),
@@ -18,27 +17,28 @@ _KNOWN = {
 
 def refuse_unprintable(dataset: Dataset, rows: pl.DataFrame) -> None:
     """Raise for rows that would look sound, or vanish, once merged into the tidy layout."""
-    if dataset is TIPD:
-        tipd_tidy.refuse_unprintable(rows)
-    if not dataset.by_area:
-        return
-    counts = pl.col(dataset.values)
-    blank = pl.all_horizontal if dataset is MONTHLY_EVENTS else pl.any_horizontal
     faults = {
+        **(_faults_of_counts(dataset) if dataset.by_area else {}),
+        **declared(dataset).unprintable,
+    }
+    for reason, broken in faults.items():
+        for row in rows.filter(broken).head(1).iter_rows(named=True):
+            raise ReadError(reason.format(**row), row["line"], row["sheet"])
+
+
+def _faults_of_counts(dataset: Dataset) -> dict[str, pl.Expr]:
+    return {
         **{
             f"{key} {{{key}!r}} is not known": ~pl.col(key).is_in(_KNOWN[key])
             for key in _KNOWN
             if key in dataset.keys
         },
-        "the count is blank or marked as missing": blank(counts.is_null()),
-        "the count is negative": pl.any_horizontal(counts < 0),
+        "the count is blank or marked as missing": dataset.lacks_count(),
+        "the count is negative": pl.any_horizontal(pl.col(dataset.values) < 0),
         "the row has the same key as an earlier one": ~pl.struct(
             "source", "part", *dataset.grain
         ).is_first_distinct(),
     }
-    for reason, broken in faults.items():
-        for row in rows.filter(broken).head(1).iter_rows(named=True):
-            raise ReadError(reason.format(**row), row["line"], row["sheet"])
 
 
 def without_copies(dataset: Dataset, files: list[tuple[str, pl.DataFrame]]) -> pl.DataFrame:
@@ -64,10 +64,11 @@ def tidy_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     Where a workbook's sheets give the same period and area, the complete and then the finer one is
     shown. A tidy file's own `source` column is kept.
     """
-    if dataset is TIPD:
-        return tipd_tidy.tidy_rows(rows)
+    tidy = declared(dataset)
+    if tidy.printed:
+        return tidy.printed(rows)
     if not dataset.by_area:
-        return rows.select(dataset.columns).sort(dataset.keys)
+        return rows.select(dataset.columns).sort(dataset.keys).rename(dict(tidy.names))
     keys = list(dataset.keys)
     if rows["source"].str.starts_with("tidy:").any():
         rows = rows.with_columns(pl.col("source").str.replace("^tidy:?", "").replace("", None))
@@ -82,8 +83,9 @@ def tidy_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.join(best, ["source", *dataset.scope], "semi")
     if dataset.basis and (rows["basis"] != dataset.basis).any():
         keys.append("basis")
-    if dataset is POPULATION and (rows["month"] == 12).all():
-        keys.remove("month")
+    for key, default in tidy.defaults.items():
+        if key in keys and rows[key].cast(pl.String).eq_missing(default).all():
+            keys.remove(key)
     sums = [pl.when(pl.col(v).is_not_null().any()).then(pl.col(v).sum()) for v in dataset.values]
     order = [
         column
@@ -95,5 +97,5 @@ def tidy_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         .agg(sums)
         .sort(keys, nulls_last=True)
         .select(order)
-        .rename(dict(dataset.tidy_names))
+        .rename(dict(tidy.names))
     )

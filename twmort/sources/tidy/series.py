@@ -1,97 +1,88 @@
-"""Each dataset as a plain table, in the columns that `twmort read` prints."""
+"""Any dataset that is not a count by area as a plain table, in the columns that `twmort read` prints."""
 
-from collections.abc import Callable, Collection
+from functools import partial
 
 import polars as pl
 
-from twmort.datasets import excess as datasets
+from twmort.datasets import DATASETS
+from twmort.datasets.dataset import Dataset
 from twmort.sources.columns import (
     Header,
     found,
     header_with,
     parsed,
+    parsers_by_type,
     refuse,
     refuse_impossible_days,
     split_date,
 )
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, Turn
 from twmort.sources.records import read_records
-from twmort.sources.tidy import counts as general
+from twmort.sources.tidy import SOURCE, counts, declared
 from twmort.sources.weeks import weekly_extract
 
-SOURCE = "tidy"
-
-_ALIASES = {"epidemicdeaths": "covid_deaths", "inpatientvolume": "inpatient_cases"}
-# What a column stands for where a file leaves it out. Any other is null.
-_DEFAULTS = {"source": SOURCE, "station": "station"}
+_DAY = ("year", "month", "day")
 
 
-def _rows(
-    sheet: Sheet, header: Header, required: Collection[str], optional: Collection[str] = ()
-) -> pl.DataFrame:
-    optional = (*optional, "source")
-    rows = parsed(read_records(sheet, header, required, optional))
-    return rows.with_columns(
-        pl.lit(_DEFAULTS.get(name)).alias(name) for name in optional if name not in rows.columns
+def _header(dataset: Dataset, sheet: Sheet) -> Header | None:
+    tidy = declared(dataset)
+    header = header_with(sheet, *dataset.telltales, aliases=tidy.aliases)
+    return header if header and set(header[1]).isdisjoint(tidy.unless) else None
+
+
+def _rows(dataset: Dataset, sheet: Sheet, header: Header) -> pl.DataFrame:
+    """A day may be given as a date or as its parts, whichever the dataset's key has."""
+    columns = [*dataset.keys, *dataset.values, *(["basis"] if dataset.basis else [])]
+    in_parts = "date" in columns and "date" not in header[1] and "month" in header[1]
+    as_date = set(_DAY) <= set(columns) and "date" in header[1]
+    if in_parts:
+        columns = [*_DAY, *(name for name in columns if name != "date")]
+    elif as_date:
+        columns = ["date", *(name for name in columns if name not in _DAY)]
+    own = {dataset.tidy_name(name): name for name in (*columns, "source")}
+    defaults = {"source": SOURCE, "basis": dataset.basis, **declared(dataset).defaults}
+    required = [heading for heading, name in own.items() if name not in defaults]
+    records = read_records(sheet, header, required, own).rename(own, strict=False)
+    rows = parsed(records, **parsers_by_type(dataset.schema))
+    rows = rows.with_columns(
+        pl.lit(defaults[name]).cast(dataset.schema[name]).alias(name)
+        for name in own.values()
+        if name not in rows.columns
     )
+    if in_parts:
+        refuse(rows, pl.col("day").is_null(), "day is blank")
+    if set(_DAY) <= set(rows.columns):
+        refuse_impossible_days(rows)
+    if in_parts:
+        return rows.with_columns(date=pl.date(*_DAY))
+    return split_date(rows) if as_date else rows
 
 
-def _weather(sheet: Sheet, header: Header) -> Extract:
-    if "date" in header[1] or "month" not in header[1]:
-        rows = _rows(sheet, header, ("date", *datasets.TEMPERATURES), ("station", "weight"))
-        return Extract(datasets.WEATHER, rows)
-    if "day" not in header[1]:
-        rows = _rows(sheet, header, ("year", "month", *datasets.TEMPERATURES), ("station",))
-        return Extract(datasets.MONTHLY_WEATHER, rows)
-    required = ("year", "month", "day", *datasets.TEMPERATURES)
-    rows = _rows(sheet, header, required, ("station", "weight"))
-    refuse(rows, pl.col("day").is_null(), "day is blank")
-    refuse_impossible_days(rows)
-    return Extract(datasets.WEATHER, rows.with_columns(date=pl.date("year", "month", "day")))
+def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
+    header = found(_header(dataset, sheet))
+    rows = declared(dataset).finish(_rows(dataset, sheet, header))
+    extract = Extract(dataset, rows)
+    if {"year", "week", "area_code", "sex", "age", "age_width"} == set(dataset.keys):
+        all_ages = pl.col("age").eq_missing(0) & pl.col("age_width").is_null()
+        extract = weekly_extract(dataset, rows, all_ages)
+    # The layout for counts would have taken these, so they must not vanish here.
+    others = set(header[1]) & {"births", "deaths"} - set(dataset.columns)
+    return [extract, *(counts.read(sheet) if others else [])]
 
 
-def _epidemic_deaths(sheet: Sheet, header: Header) -> Extract:
-    if "date" in header[1]:
-        rows = split_date(_rows(sheet, header, ("date", "area_code", "covid_deaths")))
-    else:
-        rows = _rows(sheet, header, ("year", "month", "area_code", "covid_deaths"), ("day",))
-        refuse_impossible_days(rows.cast({"day": pl.Int8}))
-    return Extract(datasets.EPIDEMIC_DEATHS, rows)
+def _layout(dataset: Dataset) -> Layout:
+    def recognises(sheet: Sheet) -> bool:
+        return _header(dataset, sheet) is not None
+
+    return Layout(SOURCE, recognises, partial(_read, dataset), turn=Turn.TIDY)
 
 
-def _inpatient_volume(sheet: Sheet, header: Header) -> Extract:
-    required = ("year", "month", "area_code", "inpatient_cases")
-    return Extract(datasets.INPATIENT_VOLUME, _rows(sheet, header, required, ("normal_cases",)))
-
-
-def _weekly_deaths(sheet: Sheet, header: Header) -> Extract:
-    rows = _rows(sheet, header, datasets.WEEKLY_DEATHS.columns)
-    return weekly_extract(rows, pl.col("age").eq_missing(0) & pl.col("age_width").is_null())
-
-
-def _country_excess(sheet: Sheet, header: Header) -> Extract:
-    return Extract(datasets.COUNTRY_EXCESS, _rows(sheet, header, datasets.COUNTRY_EXCESS.columns))
-
-
-def _layout(read: Callable[[Sheet, Header], Extract], *telltales: Collection[str]) -> Layout:
-    def header(sheet: Sheet) -> Header | None:
-        return header_with(sheet, *telltales, aliases=_ALIASES)
-
-    def read_all(sheet: Sheet) -> list[Extract]:
-        names = found(header(sheet))
-        extract = read(sheet, names)
-        # The general tidy layout would have taken these, so they must not vanish here.
-        others = set(names[1]) & {"births", "deaths"} - set(extract.dataset.columns)
-        return [extract, *(general.LAYOUTS[0].read(sheet) if others else [])]
-
-    return Layout(SOURCE, lambda sheet: header(sheet) is not None, read_all)
-
-
+# A dataset that says which headers are not its own is a special case of another, and so goes first.
 LAYOUTS = [
-    _layout(_weather, *((when, t) for when in ("date", "year") for t in datasets.TEMPERATURES)),
-    _layout(_epidemic_deaths, *((k, "covid_deaths") for k in ("area_code", "year", "date"))),
-    _layout(_inpatient_volume, ("year", "inpatient_cases")),
-    _layout(_weekly_deaths, ("year", "week", "area_code", "deaths")),
-    _layout(_country_excess, ("country", "observed", "expected")),
+    _layout(dataset)
+    for dataset in sorted(
+        (each for each in DATASETS.values() if each.tidy_reader == "series"),
+        key=lambda each: not declared(each).unless,
+    )
 ]

@@ -13,18 +13,17 @@ from typing import Any
 
 import polars as pl
 
-from twmort.datasets import TIPD
+from twmort.datasets.tipd import COUNTS, SOURCE, TIPD
 from twmort.errors import ReadError
 from twmort.reference.groups import DIMENSIONS, INDIGENOUS
 from twmort.reference.text import normalise
 from twmort.settings.tipd import MappedLayout
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, Turn
 from twmort.sources.records import read_records
 from twmort.sources.tipd import values as tipd_values
 from twmort.sources.tipd.identifiers import may_show
-from twmort.sources.tipd.tidy import COUNTS, SOURCE
 
 _CODED = ("sex", "survival", *DIMENSIONS)
 _IGNORED, _UNKNOWN = "ignored", "unknown"
@@ -34,7 +33,12 @@ def layouts(mappings: Sequence[MappedLayout], file: str) -> list[Layout]:
     """The layouts that a file of this name may have."""
     named = [mapping for mapping in mappings if _matches(mapping.files, file)]
     return [
-        Layout(f"{SOURCE}:{each.name}", partial(_fits, each), partial(_read, each, named, file))
+        Layout(
+            f"{SOURCE}:{each.name}",
+            partial(_fits, each),
+            partial(_read, each, named, file),
+            turn=Turn.MAPPING,
+        )
         for each in named
     ]
 

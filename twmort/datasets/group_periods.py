@@ -6,10 +6,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from twmort.datasets import TIPD
-
 Array = NDArray[np.float64]
 
+PERIOD = ("period_start", "period_end")
+KEYS = (*PERIOD, "population_group", "sex", "age", "age_width")
+_DAYS = (pl.col("period_end") - pl.col("period_start")).dt.total_days()
+MIDPOINT = pl.col("period_start") + pl.duration(days=_DAYS // 2)
 DAYS_IN_A_YEAR = 365.25
 AGES = (0, 1, *range(5, 101, 5))
 _SEXES = ("male", "female", "unknown")
@@ -32,18 +34,16 @@ _SCHEMA = pl.Schema(
 
 def with_periods(rows: pl.DataFrame) -> pl.DataFrame:
     """Add each period's length, and the year that holds its midpoint."""
-    start, end = map(pl.col, TIPD.scope)
-    days = (end - start).dt.total_days()
     return rows.with_columns(
-        period_years=days / DAYS_IN_A_YEAR,
-        year=(start + pl.duration(days=days // 2)).dt.year().cast(pl.Int16),
+        period_years=_DAYS / DAYS_IN_A_YEAR,
+        year=MIDPOINT.dt.year().cast(pl.Int16),
     )
 
 
 def group_periods(rows: pl.DataFrame, leavers_not_dead: float) -> pl.DataFrame:
     """One row per period, group, sex and age, with the same ages throughout a year."""
     frames = [_SCHEMA.to_frame()]
-    ordered = with_periods(rows).sort(*TIPD.keys, "population", "leavers")
+    ordered = with_periods(rows).sort(*KEYS, "population", "leavers")
     for year in ordered.partition_by("year"):
         ages = _common_ages(year)
         for period in year.partition_by("period_start"):

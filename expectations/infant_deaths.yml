@@ -1,1 +1,0 @@
-include: [counts, by_sex_and_age]

@@ -1,0 +1,150 @@
+"""Deaths, births and people, counted by area."""
+
+import polars as pl
+
+from twmort.datasets.dataset import Dataset, Label, Source
+from twmort.datasets.precedence import AGENCY_AT_THAT_LEVEL, FOR_COUNTS, Precedence
+from twmort.datasets.tidy import Tidy
+from twmort.reference.causes import OTHER
+
+DAYS_IN_A_YEAR = 365
+_AREA_YEAR = ("year", "area_code")
+_AREA_MONTH = ("year", "month", "area_code")
+_SEX_AGE = ("sex", "age", "age_width")
+_BY_SPRING, _BY_AUTUMN, _WITHIN_WEEKS = Source(days_due=90), Source(240), Source(50)
+
+
+def _with_listing(rows: pl.DataFrame) -> pl.DataFrame:
+    is_full = (pl.col("cause") == OTHER).any().over("source", "year")
+    return rows.with_columns(listing=pl.when(is_full).then(pl.lit("")).otherwise("cause"))
+
+
+def _with_open_group(rows: pl.DataFrame) -> pl.DataFrame:
+    ends_the_year = pl.col("age") + pl.col("age_width") >= DAYS_IN_A_YEAR
+    return rows.with_columns(age_width=pl.when(~ends_the_year).then("age_width"))
+
+
+DEATHS_BY_CAUSE = Dataset(
+    "deaths_by_cause",
+    Label("Deaths by cause", "死因統計"),
+    keys=(*_AREA_YEAR, *_SEX_AGE, "cause"),
+    values=("deaths",),
+    scope=(*_AREA_YEAR, "listing"),
+    about="A `listing` is a full list of causes, or one cause given without the cause `other`.",
+    by_area=True,
+    basis="occurrence",
+    omits_empty=True,
+    sources={"mohw_causes": _BY_AUTUMN},
+    tidy=Tidy(telltales=(("cause", "deaths"),), finish=_with_listing),
+    tables=("deaths_by_cause", "deaths"),
+)
+DEATHS = Dataset(
+    "deaths",
+    Label("Deaths", "死亡數"),
+    keys=(*_AREA_YEAR, *_SEX_AGE),
+    values=("deaths",),
+    scope=(*_AREA_YEAR, "basis"),
+    by_area=True,
+    basis="occurrence",
+    sources={
+        "moi_national_deaths_single": _BY_AUTUMN,
+        "moi_national_deaths_grouped": _BY_AUTUMN,
+        "moi_county_deaths": _BY_AUTUMN,
+        "moi_county_deaths_single": _BY_AUTUMN,
+    },
+    # MOHW's count belongs with its causes, not with the register's.
+    tidy=Tidy(telltales=(("deaths",),), moves=("mohw", "deaths_by_cause")),
+)
+POPULATION = Dataset(
+    "population",
+    Label("Population", "人口數"),
+    keys=(*_AREA_MONTH, *_SEX_AGE),
+    values=("population",),
+    scope=_AREA_MONTH,
+    about="At the end of the month.",
+    by_area=True,
+    is_stock=True,
+    sources={
+        "moi_national_population_single": _BY_SPRING,
+        "moi_national_population_grouped": _BY_SPRING,
+        "moi_county_population": _BY_SPRING,
+        "moi_county_population_single": Source(days_due=50, every=6),
+        "moi_villages": _BY_SPRING,
+    },
+    tidy=Tidy(
+        telltales=(("population",),),
+        defaults={"month": "12"},
+        moves=("census", "census_population"),
+    ),
+    tables=("population", "exposure"),
+)
+MONTHLY_EVENTS = Dataset(
+    "monthly_events",
+    Label("Monthly births and deaths", "每月出生與死亡數"),
+    keys=_AREA_MONTH,
+    values=("births", "deaths"),
+    scope=(*_AREA_MONTH, "basis"),
+    about="A row needs one of its two counts.",
+    may_be_blank=("births", "deaths"),
+    by_area=True,
+    basis="registration",
+    every=1,
+    sources={"moi_monthly_events": _WITHIN_WEEKS},
+    tidy=Tidy(telltales=(("month", "deaths"), ("month", "births"))),
+)
+BIRTHS = Dataset(
+    "births",
+    Label("Births", "出生數"),
+    keys=(*_AREA_YEAR, "sex"),
+    values=("births",),
+    scope=(*_AREA_YEAR, "basis"),
+    by_area=True,
+    basis="occurrence",
+    sources={"moi_births": _BY_AUTUMN, "moi_births_taiwan_area": Source()},
+    tidy=Tidy(telltales=(("births",),)),
+)
+OLDER_POPULATION = Dataset(
+    "older_population",
+    Label("Population aged 65+", "65 歲以上人口"),
+    keys=_AREA_MONTH,
+    values=("population", "population_65_plus"),
+    scope=_AREA_MONTH,
+    by_area=True,
+    is_stock=True,
+    every=1,
+    sources={"moi_age_structure": _WITHIN_WEEKS},
+    tidy=Tidy(telltales=(("population_65_plus",),)),
+    derived={"older_share": pl.col("population_65_plus") / pl.col("population")},
+)
+INFANT_DEATHS = Dataset(
+    "infant_deaths",
+    Label("Infant deaths", "嬰兒死亡數"),
+    keys=(*_AREA_YEAR, *_SEX_AGE),
+    values=("deaths",),
+    scope=_AREA_YEAR,
+    about=(
+        "Age is in days, and the open group ends with the first year. "
+        "The eight usual intervals start at 0, 7, 14, 21, 28, 60, 90 and 180 days."
+    ),
+    by_area=True,
+    # They mostly come with the cause files, which answer for being late.
+    every=None,
+    sources={"mohw_causes": Source()},
+    tidy=Tidy(
+        telltales=(("age_days",),),
+        names={"age": "age_days", "age_width": "width_days"},
+        finish=_with_open_group,
+    ),
+    # The cause files' infants are a sum of townships, made by their reader.
+    precedence=Precedence(tuple(each for each in FOR_COUNTS if each != AGENCY_AT_THAT_LEVEL)),
+)
+CENSUS_POPULATION = Dataset(
+    "census_population",
+    Label("Census population", "普查人口"),
+    keys=(*_AREA_YEAR, *_SEX_AGE),
+    values=("population",),
+    scope=_AREA_YEAR,
+    by_area=True,
+    is_stock=True,
+    tidy=Tidy(telltales=(("census_population",),), names={"population": "census_population"}),
+)

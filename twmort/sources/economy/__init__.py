@@ -1,1 +1,0 @@
-"""Prices, employment and earnings."""
