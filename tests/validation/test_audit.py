@@ -69,6 +69,15 @@ CASES = {
         "implausible_rate": "crude_rate = 1000 * crude_rate",
     },
 }
+# How to make sound a row of ones that breaks a rule as it is.
+MENDS = {
+    **{
+        f"mart.excess_{name}": "observed = 2"
+        for name in ("deaths", "totals", "sensitivity", "weekly")
+    },
+    **{f"mart.{name}_forecast": "year = 2" for name in ("mortality", "life_expectancy", "loss")},
+    "mart.forecast_backtest": "trial_base_year = 0",
+}
 SUITES = [suite for suite in all_suites() if suite.name.startswith("mart.")]
 
 
@@ -95,7 +104,16 @@ def database(tmp_path_factory):
                 literals = {"varchar": "'TW'", "date": "'2020-01-01'"}
                 row = [literals.get(column.type, "1") for column in table.columns]
                 connection.execute(f"insert into {table.name} values ({', '.join(row)})")
+                if table.name in MENDS:
+                    connection.execute(f"update {table.name} set {MENDS[table.name]}")
         yield connection
+
+
+@pytest.fixture(scope="module")
+def unspoilt(database):
+    """The result of every rule on the tables as they are."""
+    checks = audit(database, {suite.name: [STUDY] for suite in SUITES})
+    return {(check.suite, check.rule): check for check in checks}
 
 
 def test_every_mart_table_has_a_suite():
@@ -107,7 +125,8 @@ def test_every_mart_table_has_a_suite():
 @pytest.mark.parametrize(
     ("table", "rule"), [(s.name, rule.rule) for s in SUITES for rule in s.checks]
 )
-def test_the_rule_can_fail(database, table, rule):
+def test_the_rule_can_fail(database, unspoilt, table, rule):
+    assert unspoilt[table, rule].passed and unspoilt[table, rule].rows_checked
     number = next(column.name for column in tables()[table].columns if column.type == "double")
     spoil = SHARED_CASES.get(rule) or "update {table} set " + CASES[table][rule]
     database.begin()

@@ -112,6 +112,26 @@ CASES = {
         population_csv(areas=TOWNSHIPS, people=10_000, groups=ONE_GROUP),
     ],
 }
+# The same files without their faults. Between them they put rows to every rule.
+SOUND = {
+    "nation": [PEOPLE, DEATHS, CAUSES, MONTHLY + "2010,1,TW,5,\n", PEOPLE.replace("\n", "\r\n")],
+    "delivered_again": ([("a.csv", PEOPLE)], [("a.csv", population_csv(people=10_001))]),
+    "years": [
+        changed((2009, 2010), 1),
+        PEOPLE + "2010,TW,both,5,5,20000\n",
+        labelled(PEOPLE, "b"),
+        MONTHLY + "2009,1,TW,5,12000\n2010,1,TW,5,14000\n",
+        "year,month,area_code,population,population_65_plus\n2010,1,TW,9000,1200\n",
+        to_xlsx(s=[["county", "100年~鄉鎮市區"], ["0101", "臺北市松山區"]]),
+    ],
+    "counties": [
+        population_csv(areas=COUNTIES),
+        deaths_csv(areas=["63000"]),
+        causes_csv(areas=["63000", "64000"]),
+    ],
+    "one_county": [population_csv(areas=KEELUNG), population_csv(areas=["10017"], people=70_000)],
+    "townships": [everywhere(), population_csv(areas=TOWNSHIPS, groups=ONE_GROUP)],
+}
 # The suites left out here are shown to fail beside their readers' tests.
 ELSEWHERE = {name for name, each in DATASETS.items() if not each.by_area} - {
     "code_book",
@@ -125,7 +145,7 @@ SOURCE_RULES = {
 }
 
 
-def failures(deliveries, **settings):
+def results(deliveries, **settings):
     files, readings = [], []
     for number, delivery in enumerate(
         deliveries if isinstance(deliveries, tuple) else [deliveries], 1
@@ -137,7 +157,17 @@ def failures(deliveries, **settings):
             readings.append(read_file(content if isinstance(content, bytes) else content.encode()))
     checks, staging = check_sources(Sources(files, readings), Settings.model_validate(settings))
     assert (staging is None) == any(check.stops for check in checks)
-    return [check for check in checks if not check.passed]
+    return checks
+
+
+def failures(deliveries, **settings):
+    return [check for check in results(deliveries, **settings) if not check.passed]
+
+
+@pytest.fixture(scope="module")
+def on_sound_files(demo_inbox):
+    cause_file = (demo_inbox[0] / "mohw/dead99.txt").read_text()
+    return [check for files in (*SOUND.values(), [cause_file]) for check in results(files)]
 
 
 def test_every_rule_has_a_case():
@@ -145,7 +175,8 @@ def test_every_rule_has_a_case():
 
 
 @pytest.mark.parametrize("rule", CASES)
-def test_the_rule_can_fail(rule):
+def test_the_rule_can_fail(on_sound_files, rule):
+    assert any(c.rule == rule and c.passed and c.rows_checked for c in on_sound_files)
     found = [check for check in failures(CASES[rule]) if check.rule == rule]
     assert found
     for check in found:
@@ -156,11 +187,8 @@ def test_the_rule_can_fail(rule):
         assert len(check.rows) == check.rows_failed > 0
 
 
-def test_sound_files_pass_every_rule():
-    assert (
-        failures([PEOPLE, DEATHS, CAUSES, MONTHLY + "2010,1,TW,5,\n", PEOPLE.replace("\n", "\r\n")])
-        == []
-    )
+def test_sound_files_pass_every_rule(on_sound_files):
+    assert [check.message for check in on_sound_files if not check.passed] == []
 
 
 def test_births_have_their_own_sexes():
