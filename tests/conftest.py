@@ -27,6 +27,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    from tests.verdicts import FOLDER_VARIABLE, remember_verdicts
+
+    folder = tempfile.TemporaryDirectory(prefix="twmort-verdicts-")
+    config.add_cleanup(folder.cleanup)
+    # Workers inherit the folder of the process that starts them.
+    os.environ.setdefault(FOLDER_VARIABLE, folder.name)
+    remember_verdicts()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share a costly fixture stay in one worker: a module's, and all on the real files."""

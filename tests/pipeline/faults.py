@@ -10,11 +10,13 @@ import great_expectations
 
 import flows.annual  # noqa: F401
 from tests.support import run
+from tests.verdicts import remember_verdicts
 from twmort.products import products
 
 # Once, before the processes fork. Nothing here may start a thread.
 great_expectations.get_context(mode="ephemeral").data_sources.add_pandas("warm")
 products()
+remember_verdicts()
 
 _CHANGES = ("os.rename", "os.mkdir", "os.remove", "shutil.copyfile", "shutil.rmtree")
 
