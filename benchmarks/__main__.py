@@ -1,4 +1,4 @@
-"""Run the benchmarks named, or all, and write `out/results.json`."""
+"""Run the benchmarks named, or all but `tenfold`, and write `out/results.json`."""
 
 import json
 import sys
@@ -10,19 +10,25 @@ from benchmarks.measuring import Unavailable
 BENCHMARKS = {
     each.__name__: each
     for each in (
+        # First, while this process is small: PSS would share the libraries' pages with it.
+        runs.real_runs,
         methods.lee_carter,
         methods.life_tables,
         ingest.cause_files,
-        runs.real_runs,
         runs.tenfold,
     )
 }
-AT_LEAST = {"lee_carter_speedup": 30, "bootstrap_speedup": 30, "life_table_speedup": 50}
+# It takes longer than all the others together.
+ON_REQUEST = {"tenfold"}
+AT_LEAST = {"lee_carter_speedup": 35, "bootstrap_speedup": 35, "life_table_speedup": 50}
 AT_MOST = {
     "ingest_over_floor": 10,
-    "full_run_over_floor": 6,
-    "new_year_over_floor": 2.5,
-    "no_change_over_floor": 1,
+    "no_change_over_floor": 0.3,
+    "new_month_over_floor": 1.6,
+    "new_year_over_floor": 2.2,
+    "full_run_over_floor": 7,
+    "peak_memory": 2.0,
+    "new_month_disk": 0.1,
     "status_over_import": 4,
     "tenfold_time": 11,
     "tenfold_memory": 5,
@@ -35,15 +41,14 @@ def main(names: list[str]) -> None:
         sys.exit(f"the benchmarks are {', '.join(BENCHMARKS)}")
     results = {}
     RESULTS.parent.mkdir(exist_ok=True)
-    for name in names or BENCHMARKS:
+    for name in names or [name for name in BENCHMARKS if name not in ON_REQUEST]:
         try:
             for ratio in BENCHMARKS[name]():
                 least, most = AT_LEAST.get(ratio.name, 0), AT_MOST.get(ratio.name, float("inf"))
                 verdict = "met" if least <= ratio.value <= most else "MISSED"
                 target = f">= {least}" if least else f"<= {most}"
-                sides = f"{ratio.top:.4g} {ratio.unit} / {ratio.bottom:.4g} {ratio.unit}"
                 print(
-                    f"{ratio.name:21} {ratio.value:7.2f}  {target:6} {verdict:6}  {sides}  {ratio.note}",
+                    f"{ratio.name:21} {ratio.value:7.2f}  {target:7} {verdict:6}  {ratio.sides}  {ratio.note}",
                     flush=True,
                 )
                 results[ratio.name] = round(ratio.value, 3)

@@ -22,23 +22,31 @@ class Unavailable(Exception):
 
 @dataclass(frozen=True)
 class Ratio:
+    """Without a `bottom` it is a plain amount, in its unit."""
+
     name: str
     top: float
-    bottom: float
+    bottom: float | None = None
     unit: str = "s"
     note: str = ""
 
     @property
     def value(self) -> float:
-        return self.top / self.bottom
+        return self.top if self.bottom is None else self.top / self.bottom
+
+    @property
+    def sides(self) -> str:
+        sides = (side for side in (self.top, self.bottom) if side is not None)
+        return " / ".join(f"{side:.4g} {self.unit}" for side in sides)
 
 
 @dataclass(frozen=True)
 class Process:
-    """`gigabytes` is the peak of the resident memory of it and its children together."""
+    """`gigabytes` is the peak of the memory of it and all its descendants together."""
 
     seconds: float
     gigabytes: float
+    output: str
 
 
 def shared(name: str) -> Path:
@@ -73,20 +81,33 @@ def python(*arguments: object, environment: Mapping[str, str] | None = None) -> 
         threading.Thread(target=_watch_memory, args=(process, peaks), daemon=True).start()
         process.wait()
         seconds = time.perf_counter() - started
+        output.seek(0)
         if process.returncode:
-            output.seek(0)
             raise RuntimeError(f"{arguments} failed:\n{output.read()}")
-    return Process(seconds, max(peaks) / 1e9)
+        return Process(seconds, max(peaks) / 1e9, output.read())
 
 
 def _watch_memory(process: "subprocess.Popen[bytes]", peaks: list[int]) -> None:
-    while process.returncode is None:
-        time.sleep(0.25)
-        with suppress(psutil.Error):
-            parent = psutil.Process(process.pid)
-            peaks.append(
-                sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)])
-            )
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(process.pid)
+        while process.returncode is None:
+            # Reading PSS walks the page tables, so looking more often would slow the run.
+            time.sleep(0.5)
+            peaks.append(sum(map(_memory, [parent, *parent.children(recursive=True)])))
+
+
+def _memory(process: psutil.Process) -> int:
+    """PSS, which divides a shared page among its users. Only Linux has it; elsewhere, RSS."""
+    try:
+        return process.memory_full_info().pss if psutil.LINUX else process.memory_info().rss
+    except psutil.NoSuchProcess:
+        return 0
+
+
+def bytes_in(folder: Path) -> int:
+    """A file with several names counts once."""
+    files = (path.stat() for path in folder.rglob("*") if path.is_file())
+    return sum({file.st_ino: file.st_size for file in files}.values())
 
 
 def twmort(*arguments: object) -> Process:

@@ -17,11 +17,10 @@ def headline(*measures):
     return rows.filter(pl.col("measure").is_in(measures)).to_dicts()
 
 
-def test_the_run_is_quiet_and_small(first_run):
+def test_the_run_is_quiet(first_run):
     assert "Published release 1" in first_run.out
     assert "Traceback" not in first_run.messages and "Flow run" not in first_run.messages
     assert "dead93.txt, line 19270" in first_run.messages
-    assert first_run.peak is None or first_run.peak < 2.5e9
 
 
 def test_every_ministry_file_is_taken_in(real):
