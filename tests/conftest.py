@@ -5,7 +5,7 @@ import tempfile
 import pytest
 from hypothesis import HealthCheck, settings
 
-from twmort import telemetry
+from twmort import progress, telemetry
 
 telemetry.switch_off()
 # The tests already run in parallel.
@@ -62,6 +62,7 @@ def cli(capsys):
 
     yield call
     logging.getLogger("twmort").handlers.clear()
+    progress.watch(None)
 
 
 @pytest.fixture(scope="session")
