@@ -142,7 +142,8 @@ def collect(run: Run, inbox: Path, readmit: Sequence[str] = ()) -> Delivery:
 
 def _compare_with_twin(member: Member, twin: Entry, readings: Readings) -> list[Check]:
     """The same bytes count once, so a second name must not make them another period's."""
-    if periods_in(base_name(member.name)) in ([], periods_in(base_name(twin.name))):
+    own_name, other_name = base_name(member.name), base_name(twin.name)
+    if own_name == other_name or periods_in(own_name) in ([], periods_in(other_name)):
         return []
     own = _recall_or_read(member, twin.sha256, readings)
     if isinstance(own, Check):

@@ -1,6 +1,5 @@
 """Building only those parts of the core tables whose inputs have changed."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from twmort.datasets import DATASETS
 from twmort.warehouse.core import Core, store_core
 from twmort.warehouse.memo import Kept
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint
@@ -61,7 +61,9 @@ def _others(staging: YearlyStaging, store: PartitionStore, basis: Any) -> dict[s
     sources = staging.sources
     others = [replace(each) for each in sources.datasets if not each.dataset.by_area]
     inputs = {each.dataset.name: sources.identity(each) for each in others}
-    kept = _sound(sources.memo.whole("core.others", (basis, inputs)), store)
+    # `for_core` may read any setting.
+    settings = any(each.dataset.for_core for each in others) and staging.settings.for_results()
+    kept = _sound(sources.memo.whole("core.others", (basis, inputs, settings)), store)
     if kept.missing:
         frames = Staging(sources.having(others), staging.settings).core(
             tables().keys() - _by_year()
@@ -72,7 +74,7 @@ def _others(staging: YearlyStaging, store: PartitionStore, basis: Any) -> dict[s
 
 
 def _by_year() -> set[str]:
-    return {t.name for t in tables().values() if re.search(r"staging\.chosen\b", t.query)}
+    return {table for each in DATASETS.values() if each.by_area for table in each.core_tables}
 
 
 def _sound(kept: Kept, store: PartitionStore) -> Kept:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
+import numpy as np
 import polars as pl
 
 from twmort.datasets import DATASETS
@@ -63,8 +64,8 @@ class WholeFiles:
         # Where no file is meant, any will do for the columns.
         ids = self.ids or [min(self.sizes)]
         parts = [frames(self.load(i))[self.dataset.name] for i in ids]
-        file_id = pl.Series(ids, dtype=pl.Int32).repeat_by(pl.Series([len(part) for part in parts]))
-        rows = pl.concat(parts, rechunk=True).with_columns(file_id=file_id.explode().drop_nulls())
+        file_id = np.repeat(np.array(ids, np.int32), [len(part) for part in parts])
+        rows = pl.concat(parts, rechunk=True).with_columns(file_id=file_id)
         return rows if self.ids else rows.clear()
 
 

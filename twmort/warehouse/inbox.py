@@ -66,24 +66,28 @@ def list_files(inbox: Path) -> list[InboxFile]:
     """A folder's files at any depth, named by their path within it; or a single file."""
     if not inbox.exists():
         raise UsageError(f"{inbox} does not exist")
-    paths = sorted(_walk(inbox)) if inbox.is_dir() else [inbox]
-    folders = {folder for path in paths for folder in path.absolute().parents}
-    marked = {folder for folder in folders if (folder / SYNTHETIC_MARKER).exists()}
+    is_folder = inbox.is_dir()
+    paths = sorted(_walk(inbox)) if is_folder else [inbox]
+    synthetic = {folder: _is_marked(folder.absolute()) for folder in {p.parent for p in paths}}
     stamps = [_stamp(path) for path in paths]
     _let_settle(stamps)
     return [
         InboxFile(
             # A name that is not Unicode could be neither printed nor stored.
-            os.fsencode(path.relative_to(inbox).as_posix() if inbox.is_dir() else path.name).decode(
+            os.fsencode(path.relative_to(inbox).as_posix() if is_folder else path.name).decode(
                 errors="replace"
             ),
             path,
-            not marked.isdisjoint(path.absolute().parents),
+            synthetic[path.parent],
             stamp,
         )
         for path, stamp in zip(paths, stamps, strict=True)
         if path.name != SYNTHETIC_MARKER
     ]
+
+
+def _is_marked(folder: Path) -> bool:
+    return any((each / SYNTHETIC_MARKER).exists() for each in (folder, *folder.parents))
 
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:

@@ -17,13 +17,11 @@ from twmort.warehouse.partitions import fingerprint
 from twmort.warehouse.staging import Staging
 
 _YEAR = pl.col("year")
-# The slices that the next year reads too, as in sql/core/exposure.sql.
-_CARRIED_OVER = {"population": pl.col("month") == 12}
 
 
 def settings_read(settings: Settings) -> dict[str, Any]:
-    """Those that staging and the core tables depend on."""
-    return settings.model_dump(mode="json", include={"groups", "sources", "tipd"})
+    """Those that staging depends on."""
+    return settings.model_dump(mode="json", include={"groups", "sources"})
 
 
 class YearlyStaging:
@@ -84,4 +82,6 @@ class YearlyStaging:
 
 
 def _carried_over(delivered: Delivered) -> pl.Expr:
-    return _CARRIED_OVER.get(delivered.dataset.name, pl.lit(False))
+    """The slices that the next year may read too: counts of people at the year's end."""
+    dataset = delivered.dataset
+    return pl.col("month") == 12 if dataset.is_stock and "month" in dataset.keys else pl.lit(False)
