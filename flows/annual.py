@@ -6,7 +6,7 @@ from typing import Any
 from prefect import flow
 
 from flows.update import after_fetching, on_crashed, update_from_inbox, watched_run
-from twmort.pipeline.plan import Scope
+from twmort.pipeline.scope import Scope
 from twmort.warehouse.home import Home
 
 

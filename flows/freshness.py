@@ -7,10 +7,11 @@ from prefect import flow
 
 from flows.update import on_crashed, report_crashes
 from tasks.notify import notify
-from tasks.record import artifact, record
+from tasks.record import artifact, name_run, record
 from twmort.errors import UsageError
 from twmort.monitoring.alerts import failure_alert, late_periods, lateness_alert, log_alert
 from twmort.monitoring.status import status
+from twmort.progress import plural
 from twmort.warehouse.home import Home
 
 
@@ -35,5 +36,6 @@ def freshness_check(home: str | None = None) -> list[dict[str, Any]]:
     if alert and notify(place, alert):
         log_alert(place, late={"periods": late_periods(late), "on": str(today)})
     record(place)
+    name_run(f"freshness check: {plural(len(late), 'source')} late", ["late"] if late else [])
     artifact("freshness", "Each source against its expected arrival", report["sources"])
     return late

@@ -7,7 +7,7 @@ from prefect import flow
 
 from flows.update import on_crashed, update, watched_run
 from twmort.pipeline.intake import Delivery
-from twmort.pipeline.plan import Scope
+from twmort.pipeline.scope import Scope
 from twmort.warehouse.home import Home
 
 

@@ -1,5 +1,6 @@
 """What the flows that publish have in common."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -9,24 +10,22 @@ from typing import Any
 from prefect import Flow, State
 from prefect.client.schemas.objects import FlowRun
 
+from flows.server import REPORTS, SERVED_HOME
 from tasks.core import build_core
-from tasks.dask import dask_cluster
 from tasks.ingest import ingest
 from tasks.notify import notify, notify_crashed
-from tasks.products import compute_product
+from tasks.products import compute_products
 from tasks.publish import publish
-from tasks.record import record
+from tasks.record import name_run, record
 from tasks.report import report, report_trouble
 from tasks.validate import validate
 from twmort.errors import TwmortError
 from twmort.monitoring.alerts import crash_alert, failure_alert
 from twmort.pipeline.admission import stop_if_unreadable
+from twmort.pipeline.currency import is_up_to_date, remember_inbox
 from twmort.pipeline.intake import Delivery
-from twmort.pipeline.plan import Scope
-from twmort.pipeline.publication import is_up_to_date, remember_inbox
 from twmort.pipeline.run import Run, start_run
-from twmort.pipeline.workers import local_workers
-from twmort.products import products
+from twmort.pipeline.scope import Scope
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import mark_crashed
 
@@ -36,6 +35,7 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
     """A run that sends an alert if it fails, and leaves a report, metrics and artifacts in any case."""
     run = None
     try:
+        name_run(f"{command}: running", [])
         with start_run(home, command, partial(notify_crashed, home)) as run:
             try:
                 yield run
@@ -47,7 +47,7 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
         notify(home, failure_alert(command, error, run.record if run else None))
         raise
     finally:
-        record(home, run)
+        record(home, run, REPORTS if os.environ.get(SERVED_HOME) == str(home.root) else None)
 
 
 def update_from_inbox(
@@ -79,15 +79,7 @@ def update(
     if is_up_to_date(run, admitted.new_files, scope):
         return
     plan = build_core(run, admitted, scope)
-    if dask:
-        with dask_cluster(run) as on_dask:
-            for product in filter(plan.to_compute, products()):
-                on_dask(run, plan, product)
-    else:
-        with local_workers(plan, run.settings.compute.workers) as workers:
-            for product in filter(plan.to_compute, products()):
-                compute_product.with_options(task_run_name=product)(run, plan, product, workers)
-    publish(run, admitted, plan, accept)
+    publish(run, admitted, plan, accept, compute_products(run, plan, dask))
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from typing import Any
 from prefect import flow
 
 from flows.update import on_crashed, update, watched_run
+from twmort.pipeline.currency import changes_nothing_else
 from twmort.pipeline.intake import withdrawal
-from twmort.pipeline.plan import Scope
-from twmort.pipeline.publication import changes_nothing_else
+from twmort.pipeline.scope import Scope
 from twmort.warehouse.home import Home
 
 

@@ -1,5 +1,6 @@
 """The audit and the swap."""
 
+from tasks.products import Made
 from tasks.step import step
 from twmort.pipeline import publication
 from twmort.pipeline.admission import Admitted
@@ -8,6 +9,7 @@ from twmort.pipeline.run import Run
 
 
 @step
-def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool) -> None:
+def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool, made: list[Made]) -> None:
+    """It follows every product, whose results are `made`."""
     with run.step("publish", "Auditing and publishing"):
         publication.publish(run, admitted, plan, accept)

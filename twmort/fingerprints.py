@@ -35,6 +35,9 @@ _DISCOVERS: dict[Place, str] = {
 # Libraries that the ones named in the code work through.
 _BEHIND = {"statsmodels": ("scipy", "pandas"), "great_expectations": ("pandas",)}
 
+# Each scope's fingerprint, which is fixed for as long as the code is. A run keeps them in its home.
+known: dict[str, str] = {}
+
 
 @dataclass
 class _Module:
@@ -51,11 +54,14 @@ def scoped_fingerprint(*roots: str, files: Iterable[str] = ()) -> str:
     A root is a package, a module, or `module:name`. `files` are patterns such as `sql/core/*.sql`,
     in sql/ or expectations/.
     """
-    return _fingerprint(tuple(sorted(roots)), tuple(sorted(files)))
+    files = sorted(files)
+    scope = " ".join([*sorted(roots), *files])
+    if scope not in known:
+        known[scope] = _fingerprint(roots, files)
+    return known[scope]
 
 
-@cache
-def _fingerprint(roots: tuple[str, ...], files: tuple[str, ...]) -> str:
+def _fingerprint(roots: Iterable[str], files: Iterable[str]) -> str:
     reached = _reach(place for root in roots for place in _places(root))
     parts = {
         f"{module}:{name}": _text((module, name)) for module, name in reached if _is_ours(module)

@@ -20,6 +20,7 @@ from flows.cli import (
 )
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
+from twmort.progress import watch
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -66,3 +67,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         hint = "" if options.verbose or isinstance(error, OSError) else " (--verbose shows where)"
         console.say(f"twmort: {outcome(error)[1]}{hint}")
         return 3
+    finally:
+        watch(None)

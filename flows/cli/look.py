@@ -17,13 +17,14 @@ _BATCH = 10_000
 @console.command
 @click.argument("sql")
 @click.option("--csv", "as_csv", is_flag=True, help="Print every row, at full precision, as CSV.")
-def query(sql: str, as_csv: bool) -> None:
+@click.option("--release", "name", metavar="ID", help="Another release that is kept, or held.")
+def query(sql: str, as_csv: bool, name: str | None) -> None:
     """Run a read-only query on the current release."""
     from twmort.warehouse import query as warehouse
-    from twmort.warehouse.manifest import current_manifest
+    from twmort.warehouse.manifest import current_manifest, find_release, load_manifest
 
     home = console.home()
-    with warehouse.query(home, sql) as cursor:
+    with warehouse.query(home, sql, name) as cursor:
         header = [column[0] for column in cursor.description]
         if as_csv:
             writer = csv.writer(sys.stdout, lineterminator="\n")
@@ -36,7 +37,7 @@ def query(sql: str, as_csv: bool) -> None:
             click.echo(console.table(header, cursor.fetchmany(_ROWS_SHOWN)))
             if cursor.fetchone():
                 console.say(f"These are the first {_ROWS_SHOWN:,} rows; --csv prints them all.")
-    release = current_manifest(home)
+    release = load_manifest(home, find_release(home, name)) if name else current_manifest(home)
     if release and release.synthetic:
         console.say(console.SYNTHETIC)
     if release and release.has_stale_years:

@@ -19,7 +19,7 @@ def serve(port: int | None) -> None:
     With PREFECT_API_URL set, that server is used instead.
     """
     from flows.cli import orchestration
-    from flows.server import HOST, api_url, prefect_server
+    from flows.server import HOST, SERVED_HOME, prefect_server
     from twmort.settings import load_settings
     from twmort.warehouse.home import exclusive
 
@@ -38,14 +38,17 @@ def serve(port: int | None) -> None:
             port = port or settings.serve.port
             console.say("Starting the Prefect server")
             with exclusive(orchestration.temporary_server_lock(home)):
-                server = stack.enter_context(prefect_server(port, home.prefect / "server.log"))
-                address.write_text(api_url(port), encoding="utf-8")
-            os.environ["PREFECT_API_URL"] = api_url(port)
+                home.reports.mkdir(exist_ok=True)
+                log_file = home.prefect / "server.log"
+                server = stack.enter_context(prefect_server(log_file, port, home.reports))
+                server.wait_until_it_listens()
+                address.write_text(server.api_url, encoding="utf-8")
+            os.environ.update({"PREFECT_API_URL": server.api_url, SERVED_HOME: str(home.root)})
             console.say(f"The UI is at http://{HOST}:{port}")
         console.import_prefect()
         from flows import serving
 
-        serving.serve(home, settings, lambda: server is None or server.poll() is None)
+        serving.serve(home, settings, lambda: server is None or server.is_running())
 
 
 @console.command
@@ -77,13 +80,9 @@ def deploy(pool: str) -> None:
 @console.command
 def freshness() -> int:
     """Alert for late sources and dead runs, and refresh metrics.prom. Exits with 1 if a source is late."""
-    from flows.cli.orchestration import prefect_for
+    from flows.cli.orchestration import run_flow
     from twmort.monitoring.freshness import in_words
 
-    home = console.home()
-    with prefect_for(home):
-        from flows.freshness import freshness_check
-
-        late = freshness_check(home=str(home.root))
+    late = run_flow(console.home(), "freshness", "freshness_check")
     click.echo("\n".join(map(in_words, late)) or "No source is late.")
     return 1 if late else 0

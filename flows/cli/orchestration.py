@@ -2,13 +2,18 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from flows.cli import console
-from twmort.progress import log
+from flows.server import SERVED_HOME, Server, importing, prefect_server
+from twmort.progress import step
 from twmort.settings import load_settings
 from twmort.warehouse.home import Home, exclusive
+
+_SECONDS_TO_SEND = 30
 
 
 def serving_lock(home: Home) -> Path:
@@ -29,8 +34,6 @@ def set_prefect_defaults(home: Home) -> None:
     """Prefect reads its settings when it is imported, so call this first."""
     defaults = {
         "PREFECT_HOME": str(home.prefect),
-        "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
-        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
         "PREFECT_LOGGING_EXTRA_LOGGERS": "twmort",
         "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     }
@@ -39,25 +42,67 @@ def set_prefect_defaults(home: Home) -> None:
     home.prefect.mkdir(parents=True, exist_ok=True)
 
 
-@contextmanager
-def prefect_for(home: Home) -> Iterator[None]:
-    """Import and call a flow inside.
+def live_server(home: Home) -> str | None:
+    """The address in PREFECT_API_URL, else that of the home's `twmort serve`."""
+    return os.environ.get("PREFECT_API_URL") or _served_address(home)
 
-    It reports to PREFECT_API_URL, else to the home's `twmort serve`, else to a temporary server.
-    """
+
+def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
+    """It reports to the live server, or else to a temporary one."""
     # Wrong settings or a newer home should not cost the wait for a server.
     load_settings(home.settings_file)
     home.state()
     set_prefect_defaults(home)
-    address = os.environ.get("PREFECT_API_URL") or _served_address(home)
-    if address:
-        os.environ["PREFECT_API_URL"] = address
-    with nullcontext() if address else exclusive(temporary_server_lock(home)):
+    address = live_server(home)
+    if not os.environ.get("PREFECT_API_URL"):
+        os.environ[SERVED_HOME] = str(home.root)
+    with ExitStack() as stack:
+        if address:
+            os.environ["PREFECT_API_URL"] = address
+        else:
+            stack.enter_context(exclusive(temporary_server_lock(home)))
+            server = stack.enter_context(prefect_server(home.prefect / "last-server.log"))
         if not console.options().verbose:
             console.divert_other_output(home.prefect / "last-command.log")
-        log.info("Starting Prefect")
-        console.import_prefect()
+        with step("Starting Prefect"):
+            with importing():
+                console.import_prefect()
+                function = getattr(import_module(f"flows.{module}"), flow)
+                if not address and module != "freshness":
+                    _import_meanwhile()
+            if not address:
+                stack.enter_context(_reporting_to(server))
+        return function(home=str(home.root), **parameters)
+
+
+def _import_meanwhile() -> None:
+    """What the run will need, while its server starts on another core."""
+    import great_expectations  # noqa: F401
+
+    from twmort.products import products
+
+    products()
+
+
+@contextmanager
+def _reporting_to(server: Server) -> Iterator[None]:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    # Prefect's own profile may name a server, which then has the first say.
+    if PREFECT_API_URL.value():
+        del os.environ[SERVED_HOME]
         yield
+        return
+    server.wait_until_it_listens()
+    with temporary_settings({PREFECT_API_URL: server.api_url}):
+        try:
+            yield
+        finally:
+            # Task runs and logs are sent in the background, and the server is about to stop.
+            APILogWorker.drain_all(timeout=_SECONDS_TO_SEND)
+            EventsWorker.drain_all(timeout=_SECONDS_TO_SEND)
 
 
 def _served_address(home: Home) -> str | None:

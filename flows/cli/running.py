@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from importlib import import_module
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +45,7 @@ def run(year: str | None, readmit: tuple[str, ...], **options: Any) -> None:
 
     INBOX is a folder or a file; by default, the home's inbox.
     """
-    from twmort.pipeline.plan import Scope
+    from twmort.pipeline.scope import Scope
 
     scope = Scope.of(year, year, options["only"])
     _start(
@@ -71,8 +71,7 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
 
     Like run, it first takes in what is new in INBOX; by default, the home's inbox.
     """
-    from twmort.pipeline.dry_run import planned_work
-    from twmort.pipeline.plan import Scope
+    from twmort.pipeline.scope import Scope
 
     home, scope = console.home(), Scope.of(first, last, options["only"], backfill=True)
     if not dry_run:
@@ -85,6 +84,8 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
             **options,
         )
         return
+    from twmort.pipeline.dry_run import planned_work
+
     inbox = Path(options["inbox"]) if options["inbox"] else None
     files, work = planned_work(home, inbox, scope, options["allow_partial"])
     click.echo(
@@ -102,7 +103,7 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
 @click.option("--only", metavar="STUDY", help="Run only this study.")
 def study(only: str | None) -> None:
     """Run the method comparisons on the data already taken in, and publish them."""
-    from twmort.pipeline.plan import Scope
+    from twmort.pipeline.scope import Scope
     from twmort.warehouse.manifest import find_release
 
     Scope.of(None, None, only, studies=True)
@@ -162,9 +163,25 @@ def demo(seed: int) -> None:
 
 
 def _start(home: Home, module: str, flow: str, **parameters: Any) -> None:
-    from flows.cli.orchestration import prefect_for
+    from flows.cli.orchestration import live_server, run_flow
     from flows.cli.summary import summarise
 
-    with prefect_for(home):
-        record = getattr(import_module(f"flows.{module}"), flow)(home=str(home.root), **parameters)
-    summarise(home, record, parameters.get("year"))
+    record = None
+    # Under a live server the flow runs in any case, so that the UI shows it.
+    if home.state().current and not live_server(home):
+        record = _if_unchanged(home, module, **parameters)
+    summarise(home, record or run_flow(home, module, flow, **parameters), parameters.get("year"))
+
+
+def _if_unchanged(home: Home, module: str, **given: Any) -> dict[str, Any] | None:
+    """The record of a run or a backfill that has nothing to do."""
+    from twmort.pipeline.scope import Scope
+    from twmort.pipeline.unchanged import unchanged_run
+
+    if module not in ("annual", "backfill") or given.get("readmit"):
+        return None
+    first, last = (given.get(name, given.get("year")) for name in ("first_year", "last_year"))
+    is_backfill, inbox = module == "backfill", given.get("inbox")
+    scope = Scope.of(first, last, given.get("only"), backfill=is_backfill)
+    record = unchanged_run(home, "backfill" if is_backfill else "run", inbox and Path(inbox), scope)
+    return asdict(record) if record else None

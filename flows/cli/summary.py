@@ -18,7 +18,6 @@ _MEMBERS_NAMED = 5
 def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> None:
     """Refusals and warnings as messages, then the outcome."""
     from twmort.history.headlines import headlines_of, latest
-    from twmort.warehouse.releases import release_database
 
     refused = [problem for problem in record["problems"] if problem["severity"] == "error"]
     warnings = [problem for problem in record["problems"] if problem["severity"] == "warning"]
@@ -41,12 +40,17 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
             f"{plural(record['partitions_computed'], 'partition')} computed, "
             f"{record['partitions_reused']} reused; {plural(len(warnings), 'warning')}"
         )
-        for f in latest(headlines_of(release_database(home, release.release_id))):
+        for f in latest(headlines_of(home, release.release_id)):
             click.echo(
                 f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}"
             )
         if record["changes"]:
             click.echo(f"  Revised most: {record['changes'][0]}. twmort diff shows the rest.")
+    elif record["partitions_computed"]:
+        mended = plural(record["partitions_computed"], "damaged partition")
+        click.echo(
+            f"Nothing new: release {release.release_id} stays, with {mended} computed again."
+        )
     else:
         click.echo(f"Nothing new: release {release.release_id} stays, and nothing was recomputed.")
     for skip in release.skipped:

@@ -136,7 +136,7 @@ def test_the_ui_and_the_schedules(served):
 
 
 def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
-    pytest.importorskip("prefect_dask")
+    pytest.importorskip("distributed")
     fill_inbox(tmp_path)
     flow_run = served.launch(
         "backfill", home=str(tmp_path), first_year=2006, last_year=2010, dask=True

@@ -5,7 +5,8 @@ import pytest
 from tests.pipeline.cases import CORRECTED, YEARS, fill_inbox
 from tests.support import backfill, deliver, figures, recomputed, run
 from twmort.errors import TwmortError
-from twmort.pipeline.plan import Plan, compute
+from twmort.pipeline.batch import Batch, compute
+from twmort.pipeline.plan import Plan
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import past_runs
 
@@ -75,4 +76,4 @@ def test_years_in_the_wrong_order_are_wrong_usage(cli, tmp_path):
 
 def test_a_worker_with_other_code_computes_nothing():
     with pytest.raises(TwmortError, match="another version"):
-        compute("life_table", None, "other code")
+        compute(Batch("life_table", None, {}, {}, "other code"))

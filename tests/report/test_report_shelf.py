@@ -11,6 +11,7 @@ from twmort.errors import DataError, TwmortError
 from twmort.report import shelf
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import current_manifest
+from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.retention import prune
 
 REVISED = deaths_csv([2010], people=10_100)
@@ -124,7 +125,8 @@ def test_reports_go_with_their_releases(cli, home):
     (home / "reports/release-held.html").touch()
     place = Home(home)
     with place.locked():
-        prune(place, replace(current_manifest(place), parent_id=None), keep=1, planned=[])
+        store = PartitionStore(place.partitions, place.scratch)
+        prune(place, store, replace(current_manifest(place), parent_id=None), keep=1, planned=[])
     assert kept(home) == ["index.html", "mine.html", "release-2.html"]
     cli("report", "--home", home)
     assert "Its figures are no longer kept to compare with." in index(home)

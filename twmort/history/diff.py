@@ -10,7 +10,7 @@ from twmort.settings.operations import Revisions
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest, find_release, load_manifest
-from twmort.warehouse.releases import kept_database
+from twmort.warehouse.releases import release_database
 
 
 def diff(
@@ -23,10 +23,11 @@ def diff(
     if a is None:
         raise UsageError(f"release {b} is the first, so there is nothing to compare it with")
     old = load_manifest(home, a)
-    databases = kept_database(home, a), kept_database(home, b)
+    with release_database(home, a) as one, release_database(home, b) as other:
+        changes = compare(one, other, top) if a != b else []
     before, after = ({(p.product, p.year): p.fingerprint for p in m.partitions} for m in (old, new))
     codes = [f"{m.code_version} ({m.code_fingerprint})" for m in (old, new)]
-    moves = moved(headlines_of(databases[0]), headlines_of(databases[1]), Revisions())
+    moves = moved(headlines_of(home, a), headlines_of(home, b), Revisions())
     return {
         "from": a,
         "to": b,
@@ -42,9 +43,7 @@ def diff(
         "headlines": [
             {k: v for k, v in asdict(m).items() if k != "excess"} | {"text": str(m)} for m in moves
         ],
-        "tables": [asdict(change) | {"text": str(change)} for change in compare(*databases, top)]
-        if a != b
-        else [],
+        "tables": [asdict(change) | {"text": str(change)} for change in changes],
     }
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import duckdb
@@ -10,14 +11,15 @@ from duckdb import DuckDBPyConnection
 from twmort.datasets import datasets_behind
 from twmort.errors import UsageError
 from twmort.products import products
-from twmort.products.product import Lineage, Need, Product
+from twmort.products.product import Lineage, Product
+from twmort.products.reads import reads
 from twmort.reference.areas import AREAS, NATION, find_area
 from twmort.settings import Settings
 from twmort.sources import values
-from twmort.warehouse.database import connect, records
+from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import Manifest, Partition, find_release, load_manifest
-from twmort.warehouse.releases import kept_database
+from twmort.warehouse.releases import reading
 from twmort.warehouse.tables import Table, tables
 
 MOST_ROWS = 200
@@ -33,7 +35,7 @@ def explain(
     table = _find_table(table_name)
     name = find_release(home, release)
     manifest = load_manifest(home, name)
-    with connect(kept_database(home, name), read_only=True) as database:
+    with reading(home, name) as database:
         rows = _matching_rows(database, table, key)
     made = {(p.product, p.year): p for p in manifest.partitions}
     by_product: dict[str | None, list[dict[str, Any]]] = {}
@@ -45,13 +47,13 @@ def explain(
         partition = made.get((product or "", own[0][table.grain[0]]))
         # An up-to-date figure follows from this release's inputs, whenever it was computed.
         inputs_from = partition.release_id if partition and partition.stale else name
-        with connect(kept_database(home, inputs_from), read_only=True) as database:
+        with reading(home, inputs_from) as database:
             maker, year = products().get(product or ""), own[0][table.grain[0]]
-            reads = {(table.name, year)}
+            read = {(table.name, year)}
             if maker:
                 settings = Settings.model_validate(load_manifest(home, inputs_from).settings)
-                reads = _core_reads(database, settings, maker, year)
-            cells = {cell for row in own for cell in _cells(database, table, maker, reads, row)}
+                read = _core_reads(database, settings, maker, year)
+            cells = {cell for row in own for cell in _cells(database, table, maker, read, row)}
             found = _files(database, cells)
             files += [file for file in found if file not in files]
             warnings += [
@@ -145,7 +147,7 @@ def _cells(
     database: DuckDBPyConnection,
     table: Table,
     product: Product | None,
-    reads: set[tuple[str, int]],
+    read: set[tuple[str, int]],
     row: dict[str, Any],
 ) -> set[Cell]:
     if product:
@@ -166,7 +168,7 @@ def _cells(
         areas += filter(None, [AREAS[area].parent_code])
     cells: set[Cell] = set()
     first_year, own_month = lineage.first_year, None if product else row.get("month")
-    for name, each in reads:
+    for name, each in read:
         # Births reach back a year before the deaths that they are set against.
         counts_deaths = name in ("core.deaths", "core.deaths_by_cause", "core.exposure")
         periods = (
@@ -191,26 +193,26 @@ def _core_reads(
     database: DuckDBPyConnection, settings: Settings, product: Product, year: int
 ) -> set[tuple[str, int]]:
     """The core tables and years that a partition reads, itself or through other products."""
-    reads = set()
-    for need in (need for need in product.needs if not need.shapes_only):
-        makers = [p for p in products().values() if p is not product and need.is_met_by(p)]
-        held = _years_held(database, need, makers) if need.also else []
-        for each in need.years_read(year, held, settings):
-            reads |= (
-                {read for p in makers for read in _core_reads(database, settings, p, each)}
-                if makers
-                else {(need.table, each)}
-            )
-    return reads
 
+    @cache
+    def held(name: str) -> list[int]:
+        if name in tables():
+            years = database.execute(f"select distinct year from {name}")
+        else:
+            years = database.execute("select year from ops.partitions where product = ?", [name])
+        return [each for (each,) in years.fetchall()]
 
-def _years_held(database: DuckDBPyConnection, need: Need, makers: list[Product]) -> list[int]:
-    if makers:
-        made = "select distinct year from ops.partitions where list_contains(?, product)"
-        years = database.execute(made, [[p.name for p in makers]])
-    else:
-        years = database.execute(f"select distinct year from {need.table}")
-    return [year for (year,) in years.fetchall()]
+    @cache
+    def through(name: str, year: int) -> set[tuple[str, int]]:
+        found: set[tuple[str, int]] = set()
+        for need, maker, years in reads(
+            products()[name], year, products().values(), held, settings
+        ):
+            for each in () if need.shapes_only else years:
+                found |= through(maker, each) if maker else {(need.table, each)}
+        return found
+
+    return through(product.name, year)
 
 
 def _files(database: DuckDBPyConnection, cells: set[Cell]) -> list[dict[str, Any]]:

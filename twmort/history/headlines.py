@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from twmort.settings.operations import Revisions
-from twmort.warehouse.database import connect
+from twmort.warehouse.contents import load_contents
+from twmort.warehouse.home import Home
+from twmort.warehouse.manifest import release_folder
+from twmort.warehouse.releases import reading
 from twmort.warehouse.tables import read_sql
 
 
@@ -45,8 +47,11 @@ def headlines(database: DuckDBPyConnection) -> list[Figure]:
     return [Figure(*row) for row in database.execute(read_sql("headline_figures")).fetchall()]
 
 
-def headlines_of(path: Path) -> list[Figure]:
-    with connect(path, read_only=True) as database:
+def headlines_of(home: Home, release_id: int | str) -> list[Figure]:
+    """Of a release that is kept."""
+    if contents := load_contents(release_folder(home, release_id)):
+        return [Figure(*figure) for figure in contents.headlines]
+    with reading(home, release_id) as database:
         return headlines(database)
 
 

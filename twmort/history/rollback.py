@@ -6,7 +6,7 @@ from twmort.errors import UsageError
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import HELD, find_release, load_manifest, release_folder
-from twmort.warehouse.releases import kept_database, make_current, release_database
+from twmort.warehouse.releases import is_kept, make_current, must_be_kept
 
 
 def list_releases(home: Home) -> list[dict[str, Any]]:
@@ -32,7 +32,7 @@ def list_releases(home: Home) -> list[dict[str, Any]]:
                 "code_version": manifest.code_version,
                 "synthetic": manifest.synthetic,
                 "current": name == state.current,
-                "kept": release_database(home, name).exists(),
+                "kept": is_kept(home, name),
             }
         )
     return listed
@@ -51,7 +51,7 @@ def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
         raise UsageError("a held release is published by twmort run --accept")
     if target == left.release_id:
         raise UsageError(f"release {target} is already current")
-    kept_database(home, target)
+    must_be_kept(home, target)
     state, restored = home.state(), {entry.sha256 for entry in load_manifest(home, target).ledger}
     leaving = {entry.sha256: entry.name for entry in left.ledger if entry.sha256 not in restored}
     state.rolled_back, state.set_aside = True, sorted({*state.set_aside, *leaving} - restored)

@@ -9,14 +9,16 @@ from twmort.errors import UsageError
 from twmort.products.excess import excess_deaths, excess_epidemic
 from twmort.products.excess.excess_period import first_day
 from twmort.products.product import Inputs, Product
+from twmort.products.reads import reads
 from twmort.reference.areas import NATION, find_area
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.settings.excess import Period, month_number, parse_month
-from twmort.warehouse.database import connect, records
+from twmort.warehouse.database import records
+from twmort.warehouse.frames import narrowed
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import find_release, load_manifest
-from twmort.warehouse.releases import release_database
+from twmort.warehouse.releases import reading
 
 _TOTALS = "mart.excess_totals"
 
@@ -43,7 +45,7 @@ def period_excess(home: Home, first: str, last: str, area: str = NATION) -> dict
         name: first_day(month_number(month))
         for name, month in (("first_month", first), ("last_month", last))
     }
-    with connect(release_database(home, release), read_only=True) as database:
+    with reading(home, release) as database:
         totals = database.table(_TOTALS).pl().filter(**key)
         if totals.is_empty():
             if manifest.code_fingerprint != code_fingerprint() or manifest.has_stale_years:
@@ -83,14 +85,18 @@ def period_excess(home: Home, first: str, last: str, area: str = NATION) -> dict
 def _totals(
     database: DuckDBPyConnection, product: Product, settings: Settings, year: int
 ) -> list[pl.DataFrame]:
-    given = {}
-    for need in product.needs:
-        rows = database.table(need.table).pl()
-        if need.required and year not in rows["year"]:
-            return []
-        years = need.years_read(year, set(rows["year"].unique()), settings)
-        given[need.table] = rows.filter(pl.col("year").is_in(years))
-    return product.compute(Inputs(year, given, settings)).tables.get(_TOTALS, [])
+    core = {need.table: database.table(need.table).pl() for need in product.needs}
+    held = {table: set(rows["year"].unique()) for table, rows in core.items()}
+    if any(need.required and year not in held[need.table] for need in product.needs):
+        return []
+    given = {
+        need.table: narrowed(
+            core[need.table].lazy().filter(pl.col("year").is_in(years)), need.areas, need.columns
+        )
+        for need, _, years in reads(product, year, [], held.__getitem__, settings)
+    }
+    inputs = Inputs(year, given, product.own_settings(settings))
+    return product.compute(inputs).tables.get(_TOTALS, [])
 
 
 def _why_not(database: DuckDBPyConnection, area: str, first: str, last: str) -> str:

@@ -1,219 +1,212 @@
 """Which partitions a release should hold, and which of them are still to compute."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import polars as pl
 
-from twmort.errors import TwmortError, UsageError
-from twmort.products import products, with_upstream
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.fingerprints import scoped_fingerprint
+from twmort.pipeline.batch import Batch, Source, no_rows
+from twmort.pipeline.scope import Scope
+from twmort.pipeline.selections import Selections
+from twmort.products import products
+from twmort.products.product import Need, Product
+from twmort.products.reads import Read, makers, reads
 from twmort.reference.areas import TOWNSHIPS
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
-from twmort.sources import values
+from twmort.warehouse.core import WHOLE, Core
+from twmort.warehouse.frames import selected
 from twmort.warehouse.manifest import STUDY, Partition, Skip
-from twmort.warehouse.partitions import PartitionStore, digest, fingerprint, table_file
+from twmort.warehouse.notes import Notes
+from twmort.warehouse.partitions import Packed, fingerprint
 from twmort.warehouse.tables import tables
 
 Key = tuple[str, int]
 
-_TYPES: dict[str, pl.DataType] = {
-    "boolean": pl.Boolean(),
-    "tinyint": pl.Int8(),
-    "smallint": pl.Int16(),
-    "integer": pl.Int32(),
-    "bigint": pl.Int64(),
-    "double": pl.Float64(),
-    "float[]": pl.List(pl.Float32),
-    "varchar": pl.String(),
-    "date": pl.Date(),
-}
-
-
-@dataclass(frozen=True)
-class Scope:
-    """The years and the product that a run is limited to. None means all. Studies are a scope of their own."""
-
-    first_year: int | None = None
-    last_year: int | None = None
-    product: str | None = None
-    studies: bool = False
-    # Whether forecasts are asked for from each year in the scope.
-    as_of_each_year: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        first: int | str | None,
-        last: int | str | None,
-        product: str | None,
-        studies: bool = False,
-        backfill: bool = False,
-    ) -> "Scope":
-        """From a user's words: CE or ROC years, and a product's name or one of its tables'."""
-        years = []
-        for text in (first, last):
-            try:
-                years.append(None if text is None else values.year(text))
-            except ValueError as error:
-                raise UsageError(f"{text!r} {error}") from None
-        if years[0] and years[1] and years[0] > years[1]:
-            raise UsageError(f"the first year, {years[0]}, is after the last, {years[1]}")
-        if product is not None and products()[with_upstream(product)[-1]].is_study != studies:
-            raise UsageError(f"{product} is computed by twmort {'run' if studies else 'study'}")
-        return cls(years[0], years[1], product, studies, backfill or any(years))
-
-    def has_year(self, year: int) -> bool:
-        return (self.first_year or year) <= year <= (self.last_year or year)
-
-    def covers(self, product: str, year: int) -> bool:
-        wanted = self.product is None or product in with_upstream(self.product)
-        return wanted and products()[product].is_study == self.studies and self.has_year(year)
-
-    def asks_for(self, product: str, base_year: int) -> bool:
-        return self.as_of_each_year and self.covers(product, base_year)
-
 
 @dataclass(frozen=True)
 class Job:
-    """One partition. `upstream` are the partitions whose rows it reads. A study's `year` is STUDY."""
+    """One partition. A study's `year` is STUDY, and `as_of` is then the last year that it reads."""
 
     product: str
     year: int
-    fingerprint: str
-    folder: Path
-    upstream: tuple[Key, ...]
     as_of: int
+    reads: list[Read]
+
+    @property
+    def key(self) -> Key:
+        return self.product, self.year
+
+    @property
+    def upstream(self) -> list[Key]:
+        return [(read.maker, year) for read in self.reads if read.maker for year in read.years]
 
 
 class Plan:
-    """Every partition that the core tables allow, with its fingerprint. `wanted` is the scope's share.
+    """Every partition that the core tables allow. `wanted` is the scope's share, and the `damaged`.
 
     Forecasts from the `published` base years stay; `unasked` has the others that could be made.
     """
 
     def __init__(
         self,
-        core: dict[str, pl.DataFrame],
+        core: Core,
         settings: Settings,
-        store: PartitionStore,
         scope: Scope,
         published: Iterable[Partition] = (),
+        damaged: Collection[Key] = (),
+        notes: Notes | None = None,
     ) -> None:
-        self.core, self.store, self._settings = core, store, settings
-        read = {need.table for product in products().values() for need in product.needs}
-        self._rows = {
-            (table, year): rows
-            for table in sorted(read & set(core))
-            for year, rows in _by_year(core[table])
-        }
-        self._digests = {key: digest(rows) for key, rows in self._rows.items()}
+        self.core, self.store, self.notes = core, core.store, notes or Notes()
+        self._settings, self._scope = settings, scope
+        self._selections = Selections(core, self.notes)
+        self._published = {(p.product, p.year) for p in published}
+        self._held: dict[str, set[int]] = {name: set() for name in products()}
+        self._recipes: dict[str, str] = {}
+        self._fingerprints: dict[Key, str] = {}
         self.jobs: dict[Key, Job] = {}
         self.skipped: list[Skip] = []
         self.unasked: list[Key] = []
-        self._scope, self._published = scope, {(p.product, p.year) for p in published}
         for product in products().values():
             self._add(product)
-        self.wanted = self.with_upstream(key for key in self.jobs if scope.covers(*key))
+        self.wanted = self.with_upstream(k for k in self.jobs if scope.covers(*k) or k in damaged)
         # Earlier years that a product reads are computed, but a limited run publishes only its own.
-        self.to_publish = {key for key in self.wanted if scope.has_year(key[1])}
+        self.to_publish = {k for k in self.wanted if scope.has_year(k[1]) or k in damaged}
+
+    def fingerprint(self, key: Key) -> str | None:
+        """It covers the rows that the partition reads, so it is None until those are computed."""
+        if key not in self._fingerprints:
+            job = self.jobs[key]
+            if not all(map(self.is_stored, job.upstream)):
+                return None
+            read = [list(self._digests(each).items()) for each in job.reads]
+            self._fingerprints[key] = fingerprint(self._recipe(job.product), job.as_of, read)
+        return self._fingerprints[key]
+
+    def folder(self, key: Key) -> Path:
+        mark = self.fingerprint(key)
+        assert mark, f"{key} reads partitions that are not computed"
+        return self.store.folder(*key, mark)
+
+    def is_stored(self, key: Key) -> bool:
+        return self.fingerprint(key) is not None and self.store.holds(self.folder(key))
 
     def to_compute(self, product: str) -> list[Job]:
-        jobs = [
-            job for key, job in self.jobs.items() if key in self.wanted and job.product == product
-        ]
-        return [job for job in jobs if not job.folder.exists()]
+        """Until the products that it reads are computed, these are the most that it may need."""
+        keys = [(product, year) for year in sorted(self._held[product])]
+        return [self.jobs[key] for key in keys if key in self.wanted and not self.is_stored(key)]
 
-    def inputs(self, job: Job) -> Inputs:
-        product, given = products()[job.product], {}
-        for need in product.needs:
-            years = self._years_read(product, need, job.as_of)
-            if need.table in self.core:
-                parts = [self._rows[need.table, y] for y in years if (need.table, y) in self._rows]
-                rows = pl.concat([self.core[need.table].clear(), *parts])
-                rows = rows.filter(pl.col("area_code").is_in(need.areas)) if need.areas else rows
-                given[need.table] = rows.select(need.columns or pl.all())
+    def batch(self, jobs: Sequence[Job]) -> Batch:
+        """Jobs of one product, with all that they read."""
+        product, parquet = products()[jobs[0].product], {}
+        sources: dict[int, list[Source]] = {job.as_of: [] for job in jobs}
+        for job in jobs:
+            for read in job.reads:
+                table = read.need.table
+                for folder, year in self._places(read):
+                    sha256 = self.store.about(folder).files[table].sha256
+                    if sha256 not in parquet:
+                        parquet[sha256] = self.store.parquet(folder, table)
+                    sources[job.as_of].append(Source(product.needs.index(read.need), sha256, year))
+        return Batch(product.name, self._settings, sources, parquet, code_fingerprint())
+
+    def save(self, job: Job, packed: Packed) -> None:
+        self.store.put(self.folder(job.key), packed)
+
+    def with_upstream(self, keys: Iterable[Key]) -> set[Key]:
+        wanted = set(keys)
+        for key, job in reversed(self.jobs.items()):
+            if key in wanted:
+                wanted.update(job.upstream)
+        return wanted
+
+    def _digests(self, read: Read) -> dict[int, str]:
+        """By year. One without such rows is left out, as the product cannot tell it from none."""
+        need, maker, years = read
+        if maker is None:
+            found = self._selections.of_core(need)
+            return {year: found[year] for year in years if year in found}
+        made = {y: self._selections.of_partition(need, self.folder((maker, y))) for y in years}
+        return {year: digest for year, digest in made.items() if digest}
+
+    def _places(self, read: Read) -> Iterator[tuple[Path, int | None]]:
+        """Each folder with rows to read, and the year to pick if it has others."""
+        for year in self._digests(read):
+            if read.maker:
+                yield self.folder((read.maker, year)), None
+            elif whole := self.core.parts.get((read.need.table, WHOLE)):
+                yield whole, year
             else:
-                files = [
-                    table_file(self.jobs[key].folder, need.table)
-                    for key in self._makers(product, need, job.as_of)
-                ]
-                empty = _empty(need.table).select(need.columns or pl.all())
-                parts = [pl.read_parquet(f, columns=empty.columns) for f in files if f.exists()]
-                given[need.table] = pl.concat([given.get(need.table, empty), *parts])
-        return Inputs(job.as_of, given, product.own_settings(self._settings))
+                yield self.core.parts[read.need.table, year], None
 
-    def save(self, job: Job, result: Result) -> None:
-        frames = {table: pl.concat(parts) for table, parts in result.tables.items()}
-        skipped = [
-            Skip(job.product, job.year or None, area, why)
-            for area, why in dict.fromkeys(result.skipped)
-        ]
-        self.store.write(job.folder, frames, skipped)
+    def _recipe(self, name: str) -> str:
+        """All that a product's rows rest on, besides the rows that it reads."""
+        if name not in self._recipes:
+            product, settings = products()[name], self._settings
+            values = settings.model_dump(mode="json", include=set(product.settings))
+            if "groups" in values:
+                values["groups"] = list(settings.all_groups.items())
+            sections = [type(getattr(settings, each)) for each in values if each != "groups"]
+            code = scoped_fingerprint(
+                f"{product.module}:PRODUCT",
+                "twmort.pipeline.batch:compute",
+                *(f"{section.__module__}:{section.__name__}" for section in sections),
+            )
+            columns = [[(c.name, c.type) for c in tables()[t].columns] for t in product.tables]
+            self._recipes[name] = fingerprint(name, code, values, columns)
+        return self._recipes[name]
 
-    def _years_read(self, product: Product, need: Need, year: int) -> Sequence[int]:
-        if need.also is None:
-            return need.years(year)
-        held = {each for name, each in self.jobs if need.is_met_by(products()[name])}
-        held |= {each for name, each in self._rows if name == need.table}
-        return need.years_read(year, held, product.own_settings(self._settings))
+    def _years_held(self, name: str) -> set[int]:
+        """Of a core table, or of a product."""
+        if name not in self._held:
+            self._held[name] = set(self._selections.of_core(Need(name)))
+        return self._held[name]
 
-    def _years(self, need: Need) -> set[int]:
+    def _years_met(self, product: Product, need: Need) -> set[int]:
         """The partition years for which the need is met."""
-        made = {year for name, year in self.jobs if need.is_met_by(products()[name])}
-        held = {
-            year
-            for (name, year), rows in self._rows.items()
-            if name in (need.table, need.alternative)
-            and (not need.townships or rows["area_code"].is_in(TOWNSHIPS).any())
-        }
-        return {year + need.lag for year in made | held}
+        years = set().union(*map(self._years_held, makers(product, need, products().values())))
+        for table in filter(None, (need.table, need.alternative)):
+            townships = Need(table, areas=tuple(TOWNSHIPS), columns=("area_code",))
+            years.update(
+                self._selections.of_core(townships) if need.townships else self._years_held(table)
+            )
+        return {year + need.lag for year in years}
 
     def _add(self, product: Product) -> None:
         held = {
-            need.table + " for townships" * need.townships: self._years(need)
+            need.table + " for townships" * need.townships: self._years_met(product, need)
             for need in product.needs
             if need.required
         }
         if empty := [table for table, years in held.items() if not years]:
             self.skipped.append(Skip(product.name, None, None, f"no rows in {' or '.join(empty)}"))
             return
-        settings = self._settings.model_dump(mode="json", include=set(product.settings))
-        years_held = list(held.values())
-        possible = (
-            sorted(set.intersection(*years_held))[-1:]
-            if product.is_study
-            else sorted(set.union(*years_held))
-        )
+        complete = set.intersection(*held.values())
+        possible = sorted(complete)[-1:] if product.is_study else sorted(set.union(*held.values()))
         if product.base_years:
-            possible = self._base_years(product, possible, set.intersection(*years_held))
+            possible = self._base_years(product, possible, complete)
         for year in possible:
             if lacking := [table for table, years in held.items() if year not in years]:
-                self.skipped.append(
-                    Skip(product.name, year, None, f"no rows in {' or '.join(lacking)}")
-                )
+                reason = f"no rows in {' or '.join(lacking)}"
+                self.skipped.append(Skip(product.name, year, None, reason))
                 continue
-            upstream = tuple(
-                dict.fromkeys(
-                    key for need in product.needs for key in self._makers(product, need, year)
-                )
-            )
-            read = [
-                self._digests.get((need.table, each))
-                for need in product.needs
-                for each in self._years_read(product, need, year)
-            ]
-            made_from = [self.jobs[key].fingerprint for key in upstream]
-            mark = fingerprint(code_fingerprint(), product.name, year, settings, read, made_from)
-            key = product.name, STUDY if product.is_study else year
-            self.jobs[key] = Job(*key, mark, self.store.folder(*key, mark), upstream, year)
+            read = reads(product, year, products().values(), self._years_held, self._settings)
+            job = Job(product.name, STUDY if product.is_study else year, year, read)
+            self.jobs[job.key] = job
+            self._held[product.name].add(job.year)
 
     def _base_years(self, product: Product, years: list[int], complete: set[int]) -> list[int]:
-        assert product.base_years
-        latest = set(product.base_years(self.core, product.own_settings(self._settings)))
+        needs = [need for need in product.needs if need.table.startswith("core.")]
+
+        def choose() -> list[int]:
+            assert product.base_years
+            core = {need.table: self._all_years(need) for need in needs}
+            return sorted(product.base_years(core, product.own_settings(self._settings)))
+
+        read = [list(self._selections.of_core(need).items()) for need in needs]
+        latest = set(self.notes.get(fingerprint(self._recipe(product.name), read), choose))
         asked = [
             year
             for year in years
@@ -224,50 +217,7 @@ class Plan:
         self.unasked += [(product.name, year) for year in sorted(complete.difference(asked))]
         return asked
 
-    def _makers(self, product: Product, need: Need, year: int) -> list[Key]:
-        makers = [
-            name
-            for name, other in products().items()
-            if other is not product and need.is_met_by(other)
-        ]
-        return [
-            (name, each)
-            for name in makers
-            for each in self._years_read(product, need, year)
-            if (name, each) in self.jobs
-        ]
-
-    def with_upstream(self, keys: Iterable[Key]) -> set[Key]:
-        wanted = set(keys)
-        for key, job in reversed(self.jobs.items()):
-            if key in wanted:
-                wanted.update(job.upstream)
-        return wanted
-
-
-def _by_year(rows: pl.DataFrame) -> Iterator[tuple[int, pl.DataFrame]]:
-    """Slices, which take no memory of their own where the table is already in order."""
-    if not rows["year"].is_sorted():
-        rows = rows.sort("year", maintain_order=True)
-    start = 0
-    for length, year in rows["year"].rle().struct.unnest().iter_rows():
-        yield year, rows.slice(start, length)
-        start += length
-
-
-@cache
-def _empty(table: str) -> pl.DataFrame:
-    return pl.DataFrame(schema={c.name: _TYPES[c.type] for c in tables()[table].columns})
-
-
-def compute(product: str, inputs: Inputs, code: str | None = None) -> Result:
-    """One partition. It reads nothing but its inputs, so it can run wherever the `code` is the same."""
-    if code not in (None, code_fingerprint()):
-        raise TwmortError("a worker has another version of twmort or of its numerical libraries")
-    result = products()[product].compute(inputs)
-    for table, parts in result.tables.items():
-        # Each table takes its declared columns, in their declared types.
-        declared = _empty(table).schema
-        rows = pl.concat([part[declared.names()] for part in parts], how="vertical_relaxed")
-        result.tables[table] = [rows.cast(declared).rechunk()]
-    return result
+    def _all_years(self, need: Need) -> pl.DataFrame:
+        files = [self.store.parquet(f, need.table) for f in self.core.folders(need.table).values()]
+        parts = [selected(file, need.areas, need.columns, by_year=False)[None] for file in files]
+        return pl.concat([no_rows(need), *parts])

@@ -1,24 +1,26 @@
 """From computed partitions to the current release."""
 
 from dataclasses import replace
-
-from duckdb import DuckDBPyConnection
+from pathlib import Path
 
 from twmort import __version__
 from twmort.errors import Held
 from twmort.history.headlines import Move, headlines, headlines_of, moved
 from twmort.pipeline.admission import NOTHING_PUBLISHED, Admitted
-from twmort.pipeline.intake import Delivery
-from twmort.pipeline.plan import Plan, Scope
+from twmort.pipeline.assembly import audit_changes, nearest_release, start_from
+from twmort.pipeline.currency import changes_nothing_else, same_recipe
+from twmort.pipeline.plan import Plan
 from twmort.pipeline.run import Run, refusal
+from twmort.pipeline.scope import Scope
 from twmort.resources import code_fingerprint
-from twmort.validation.audit import audit
 from twmort.warehouse import candidate, releases
+from twmort.warehouse.contents import Contents, load_contents
 from twmort.warehouse.database import connect
+from twmort.warehouse.format_1 import adopt
 from twmort.warehouse.home import FORMAT_VERSION
 from twmort.warehouse.journal import now
-from twmort.warehouse.ledger import Entry
-from twmort.warehouse.manifest import HELD, Manifest, Partition
+from twmort.warehouse.manifest import HELD, Manifest, Partition, release_folder
+from twmort.warehouse.notes import Notes
 from twmort.warehouse.retention import prune
 
 _MOVES_SHOWN = 8
@@ -28,85 +30,78 @@ _HOW_TO_ACCEPT = (
 )
 
 
-def is_up_to_date(run: Run, new_files: list[Entry], scope: Scope) -> bool:
-    """Whether the last release already is what this run would make."""
-    last = run.previous
-    if new_files or last is None:
-        return not new_files
-    return (
-        _same_recipe(run, last)
-        and not any(scope.covers(*key) for key in last.pending)
-        and not any(scope.asks_for(*key) for key in last.unasked)
-    )
-
-
-def changes_nothing_else(run: Run) -> bool:
-    """Whether only this run's own files could change a published figure."""
-    last = run.previous
-    return last is None or (_same_recipe(run, last) and not last.has_stale_years)
-
-
-def _same_recipe(run: Run, last: Manifest) -> bool:
-    return (
-        last.code_fingerprint == code_fingerprint() and last.settings == run.settings.for_results()
-    )
-
-
-def remember_inbox(run: Run, delivery: Delivery) -> None:
-    """Note what each name in the inbox holds, except for files that were refused."""
-    refused = {check.sha256 for check in run.checks if check.stops}
-    before = run.state.seen.get(delivery.inbox, {})
-    seen = before | {
-        name: sha256 for name, sha256 in delivery.seen.items() if sha256 not in refused
-    }
-    if seen != before:
-        run.state.seen[delivery.inbox] = seen
-        run.home.save(run.state)
+def make_plan(run: Run, admitted: Admitted, scope: Scope) -> Plan:
+    """Published partitions that are damaged are computed again, even outside the scope."""
+    published = run.previous.partitions if run.previous else []
+    carried = [p for p in published if not scope.covers(p.product, p.year)]
+    if run.previous and run.previous.format_version == 1:
+        if run.dry:
+            carried = []
+        elif carried:
+            adopt(run.home, run.store, run.previous, carried)
+    damaged = {(p.product, p.year) for p in carried if not run.store.holds(run.store.folder_of(p))}
+    notes = Notes(run.home.cache / "digests.json")
+    return Plan(admitted.core(run.store), run.settings, scope, published, damaged, notes)
 
 
 def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> None:
     """Build the candidate aside, audit what is new in it, and swap it in unless it is held."""
     manifest = _manifest(run, admitted, plan)
-    folders = {p: plan.store.folder_of(p) for p in manifest.partitions}
-    changed: dict[str, set[int]] = {}
-    for partition, folder in folders.items():
-        if partition.release_id == manifest.release_id:
-            for table in plan.store.about(folder).files:
-                changed.setdefault(table, set()).add(partition.year)
+    plan.notes.save(run.home.scratch)
+    folders = [(p.year, run.store.folder_of(p)) for p in manifest.partitions]
+    contents = candidate.contents_of(plan.core, folders)
+    manifest.table_rows = contents.table_rows()
+    if _only_mended(run, manifest, contents):
+        return
 
     aside = run.home.scratch / run.record.run_id
     aside.mkdir()
-    with connect(aside / releases.DATABASE) as database:
-        candidate.load_figures(database, plan.core, list(folders.values()))
-        results = audit(database, changed)
-        run.checks += results
-        if any(check.stops for check in results):
-            raise refusal(results, NOTHING_PUBLISHED)
-        moves = _moves(run, database)
-        run.record.changes = [str(move) for move in moves[:_MOVES_KEPT]]
-        manifest.table_rows = candidate.count_rows(database)
-        run.save()
-        candidate.load_history(database, run.home, manifest)
-        # Closing would also do this, but would keep quiet about a full disk.
-        database.execute("checkpoint")
+    moves = _build(run, manifest, contents, aside)
     if not accept and (reasons := _reasons_to_hold(run, admitted, moves)):
         releases.shelve(run.home, HELD, manifest, aside)
         raise Held("\n".join([*reasons, _HOW_TO_ACCEPT]))
     releases.publish(run.home, run.state, manifest, aside)
     run.record.status = "published"
-    prune(
-        run.home,
-        manifest,
-        run.settings.retention.releases,
-        (job.folder for job in plan.jobs.values()),
+    planned = [*plan.core.all_folders, *map(plan.folder, filter(plan.is_stored, plan.jobs))]
+    prune(run.home, run.store, manifest, run.settings.retention.releases, planned)
+
+
+def _only_mended(run: Run, manifest: Manifest, contents: Contents) -> bool:
+    """Whether the run has just put back partitions that the current release had lost."""
+    last = run.previous
+    stored = last and load_contents(release_folder(run.home, last.release_id))
+    return bool(
+        last
+        and stored
+        and same_recipe(run, last)
+        and (last.ledger, last.partitions) == (manifest.ledger, manifest.partitions)
+        and (last.pending, last.unasked) == (manifest.pending, manifest.unasked)
+        and stored.pieces == contents.pieces
     )
 
 
-def _moves(run: Run, database: DuckDBPyConnection) -> list[Move]:
-    if run.previous is None:
-        return []
-    before = headlines_of(releases.release_database(run.home, run.previous.release_id))
-    return moved(before, headlines(database), run.settings.revisions)
+def _build(run: Run, manifest: Manifest, contents: Contents, aside: Path) -> list[Move]:
+    """Leave the audited database and its contents in `aside`. Returns the headline figures' moves."""
+    path = aside / releases.DATABASE
+    name, base = nearest_release(run, contents) or (HELD, None)
+    copied = base if base and start_from(run, name, base, contents, path) else None
+    with connect(path) as database:
+        candidate.load_figures(database, run.store, contents, copied)
+        results = audit_changes(database, run.store, manifest, contents, base)
+        run.checks += results
+        if any(check.stops for check in results):
+            raise refusal(results, NOTHING_PUBLISHED)
+        contents.headlines = headlines(database)
+        before = headlines_of(run.home, run.previous.release_id) if run.previous else []
+        moves = moved(before, contents.headlines, run.settings.revisions)
+        run.record.changes = [str(move) for move in moves[:_MOVES_KEPT]]
+        run.save()
+        candidate.load_history(database, run.home, manifest)
+        # Closing would also do this, but would keep quiet about a full disk.
+        database.execute("checkpoint")
+    contents.fresh_bytes = copied.fresh_bytes if copied else path.stat().st_size
+    contents.save(aside)
+    return moves
 
 
 def _reasons_to_hold(run: Run, admitted: Admitted, moves: list[Move]) -> list[str]:
@@ -135,19 +130,20 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
     release_id = run.state.latest + 1
     before = {(p.product, p.year): p for p in run.previous.partitions} if run.previous else {}
     partitions, pending, skipped = [], [], list(plan.skipped)
-    for key, job in plan.jobs.items():
-        old = before.get(key)
-        if old and old.fingerprint == job.fingerprint:
-            partitions.append(replace(old, stale=False))
-        elif key in plan.to_publish:
-            partitions.append(
-                Partition(*key, job.fingerprint, release_id, plan.store.about(job.folder).rows)
-            )
+    for key in plan.jobs:
+        old, mark = before.get(key), plan.fingerprint(key)
+        is_same = old is not None and old.fingerprint == mark
+        if mark and (is_same or key in plan.to_publish):
+            about = run.store.about(plan.folder(key))
+            first_in = old.release_id if old and is_same else release_id
+            partitions.append(Partition(*key, mark, first_in, about.rows, False, about.checksum))
         else:
             pending.append(key)
-            partitions += [replace(old, stale=True)] if old else []
+            if old:
+                about = run.store.about(run.store.folder_of(old))
+                partitions.append(replace(old, stale=True, checksum=about.checksum))
     for partition in partitions:
-        skipped += plan.store.about(plan.store.folder_of(partition)).skipped
+        skipped += run.store.about(run.store.folder_of(partition)).skipped
     run.record.partitions_reused = max(len(partitions) - run.record.partitions_computed, 0)
     return Manifest(
         release_id=release_id,

@@ -3,14 +3,18 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from twmort.errors import DataError, outcome
+from twmort.fingerprints import known
 from twmort.progress import Step, log, plural, step
+from twmort.resources import code_fingerprint
 from twmort.settings import load_settings
-from twmort.warehouse.disk import remove
+from twmort.warehouse.disk import read_sealed, remove, write_sealed
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import Check, RunRecord, mark_crashed, now, save_run
 from twmort.warehouse.manifest import HELD, current_manifest, release_folder
+from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.releases import mend
 
 _REFUSALS_SHOWN = 10
@@ -30,6 +34,7 @@ class Run:
         self.state = home.state()
         self.previous = current_manifest(home)
         self.ledger = self.previous.ledger if self.previous else []
+        self.store = PartitionStore(home.partitions, home.scratch)
 
     @contextmanager
     def step(self, name: str, doing: str, total: int | None = None) -> Iterator[Step]:
@@ -41,6 +46,11 @@ class Run:
         finally:
             seconds = self.record.steps.get(name, 0.0) + time.monotonic() - started
             self.record.steps[name] = round(seconds, 3)
+
+    def ending(self, **outcome: str | None) -> dict[str, Any]:
+        """The record for the report. The journal says running until the run is over, so that a kill shows."""
+        problems = [check.brief() for check in self.checks if not check.passed]
+        return vars(self.record) | {"problems": problems} | outcome
 
     def save(self) -> None:
         save_run(self.home, self.record, self.checks)
@@ -54,7 +64,8 @@ def start_run(
     mending: bool = True,
 ) -> Iterator[Run]:
     """`on_crashed` hears of each earlier run that turns out to have died. A rollback needs no `mending` first."""
-    with home.locked():
+    with home.locked(), remembering(home):
+        home.upgrade()
         for dead in mark_crashed(home):
             if on_crashed:
                 on_crashed(dead)
@@ -71,20 +82,35 @@ def start_run(
             record.status, record.message = outcome(error)
             raise
         finally:
-            if (
-                record.status in ("published", "unchanged", "rolled_back")
-                and release_folder(home, HELD).exists()
-            ):
-                remove(release_folder(home, HELD))
-                if record.status != "published":
-                    log.warning(
-                        "The held release is dropped, as this run did not repeat its changes"
-                    )
-            record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
-            record.release_id = home.state().current
-            # A full disk must not hide the error that it caused.
+            end_run(home, record, checks, started)
+
+
+def end_run(home: Home, record: RunRecord, checks: list[Check], started: float) -> None:
+    """Write the record of a run that began at the monotonic time `started`."""
+    held = release_folder(home, HELD)
+    if record.status in ("published", "unchanged", "rolled_back") and held.exists():
+        remove(held)
+        if record.status != "published":
+            log.warning("The held release is dropped, as this run did not repeat its changes")
+    record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
+    record.release_id = home.state().current
+    # A full disk must not hide the error that it caused.
+    with suppress(OSError):
+        save_run(home, record, checks)
+
+
+@contextmanager
+def remembering(home: Home) -> Iterator[None]:
+    """Keep the scoped fingerprints, which take seconds to work out, for as long as the code is the same."""
+    file = home.cache / "code.json"
+    stored = read_sealed(file) or {}
+    known.update(stored.get(code_fingerprint(), {}))
+    try:
+        yield
+    finally:
+        if known != stored.get(code_fingerprint(), {}):
             with suppress(OSError):
-                save_run(home, record, checks)
+                write_sealed(file, {code_fingerprint(): known}, home.scratch)
 
 
 def refusal(checks: list[Check], ending: str) -> DataError:

@@ -9,11 +9,15 @@ import duckdb
 
 from twmort.errors import TwmortError
 from twmort.history.comparison import compare
-from twmort.pipeline.plan import Plan, Scope, compute
-from twmort.progress import log, track
+from twmort.pipeline.plan import Key, Plan
+from twmort.pipeline.scope import Scope
+from twmort.pipeline.workers import local_workers
+from twmort.products import products
+from twmort.progress import log, step, track
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
-from twmort.warehouse.candidate import load_figures
+from twmort.warehouse.candidate import contents_of, load_figures
+from twmort.warehouse.core import store_core
 from twmort.warehouse.database import connect
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.home import Home
@@ -21,7 +25,7 @@ from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest, find_release, load_manifest
 from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.raw import read_raw
-from twmort.warehouse.releases import kept_database
+from twmort.warehouse.releases import database_file, must_be_kept, release_database
 from twmort.warehouse.staging import Staging
 
 
@@ -35,25 +39,31 @@ class Verdict:
 def verify(home: Home, name: str | None = None) -> Verdict:
     """Uses no cache and no stored partition, and writes only to a temporary folder."""
     release_id = find_release(home, name)
-    manifest, stored = load_manifest(home, release_id), kept_database(home, release_id)
+    manifest = load_manifest(home, release_id)
+    must_be_kept(home, release_id)
     verdict = Verdict(release_id, manifest.code_fingerprint == code_fingerprint())
-    with tempfile.TemporaryDirectory(prefix="twmort-verify-") as folder:
-        rebuilt = Path(folder) / "rebuilt.duckdb"
-        try:
+    try:
+        with (
+            release_database(home, release_id) as stored,
+            tempfile.TemporaryDirectory(prefix="twmort-verify-") as folder,
+        ):
+            rebuilt = Path(folder) / "rebuilt.duckdb"
             _rebuild(home, manifest, rebuilt)
-        except TwmortError as error:
-            verdict.faults.append(str(error))
-            return verdict
-        log.info("Comparing")
-        copies = [stored]
-        if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
-            copies.append(home.warehouse)
-        for copy in copies:
-            try:
-                verdict.faults += [f"{copy}: {change}" for change in compare(rebuilt, copy)]
-            except duckdb.Error as error:
-                verdict.faults.append(f"{copy} cannot be read: {error}")
+            log.info("Comparing")
+            is_own = stored == database_file(home, release_id)
+            verdict.faults += _faults(rebuilt, stored, stored if is_own else home.partitions)
+            if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
+                verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse)
+    except TwmortError as error:
+        verdict.faults.append(str(error))
     return verdict
+
+
+def _faults(rebuilt: Path, copy: Path, place: Path) -> list[str]:
+    try:
+        return [f"{place}: {change}" for change in compare(rebuilt, copy)]
+    except duckdb.Error as error:
+        return [f"{place} cannot be read: {error}"]
 
 
 def _same_bytes(first: Path, second: Path) -> bool:
@@ -76,22 +86,23 @@ def _rebuild(home: Home, manifest: Manifest, path: Path) -> None:
     plan = _plan(home, manifest, store)
     folders += _compute(plan, [(p.product, p.year) for p in manifest.partitions if not p.stale])
     with connect(path) as database:
-        load_figures(database, plan.core, folders)
+        load_figures(database, store, contents_of(plan.core, folders))
 
 
 def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:
     log.info("Reading the raw files of release %s", manifest.release_id)
     files, settings = files_in_force(manifest.ledger), Settings.model_validate(manifest.settings)
     readings = [read_raw(home, entry, settings) for entry in track(files, "files")]
-    staging = Staging(Sources(files, readings), settings)
-    return Plan(staging.core(), settings, store, Scope(), manifest.partitions)
+    core = store_core(Staging(Sources(files, readings), settings).core(), store)
+    return Plan(core, settings, Scope(), manifest.partitions)
 
 
-def _compute(plan: Plan, keys: list[tuple[str, int]]) -> list[Path]:
-    log.info("Computing")
+def _compute(plan: Plan, keys: list[Key]) -> list[tuple[int, Path]]:
+    """The year and folder of each."""
     keys = [key for key in keys if key in plan.jobs]
-    needed = plan.with_upstream(keys)
-    for job in track([job for key, job in plan.jobs.items() if key in needed], "partitions"):
-        if not job.folder.exists():
-            plan.save(job, compute(job.product, plan.inputs(job)))
-    return [plan.jobs[key].folder for key in keys]
+    plan.wanted = plan.with_upstream(keys)
+    with local_workers(plan, None) as workers, step("Computing", len(plan.wanted)) as work:
+        for product in products():
+            for _ in workers.compute(plan, plan.to_compute(product)):
+                work.advance()
+    return [(key[1], plan.folder(key)) for key in keys]

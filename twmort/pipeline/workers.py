@@ -1,69 +1,52 @@
-"""Computing partitions on the machine's other cores. Only the run's own process writes to the home."""
+"""Where batches are computed: in this process, on the machine's other cores, or on Dask.
 
+Each is a `concurrent.futures` executor. Only the run's own process touches the home.
+"""
+
+import math
 import os
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
 
-from twmort.errors import TwmortError
-from twmort.pipeline.plan import Job, Plan, compute
+from twmort.errors import TwmortError, UsageError
+from twmort.pipeline.batch import compute
+from twmort.pipeline.plan import Job, Plan
 from twmort.products import products
-from twmort.products.product import Result
-from twmort.resources import code_fingerprint
+from twmort.settings.operations import Dask
 
 # Below either of these, starting the workers takes longer than they save.
 _FEWEST_PARTITIONS, _FEWEST_CORE_ROWS = 20, 500_000
 # Each takes about 0.3 GB.
 _MOST_BY_DEFAULT = 4
-# Results that may wait in memory for their turn, for each worker.
-_WAITING = 6
+# Years in a batch share what they read, and an interrupted run loses the batches under way.
+_MOST_IN_A_BATCH = 10
+_SECONDS_FOR_A_WORKER = 60
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 
 
 class Workers:
-    """Gives results in order. Meanwhile, idle workers start on later partitions whose inputs are ready."""
+    """An executor that works on `size` batches at once. Any number of threads may share it."""
 
-    def __init__(
-        self, plan: Plan, jobs: Sequence[Job] = (), pool: Any = None, size: int = 1
-    ) -> None:
-        self._plan, self._pool, self._size = plan, pool, size
-        self._queue = list(jobs)
-        self._started: dict[Job, Future[Result]] = {}
+    def __init__(self, executor: Executor, size: int) -> None:
+        self._executor, self.size = executor, size
 
-    def result(self, job: Job) -> Result:
-        if self._pool is None:
-            return compute(job.product, self._plan.inputs(job))
+    def compute(self, plan: Plan, jobs: list[Job]) -> Iterator[Job]:
+        """Yield each of one product's jobs once its partition is stored."""
+        count = math.ceil(len(jobs) / _MOST_IN_A_BATCH / self.size) * self.size
+        parts = [jobs[i * len(jobs) // count : (i + 1) * len(jobs) // count] for i in range(count)]
         try:
-            if job not in self._started:
-                self._start(job)
-            while True:
-                self._look_ahead()
-                if self._started[job].done():
-                    return self._started.pop(job).result()
-                wait([self._started[job], *self._running()], return_when=FIRST_COMPLETED)
+            waiting = {self._executor.submit(compute, plan.batch(p)): p for p in parts if p}
+            for future in as_completed(waiting):
+                for job, packed in zip(waiting.pop(future), future.result(), strict=True):
+                    plan.save(job, packed)
+                    yield job
         except BrokenExecutor as error:
             raise TwmortError(
                 "a worker process ended, perhaps for lack of memory; run again, or set compute.workers = 1"
             ) from error
-
-    def _running(self) -> list[Future[Result]]:
-        return [future for future in self._started.values() if not future.done()]
-
-    def _look_ahead(self) -> None:
-        for job in list(self._queue):
-            if len(self._running()) > self._size + 1 or len(self._started) >= _WAITING * self._size:
-                return
-            if all(self._plan.jobs[key].folder.exists() for key in job.upstream):
-                self._start(job)
-
-    def _start(self, job: Job) -> None:
-        self._queue.remove(job)
-        self._started[job] = self._pool.submit(
-            compute, job.product, self._plan.inputs(job), code_fingerprint()
-        )
 
 
 @contextmanager
@@ -71,21 +54,50 @@ def local_workers(plan: Plan, wanted: int | None) -> Iterator[Workers]:
     """`wanted` processes, where 1 is this one alone. By default one for each core, if the work is large."""
     from loky import ProcessPoolExecutor, cpu_count
 
-    jobs = [job for product in products() for job in plan.to_compute(product)]
-    is_large = (
-        len(jobs) >= _FEWEST_PARTITIONS and sum(map(len, plan.core.values())) >= _FEWEST_CORE_ROWS
-    )
-    size = min(wanted or (min(cpu_count(), _MOST_BY_DEFAULT) if is_large else 1), len(jobs))
-    if size < 2:
-        yield Workers(plan)
-        return
-    pool = ProcessPoolExecutor(
-        size, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    jobs = sum(len(plan.to_compute(product)) for product in products())
+    is_large = jobs >= _FEWEST_PARTITIONS and plan.core.rows >= _FEWEST_CORE_ROWS
+    size = min(wanted or (min(cpu_count(), _MOST_BY_DEFAULT) if is_large else 1), jobs)
+    with ExitStack() as stack:
+        if size < 2:
+            thread = ThreadPoolExecutor(1)
+            stack.callback(thread.shutdown, cancel_futures=True)
+            yield Workers(thread, 1)
+        else:
+            pool = ProcessPoolExecutor(
+                size, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+            stack.callback(pool.shutdown, kill_workers=True)
+            yield Workers(pool, size)
+
+
+@contextmanager
+def dask_workers(settings: Dask) -> Iterator[Workers]:
+    """The cluster at the settings' scheduler, or else one on this machine."""
     try:
-        yield Workers(plan, jobs, pool, size)
-    finally:
-        pool.shutdown(kill_workers=True)
+        from distributed import Client
+    except ImportError:
+        raise UsageError(
+            'Dask needs the dask extra: pip install ".[dask]" in the checkout'
+        ) from None
+    local = {
+        "n_workers": settings.workers,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with ExitStack() as stack:
+        try:
+            client = Client(settings.scheduler) if settings.scheduler else Client(**local)
+            stack.enter_context(client)
+            # Without a worker, a run would wait for ever and hold the home's lock.
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except OSError as error:
+            raise TwmortError(
+                f"the Dask scheduler cannot be reached, or has no worker: {error}"
+            ) from error
+        executor = client.get_executor(pure=False)
+        stack.callback(executor.shutdown, wait=False)
+        yield Workers(executor, len(client.nthreads()))
 
 
 def _end_with(parent: int) -> None:

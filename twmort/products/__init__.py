@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from dataclasses import replace
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -16,7 +17,11 @@ def products() -> dict[str, Product]:
         importlib.import_module(each.name)
         for each in pkgutil.walk_packages(__path__, f"{__name__}.")
     ]
-    found: list[Product] = [module.PRODUCT for module in modules if hasattr(module, "PRODUCT")]
+    found: list[Product] = [
+        replace(module.PRODUCT, module=module.__name__)
+        for module in modules
+        if hasattr(module, "PRODUCT")
+    ]
     by_name = {product.name: product for product in found}
     graph = {p.name: [other.name for other in found if p.reads_from(other)] for p in found}
     return {name: by_name[name] for name in TopologicalSorter(graph).static_order()}

@@ -136,11 +136,18 @@ class Product:
     # for the years that a run asks for, and for those already published.
     base_years: Callable[[dict[str, pl.DataFrame], Settings], Iterable[int]] | None = None
 
+    # Where it is defined, which `products` fills in.
+    module: str = ""
+
+    @property
+    def family(self) -> str:
+        return self.module.split(".")[-2].replace("_", " ")
+
     def own_settings(self, settings: Settings) -> Settings:
-        own = _Declared.model_construct()
-        vars(own).clear()
-        vars(own).update({name: getattr(settings, name) for name in self.settings})
+        own = _Declared.model_construct(**vars(settings))
+        for name in Settings.model_fields.keys() - set(self.settings):
+            del vars(own)[name]
         return own
 
     def reads_from(self, other: "Product") -> bool:
-        return other is not self and any(need.is_met_by(other) for need in self.needs)
+        return other.name != self.name and any(need.is_met_by(other) for need in self.needs)

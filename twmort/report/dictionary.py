@@ -8,7 +8,7 @@ from pathlib import Path
 
 from twmort.products import products
 from twmort.warehouse.database import connect
-from twmort.warehouse.tables import Table, create_views, tables
+from twmort.warehouse.tables import Table, tables, views
 
 COMMAND = "python -m twmort.report.dictionary docs/dictionary.md"
 
@@ -57,7 +57,7 @@ def _views() -> dict[str, str]:
     with connect() as database:
         for table in tables().values():
             database.execute(table.declaration)
-        create_views(database)
+        database.execute(views())
         found = database.execute(
             "select schema_name || '.' || view_name, comment from duckdb_views() where not internal"
         ).fetchall()

@@ -8,10 +8,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from twmort.report.text import Text, moment
-from twmort.warehouse.database import connect, records
+from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import HELD, Manifest, find_release, load_manifest
-from twmort.warehouse.releases import kept_database
+from twmort.warehouse.releases import reading
 
 Row = dict[str, Any]
 
@@ -82,5 +82,5 @@ def conditions(equal: dict[str, Any]) -> tuple[str, list[object]]:
 def open_release(home: Home, name: int | str | None = None) -> Iterator[Release]:
     """By default the current one."""
     found = find_release(home, name)
-    with connect(kept_database(home, found), read_only=True) as database:
+    with reading(home, found) as database:
         yield Release(home, load_manifest(home, found), database, found == HELD)

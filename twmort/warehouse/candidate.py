@@ -1,46 +1,87 @@
-"""Building the next release's database, aside from the published one."""
+"""Filling a release's database from its partitions, aside from the published one."""
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from twmort.warehouse.contents import Contents, Piece
+from twmort.warehouse.core import WHOLE, Core
 from twmort.warehouse.database import insert, insert_json
+from twmort.warehouse.frames import year_column
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest
-from twmort.warehouse.partitions import table_file
-from twmort.warehouse.tables import create_views, literal, tables
+from twmort.warehouse.partitions import PartitionStore, relative, table_file
+from twmort.warehouse.tables import literal, tables, views
+
+# The tables that are made from the manifest and the journal, and not from partitions.
+_HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
+
+
+def contents_of(core: Core, partitions: Iterable[tuple[int, Path]]) -> Contents:
+    """Of core and of each (year, folder), in today's tables."""
+    stored = [(table, year, folder) for (table, year), folder in core.parts.items()]
+    stored += [(t, year, f) for year, f in partitions for t in core.store.about(f).files]
+    pieces = [
+        Piece(table, year, relative(folder), *core.store.about(folder).files[table][1:])
+        for table, year, folder in stored
+        # A stale partition may have a table that is no longer declared.
+        if table in tables()
+    ]
+    schema = {name: table.statements for name, table in tables().items() if name not in _HISTORY}
+    return Contents(pieces, schema | {"views": views()})
 
 
 def load_figures(
-    database: DuckDBPyConnection, core: dict[str, pl.DataFrame], partitions: list[Path]
+    database: DuckDBPyConnection,
+    store: PartitionStore,
+    contents: Contents,
+    base: Contents | None = None,
 ) -> None:
-    """Create every declared table, and fill core and mart."""
-    database.begin()
-    for table in tables().values():
-        table.create(database)
-    create_views(database)
-    database.commit()
-    for name, frame in core.items():
-        insert(database, name, frame)
-    for name in tables():
-        if files := [
-            literal(table_file(folder, name))
-            for folder in partitions
-            if table_file(folder, name).exists()
-        ]:
-            database.execute(
-                f"insert into {name} by name select * from "
-                f"read_parquet([{', '.join(files)}], union_by_name = true, hive_partitioning = false)"
-            )
+    """Fill core, mart and lineage. A database that holds `base` has only the differing years replaced."""
+    changed = contents.differences(base)
+    if base is None:
+        database.execute(f"begin; {''.join(contents.schema.values())}; commit")
+    for table, years in changed.items() if base else ():
+        some = "" if WHOLE in years else f"where {year_column(table)} in {sorted(years)}"
+        database.execute(f"delete from {table} {some}")
+    for table, rows in _stored_rows(store, contents.within(changed)):
+        database.execute(f"insert into {table} by name {rows}")
+
+
+def link_figures(database: DuckDBPyConnection, store: PartitionStore, contents: Contents) -> None:
+    """As `load_figures`, but with views that read the partitions where they lie."""
+    database.execute(f"begin; {''.join(contents.schema.values())}; commit")
+    for table, rows in _stored_rows(store, contents.pieces):
+        empty = database.table(table)
+        columns = [f'null::{t} as "{c}"' for c, t in zip(empty.columns, empty.types, strict=True)]
+        database.execute(
+            f"drop table {table}; create view {table} as "
+            f"(select {', '.join(columns)} where false) union all by name ({rows})"
+        )
+
+
+def _stored_rows(store: PartitionStore, pieces: list[Piece]) -> Iterator[tuple[str, str]]:
+    """Each table, and a query for its rows in the pieces. Raises if one is damaged."""
+    files: dict[str, list[str]] = {}
+    for piece in sorted(pieces):
+        folder = store.root / piece.folder
+        store.about(folder)
+        files.setdefault(piece.table, []).append(literal(table_file(folder, piece.table)))
+    for table, names in files.items():
+        listed = f"[{', '.join(names)}], union_by_name = true, hive_partitioning = false"
+        yield table, f"select * from read_parquet({listed})"
 
 
 def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -> None:
-    """Fill ops from the manifest and the journal."""
+    """Make the rest of ops anew, from the manifest and from the journal up to the release's run."""
+    anew = (f"drop table if exists {name}; {tables()[name].statements}" for name in _HISTORY)
+    database.execute(f"begin; {''.join(anew)} commit")
     statuses = {
         entry: "in_use" if entry.sha256 in manifest.in_use else "replaced"
         for entry in files_in_force(manifest.ledger)
@@ -67,17 +108,10 @@ def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -
             columns = {c.name: [row[c.name] for row in rows] for c in tables()[name].columns}
             insert(database, name, pl.DataFrame(columns))
     for name in JOURNAL_TABLES:
-        insert_json(database, tables()[name], journal_files(home, name))
+        files = [file for file in journal_files(home, name) if file.parent.name <= manifest.run_id]
+        insert_json(database, tables()[name], files)
     # If anybody can read this row, the run went on to publish it.
     database.execute(
         "update ops.runs set status = 'published', release_id = ?, finished_at = ? where run_id = ?",
         [manifest.release_id, manifest.published_at, manifest.run_id],
     )
-
-
-def count_rows(database: DuckDBPyConnection) -> dict[str, int]:
-    names = [name for name in tables() if not name.startswith("ops.")]
-    counts = database.execute(
-        f"select {', '.join(f'(select count(*) from {name})' for name in names)}"
-    )
-    return dict(zip(names, counts.fetchall()[0], strict=True))

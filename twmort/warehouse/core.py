@@ -17,12 +17,16 @@ class Core:
     """`parts` has the folder of each (table, year). One without rows may be left out."""
 
     def __init__(self, store: PartitionStore, parts: Mapping[tuple[str, int], Path]) -> None:
-        self.store = store
+        self.store, self.all_folders = store, set(parts.values())
         self.parts = {
             (table, year): folder
             for (table, year), folder in sorted(parts.items())
             if table in store.about(folder).files
         }
+
+    @property
+    def rows(self) -> int:
+        return sum(self.store.about(f).files[table].rows for (table, _), f in self.parts.items())
 
     def folders(self, table: str) -> dict[int, Path]:
         return {year: folder for (name, year), folder in self.parts.items() if name == table}

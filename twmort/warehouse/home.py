@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from twmort.errors import TwmortError, UsageError
 from twmort.warehouse.disk import read_json, remove, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_HOME = "twmort-home"
 
 
@@ -78,6 +78,11 @@ class Home:
 
     def save(self, state: State) -> None:
         write_json(self._state_file, asdict(state), self.scratch)
+
+    def upgrade(self) -> None:
+        """Call with the lock held. Format 2 reads all of format 1, so this only keeps older code out."""
+        if (state := self.state()).format < FORMAT_VERSION:
+            self.save(replace(state, format=FORMAT_VERSION))
 
     @contextmanager
     def locked(self, wait: bool = True) -> Iterator[None]:

@@ -17,7 +17,10 @@ STUDY = 0
 
 @dataclass(frozen=True)
 class Partition:
-    """One product's rows for one year. `release_id` is the first release that held it."""
+    """One product's rows for one year. `release_id` is the first release that held it.
+
+    `fingerprint` is of what it was made from, and `checksum` of what it holds.
+    """
 
     product: str
     year: int
@@ -25,6 +28,7 @@ class Partition:
     release_id: int
     rows: int
     stale: bool = False
+    checksum: str = ""
 
 
 @dataclass(frozen=True)

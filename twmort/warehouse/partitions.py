@@ -27,6 +27,12 @@ def digest(frame: pl.DataFrame) -> str:
     return f"{frame.height}:{fingerprint(total, str(frame.schema))}"
 
 
+class Damaged(TwmortError):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(f"{folder} is missing or damaged; twmort run computes it again")
+        self.folder = folder
+
+
 class TableFile(NamedTuple):
     """`sha256` is of the file's bytes, and `digest` of its rows."""
 
@@ -48,7 +54,9 @@ class About:
 
     @property
     def checksum(self) -> str:
-        return fingerprint(asdict(self))
+        """Of the content, which a recomputation repeats even where the bytes differ."""
+        digests = {table: file.digest for table, file in self.files.items()}
+        return fingerprint(digests, [asdict(skip) for skip in self.skipped])
 
 
 @dataclass(frozen=True)
@@ -97,7 +105,7 @@ class PartitionStore:
 
     def about(self, folder: Path) -> About:
         if not self.holds(folder):
-            raise _damaged(folder)
+            raise Damaged(folder)
         return self._sound[folder]
 
     def write(
@@ -118,11 +126,11 @@ class PartitionStore:
     def parquet(self, folder: Path, table: str) -> bytes:
         data = table_file(folder, table).read_bytes()
         if checksum(data) != self.about(folder).files[table].sha256:
-            raise _damaged(folder)
+            raise Damaged(folder)
         return data
 
     def read(self, folder: Path, table: str, columns: Sequence[str] | None = None) -> pl.DataFrame:
-        return pl.read_parquet(self.parquet(folder, table), columns=columns and list(columns))
+        return pl.read_parquet(self.parquet(folder, table), columns=list(columns or ()) or None)
 
 
 def table_file(folder: Path, table: str) -> Path:
@@ -150,9 +158,3 @@ def _if_sound(folder: Path) -> About | None:
     except FileNotFoundError:
         return None
     return About(files, [Skip(**skip) for skip in stored["skipped"]])
-
-
-def _damaged(folder: Path) -> TwmortError:
-    return TwmortError(
-        f"the partition {folder} is missing or damaged; twmort run computes it again"
-    )

@@ -1,32 +1,92 @@
-"""Publishing a release. Every function here needs the home's lock.
+"""Publishing a release, and opening one. What writes needs the home's lock.
 
-A release is a folder with its database and manifest. It counts once state.json names it, and only
-then is a copy swapped in as warehouse.duckdb. A crash between the two is mended by the next writer.
+A release is a folder with its manifest and contents, and while it is current or held, its database.
+It counts once state.json names it, and only then is a copy swapped in as warehouse.duckdb. A crash
+between the two is mended by the next writer.
 """
 
 import hashlib
 import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from twmort.errors import TwmortError, UsageError
-from twmort.warehouse.disk import flush, remove
+from twmort.warehouse.contents import CONTENTS, load_contents
+from twmort.warehouse.database import connect
+from twmort.warehouse.disk import flush, remove, replacing
 from twmort.warehouse.home import Home, State
 from twmort.warehouse.manifest import Manifest, load_manifest, release_folder
 
 DATABASE = "warehouse.duckdb"
 
 
-def release_database(home: Home, release_id: int | str) -> Path:
+def database_file(home: Home, release_id: int | str) -> Path:
     return release_folder(home, release_id) / DATABASE
 
 
-def kept_database(home: Home, release_id: int | str) -> Path:
-    """The release's database, unless retention has removed it."""
-    if not release_database(home, release_id).exists():
+def is_kept(home: Home, release_id: int | str) -> bool:
+    """Whether its figures can still be had."""
+    return any((release_folder(home, release_id) / name).exists() for name in (DATABASE, CONTENTS))
+
+
+def must_be_kept(home: Home, release_id: int | str) -> None:
+    if not is_kept(home, release_id):
         raise UsageError(
             f"the database of release {release_id} is no longer kept; see the retention setting"
         )
-    return release_database(home, release_id)
+
+
+@contextmanager
+def release_database(home: Home, release_id: int | str) -> Iterator[Path]:
+    """Its own database, or else a temporary one that reads its partitions."""
+    must_be_kept(home, release_id)
+    if database_file(home, release_id).exists():
+        yield database_file(home, release_id)
+        return
+    with tempfile.TemporaryDirectory(prefix="twmort-release-") as folder:
+        _build(home, release_id, Path(folder) / DATABASE, linked=True)
+        yield Path(folder) / DATABASE
+
+
+@contextmanager
+def reading(home: Home, release_id: int | str) -> Iterator[DuckDBPyConnection]:
+    with release_database(home, release_id) as path, connect(path, read_only=True) as database:
+        yield database
+
+
+def _build(home: Home, release_id: int | str, path: Path, linked: bool = False) -> None:
+    # These bring in Polars, which a look at the current release does without.
+    from twmort.warehouse import candidate
+    from twmort.warehouse.partitions import Damaged, PartitionStore
+
+    folder, way_out = release_folder(home, release_id), "restore it from a backup"
+    if (contents := load_contents(folder)) is None:
+        damaged = folder / (CONTENTS if (folder / CONTENTS).exists() else DATABASE)
+        raise TwmortError(f"{damaged} is damaged; {way_out}, or roll back to another")
+    with connect(path) as database:
+        try:
+            fill = candidate.link_figures if linked else candidate.load_figures
+            fill(database, PartitionStore(home.partitions, home.scratch), contents)
+        except Damaged as error:
+            raise TwmortError(
+                f"release {release_id} needs {error.folder}, which is missing or damaged; {way_out}"
+            ) from None
+        candidate.load_history(database, home, load_manifest(home, release_id))
+        database.execute("checkpoint")
+
+
+def copy_database(home: Home, release_id: int | str, copy: Path) -> bool:
+    """False, and no copy, if the release has no database or a damaged one."""
+    if database_file(home, release_id).exists():
+        shutil.copyfile(database_file(home, release_id), copy)
+        if _checksum(copy) == load_manifest(home, release_id).database_sha256:
+            return True
+    remove(copy)
+    return False
 
 
 def shelve(home: Home, name: int | str, manifest: Manifest, folder: Path) -> None:
@@ -50,11 +110,13 @@ def publish(home: Home, state: State, manifest: Manifest, folder: Path) -> None:
 def make_current(home: Home, state: State, release_id: int) -> None:
     """A copy, not a link, so that an analyst who writes to the warehouse harms no release."""
     copy = home.scratch / DATABASE
-    shutil.copyfile(release_database(home, release_id), copy)
-    if _checksum(copy) != load_manifest(home, release_id).database_sha256:
-        raise TwmortError(
-            f"{release_database(home, release_id)} is damaged; restore it from a backup, or roll back to another"
-        )
+    if not copy_database(home, release_id, copy):
+        _build(home, release_id, copy)
+        manifest = load_manifest(home, release_id)
+        manifest.database_sha256 = _checksum(copy)
+        with replacing(database_file(home, release_id), home.scratch) as aside:
+            shutil.copyfile(copy, aside)
+        manifest.save(release_folder(home, release_id))
     flush(copy)
     state.current, state.installed = release_id, _signature(copy)
     home.save(state)

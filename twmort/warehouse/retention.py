@@ -1,36 +1,47 @@
 """Freeing the space that old releases take. Raw files, manifests and the journal always stay."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+from twmort.warehouse.contents import CONTENTS, load_contents
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import HELD, Manifest, load_manifest
+from twmort.warehouse.manifest import HELD, Manifest, load_manifest, release_folder
 from twmort.warehouse.partitions import PartitionStore
-from twmort.warehouse.releases import release_database
+from twmort.warehouse.releases import database_file, is_kept
 
 
-def prune(home: Home, current: Manifest, keep: int, planned: Iterable[Path]) -> None:
-    """Keep the latest databases, the one that a rollback would restore, their partitions and their reports.
+def prune(
+    home: Home, store: PartitionStore, current: Manifest, keep: int, planned: Iterable[Path]
+) -> None:
+    """Keep the latest releases, the one that a rollback would restore, their partitions and their reports.
 
     `planned` partitions stay too: an interrupted backfill has yet to publish them.
     """
     kept = {*range(current.release_id, max(current.release_id - keep, 0), -1), current.parent_id}
+    manifests = {each: load_manifest(home, each) for each in kept if each}
     # A stale figure is explained from the release that computed it.
-    kept |= {
-        p.release_id
-        for each in kept
-        if each
-        for p in load_manifest(home, each).partitions
-        if p.stale
-    }
-    store, needed = PartitionStore(home.partitions, home.scratch), set(planned)
+    kept |= {p.release_id for m in manifests.values() for p in m.partitions if p.stale}
+    needed = set(planned)
     for release_id in range(1, current.release_id + 1):
+        folder = release_folder(home, release_id)
         if release_id not in kept:
-            remove(release_database(home, release_id))
+            remove(database_file(home, release_id))
+            remove(folder / CONTENTS)
             _remove_reports(home, release_id)
-        elif release_database(home, release_id).exists():
-            needed.update(map(store.folder_of, load_manifest(home, release_id).partitions))
+        elif is_kept(home, release_id):
+            manifest = manifests.get(release_id) or load_manifest(home, release_id)
+            needed.update(map(store.folder_of, manifest.partitions))
+            contents = load_contents(folder)
+            pieces = {store.root / piece.folder for piece in contents.pieces} if contents else set()
+            needed |= pieces
+            database = database_file(home, release_id)
+            is_spare = contents and release_id != current.release_id and database.exists()
+            if is_spare and all(map(store.holds, pieces)):
+                # On Windows, a reader may have it open. The next release tries again.
+                with suppress(PermissionError):
+                    remove(database)
     _remove_reports(home, HELD)
     for folder in set(home.partitions.glob("*/*")) - needed:
         # Moved first, so that a crash leaves no half of a partition under its fingerprint.

@@ -41,14 +41,18 @@ class Table:
     declaration: str
     query: str
 
-    def create(self, connection: DuckDBPyConnection) -> None:
-        """Create the empty table with its comments."""
+    @property
+    def statements(self) -> str:
+        """The SQL that creates the empty table with its comments."""
         about = f"{self.meaning} One row per {', '.join(self.grain)}."
         comments = [f"comment on table {self.name} is {literal(about)};"] + [
             f'comment on column {self.name}."{c.name}" is {literal(c.meaning)};'
             for c in self.columns
         ]
-        connection.execute("\n".join([self.declaration, *comments]))
+        return "\n".join([self.declaration, *comments, ""])
+
+    def create(self, connection: DuckDBPyConnection) -> None:
+        connection.execute(self.statements)
 
 
 def literal(text: object) -> str:
@@ -56,9 +60,10 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def create_views(connection: DuckDBPyConnection) -> None:
-    for path in sorted((resource("sql") / "views").glob("*.sql")):
-        connection.execute(read_sql(f"views/{path.stem}"))
+def views() -> str:
+    """The SQL that creates the views and macros."""
+    files = sorted((resource("sql") / "views").glob("*.sql"))
+    return "\n".join(read_sql(f"views/{path.stem}") for path in files)
 
 
 def read_sql(name: str) -> str:

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from twmort.methods import abridged_ages
-from twmort.pipeline.plan import _empty
 from twmort.products.groups.group_life_table import PRODUCT
 from twmort.products.product import Inputs
 from twmort.settings import Settings
+from twmort.warehouse.frames import empty_frame
 
 AGES = abridged_ages(100)
 YEARS = range(2009, 2016)
@@ -79,4 +79,4 @@ def table(result, name="mart.group_life_table"):
     return pl.concat(result.tables[name])
 
 
-EMPTY = {need.table: _empty(need.table) for need in PRODUCT.needs}
+EMPTY = {need.table: empty_frame(need.table) for need in PRODUCT.needs}

@@ -11,10 +11,10 @@ from tests.products.groups.populations import (
     table,
     true_expectancy,
 )
-from twmort.pipeline.plan import _empty
 from twmort.products.groups import graduation_study
 from twmort.products.groups.group_life_table import compute
 from twmort.settings import Settings
+from twmort.warehouse.frames import empty_frame
 
 NATION = counts(NATIONAL, 10_000_000)
 HIGHER = counts(1.5 * NATIONAL, 200_000)
@@ -38,7 +38,7 @@ def test_every_method_finds_a_known_life_expectancy_and_smr():
     for reference, smr in table(result, "mart.group_smr")["reference", "smr"].rows():
         assert smr == pytest.approx(1.5 if reference == "nation" else 1, abs=0.02)
     for name in result.tables:
-        assert set(table(result, name).columns) == set(_empty(name).columns)
+        assert set(table(result, name).columns) == set(empty_frame(name).columns)
 
 
 def test_either_kind_of_group_is_enough_and_none_gives_nothing():

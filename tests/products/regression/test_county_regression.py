@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 import pytest
 
-from twmort.pipeline.plan import _empty
 from twmort.products.product import Inputs
 from twmort.products.regression import sdr_counties, sdr_regression, sdr_study
 from twmort.reference.areas import COUNTIES, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.settings import Settings
+from twmort.warehouse.frames import empty_frame
 
 YEARS = range(2001, 2007)
 LARGE, EXTREME, DEATHLESS, WITHOUT_DEFAULT = TOWNSHIPS[:4]
@@ -24,7 +24,9 @@ SHARE = {code: i % 3 / 10 for i, code in enumerate(AREAS)}
 
 def typed(table, rows):
     frame = pl.DataFrame(rows)
-    return pl.concat([_empty(table), frame], how="diagonal_relaxed").cast(_empty(table).schema)
+    return pl.concat([empty_frame(table), frame], how="diagonal_relaxed").cast(
+        empty_frame(table).schema
+    )
 
 
 def world(expectancy=lambda area, year: 90 - 0.02 * AREAS[area][0], areas=AREAS):
@@ -61,7 +63,7 @@ def world(expectancy=lambda area, year: 90 - 0.02 * AREAS[area][0], areas=AREAS)
         "core.deaths": pl.DataFrame(counts).drop("exposure"),
         "core.exposure": pl.DataFrame(counts).drop("deaths"),
         "mart.life_expectancy": typed("mart.life_expectancy", cells),
-        **{name: _empty(name) for name in ("core.official_figures", "core.covariates")},
+        **{name: empty_frame(name) for name in ("core.official_figures", "core.covariates")},
     }
 
 
@@ -73,7 +75,7 @@ def compute(module, tables, year):
     result = module.compute(Inputs(year, given, Settings()))
     made = {
         name: pl.concat(
-            p.select(pl.col(c).cast(t) for c, t in _empty(name).schema.items()) for p in parts
+            p.select(pl.col(c).cast(t) for c, t in empty_frame(name).schema.items()) for p in parts
         )
         for name, parts in result.tables.items()
     }

@@ -8,7 +8,7 @@ from twmort.report.text import SEMICOLON, SPACE, Text, join, number, text
 from twmort.report.words import SEXES, cause_name, product_name
 from twmort.settings.operations import Revisions
 from twmort.warehouse.manifest import STUDY, Manifest, load_manifest
-from twmort.warehouse.releases import release_database
+from twmort.warehouse.releases import is_kept
 
 _NAMED = 5
 _MEASURES = {
@@ -64,14 +64,15 @@ def _some(items: list[Text], between: Text = SEMICOLON) -> Text:
 
 
 def _revisions(release: Release, old: Manifest) -> list[Text]:
-    database = release_database(release.home, old.release_id)
-    if not database.exists():
+    if not is_kept(release.home, old.release_id):
         return [
             Text(
                 "Its figures are no longer kept to compare with.", "該版數字已不再保存，無法比較。"
             )
         ]
-    moves = moved(headlines_of(database), headlines(release.database), Revisions())
+    moves = moved(
+        headlines_of(release.home, old.release_id), headlines(release.database), Revisions()
+    )
     if not moves:
         return [Text("No national headline figure was revised.", "已發布的全國重點數字均未修正。")]
     more = Text("{count:,} more headline figures were revised.", "另有 {count:,} 項重點數字修正。")

@@ -1,0 +1,83 @@
+"""Building and auditing a candidate's database, from the release that it differs least from."""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from twmort.fingerprints import scoped_fingerprint
+from twmort.pipeline.run import Run
+from twmort.validation.audit import audit, published_suite
+from twmort.warehouse import releases
+from twmort.warehouse.contents import Contents, load_contents
+from twmort.warehouse.journal import Check
+from twmort.warehouse.manifest import HELD, Manifest, release_folder
+from twmort.warehouse.partitions import PartitionStore, fingerprint, relative
+from twmort.warehouse.tables import tables
+
+# Replaced rows leave holes in the file. Past this multiple of its first size, it is built afresh.
+_MOST_GROWTH = 1.3
+# Past this share of the rows, replacing them is no quicker than a fresh build.
+_MOST_REPLACED = 0.5
+
+
+def nearest_release(run: Run, contents: Contents) -> tuple[int | str, Contents] | None:
+    """The current release or the held one, whichever has fewer rows to replace."""
+    names: list[int | str] = [HELD, *filter(None, [run.state.current])]
+    found = {name: load_contents(release_folder(run.home, name)) for name in names}
+    known = [(name, each) for name, each in found.items() if each]
+    return min(known, key=lambda pair: _rows_to_load(contents, pair[1]), default=None)
+
+
+def start_from(run: Run, name: int | str, base: Contents, contents: Contents, path: Path) -> bool:
+    """Copy that release's database to `path`, unless a fresh build is better or the only way."""
+    file = releases.database_file(run.home, name)
+    return (
+        base.schema == contents.schema
+        and _rows_to_load(contents, base) <= _MOST_REPLACED * _rows_to_load(contents, None)
+        and file.exists()
+        and file.stat().st_size <= _MOST_GROWTH * base.fresh_bytes
+        and releases.copy_database(run.home, name, path)
+    )
+
+
+def _rows_to_load(contents: Contents, base: Contents | None) -> int:
+    return sum(piece.rows for piece in contents.within(contents.differences(base)))
+
+
+def audit_changes(
+    database: DuckDBPyConnection,
+    store: PartitionStore,
+    manifest: Manifest,
+    contents: Contents,
+    base: Contents | None,
+) -> list[Check]:
+    """Each rule's result on each whole mart table. Years that `base` has passed are not judged again.
+
+    No rule compares one year with another. A stale partition passed the rules of its time, which
+    may not be today's.
+    """
+    stale = {relative(store.folder_of(p)) for p in manifest.partitions if p.stale}
+    changed, checks = contents.differences(base), []
+    areas = [piece.digest for piece in contents.pieces if piece.table == "core.areas"]
+    code = scoped_fingerprint("twmort.validation.audit:audit")
+    sizes = {t: rows for t, rows in contents.table_rows().items() if rows and t.startswith("mart.")}
+    every, due = {}, {}
+    for table in sizes:
+        suite = published_suite(table)
+        rules = fingerprint(code, suite.model_dump(), tables()[table].declaration, areas)
+        every[table] = {
+            p.year for p in contents.pieces if p.table == table and p.folder not in stale
+        }
+        passed_before = base and base.audited.get(table) == rules
+        due[table] = every[table] & changed.get(table, set()) if passed_before else every[table]
+        contents.audited[table] = rules
+    results = audit(database, {table: years for table, years in due.items() if years})
+    for table, size in sizes.items():
+        if any(check.suite == table and not check.passed for check in results):
+            # So that the counts are the whole table's, and a warning is given again next time.
+            checks += audit(database, {table: every[table]})
+            del contents.audited[table]
+        else:
+            rules_met = published_suite(table).checks
+            checks += [Check(table, rule.rule, rule.severity, True, size) for rule in rules_met]
+    return checks

@@ -1,0 +1,70 @@
+"""All that it takes to build a release's database from the partitions. Retention removes it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from twmort.warehouse.disk import read_sealed, write_sealed
+
+CONTENTS = "contents.json"
+
+
+class Piece(NamedTuple):
+    """One table's rows in one stored partition. A `year` of 0 stands for any years."""
+
+    table: str
+    year: int
+    folder: str
+    rows: int
+    digest: str
+
+
+@dataclass
+class Contents:
+    """`schema` has the statements that create each table and view, as they were at the time.
+
+    `audited` has a fingerprint of the rules that each table has passed. `fresh_bytes` is the size
+    that the database had when it was last built from nothing.
+    """
+
+    pieces: list[Piece]
+    schema: dict[str, str]
+    audited: dict[str, str] = field(default_factory=dict)
+    headlines: list[Any] = field(default_factory=list)
+    fresh_bytes: int = 0
+
+    def differences(self, other: "Contents | None") -> dict[str, set[int]]:
+        """Each table's years in which the two do not have the same rows."""
+        own, others = (_digests(each.pieces if each else []) for each in (self, other))
+        found: dict[str, set[int]] = {}
+        for table, year in sorted(own.keys() | others.keys()):
+            if own.get((table, year)) != others.get((table, year)):
+                found.setdefault(table, set()).add(year)
+        return found
+
+    def within(self, years: Mapping[str, set[int]]) -> list[Piece]:
+        return [p for p in self.pieces if not years.get(p.table, set()).isdisjoint((p.year, 0))]
+
+    def table_rows(self) -> dict[str, int]:
+        rows = {name: 0 for name in self.schema if name.startswith(("core.", "mart."))}
+        for piece in self.pieces:
+            if piece.table in rows:
+                rows[piece.table] += piece.rows
+        return rows
+
+    def save(self, folder: Path) -> None:
+        write_sealed(folder / CONTENTS, vars(self))
+
+
+def load_contents(folder: Path) -> Contents | None:
+    """None for a release that is no longer kept, or that is of format 1 and has only its database."""
+    stored = read_sealed(folder / CONTENTS)
+    return stored and Contents(**stored | {"pieces": [Piece(*each) for each in stored["pieces"]]})
+
+
+def _digests(pieces: Iterable[Piece]) -> dict[tuple[str, int], list[str]]:
+    found: dict[tuple[str, int], list[str]] = {}
+    for piece in sorted(pieces, key=lambda piece: piece.digest):
+        found.setdefault((piece.table, piece.year), []).append(piece.digest)
+    return found
