@@ -35,12 +35,16 @@ class Contents:
     fresh_bytes: int = 0
 
     def differences(self, other: "Contents | None") -> dict[str, set[int]]:
-        """Each table's years in which the two do not have the same rows."""
+        """Each table's years in which the two do not have the same rows.
+
+        A piece of any years cannot be told from the rest, so its table then differs as a whole.
+        """
         own, others = (_digests(each.pieces if each else []) for each in (self, other))
         found: dict[str, set[int]] = {}
         for table, year in sorted(own.keys() | others.keys()):
             if own.get((table, year)) != others.get((table, year)):
-                found.setdefault(table, set()).add(year)
+                is_whole = (table, 0) in own or (table, 0) in others
+                found.setdefault(table, set()).add(0 if is_whole else year)
         return found
 
     def within(self, years: Mapping[str, set[int]]) -> list[Piece]:
