@@ -42,7 +42,7 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
             except Exception as error:
                 report_trouble(home, run, error)
                 raise
-            report(run)
+            report(run, run.record)
     except Exception as error:
         notify(home, failure_alert(command, error, run.record if run else None))
         raise

@@ -8,12 +8,13 @@ from twmort.pipeline.run import Run
 from twmort.progress import log
 from twmort.report.shelf import renew_index
 from twmort.warehouse.home import Home
+from twmort.warehouse.journal import RunRecord
 
 
 @step
-def report(run: Run) -> None:
+def report(run: Run, record: RunRecord) -> None:
     """Also after a run that published nothing: an earlier one may have died before its report."""
-    published = run.record.status == "published"
+    published = record.status == "published"
     with run.step("report", "Writing the report") if published else nullcontext():
         renew_index(run.home, run.ending(status="published" if published else "unchanged"))
 

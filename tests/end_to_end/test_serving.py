@@ -127,6 +127,9 @@ def served(tmp_path_factory):
 def test_the_ui_and_the_schedules(served):
     page = requests.get(f"http://127.0.0.1:{served.port}/", timeout=30)
     assert (page.status_code, "<html" in page.text) == (200, True)
+    options = requests.get(f"http://127.0.0.1:{served.port}/ui-settings", timeout=30).json()
+    assert served.api("admin/settings")["server"]["ui"]["show_promotional_content"] is False
+    assert options["api_url"] == "/api"
     (schedule,) = served.deployment("annual-run")["schedules"]
     assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == (
         "0 6 1 8 *",
@@ -146,12 +149,12 @@ def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
     of_the_run = {"flow_runs": {"id": {"any_": [flow_run]}}}
     wait_for(
         lambda: (
-            "life_table 2008"
+            "life tables: life_table"
             in {task["name"] for task in served.api("task_runs/filter", of_the_run)}
         )
     )
     keys = {artifact["key"] for artifact in served.api("artifacts/filter", of_the_run)}
-    assert keys == {"checks", "row-counts", "headline-figures", "changes"}
+    assert keys == {"summary", "checks", "row-counts", "headline-figures", "changes"}
 
 
 def test_a_failing_run_reaches_the_webhook_and_a_block_with_file_and_rule(served, tmp_path):
