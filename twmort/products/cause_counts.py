@@ -12,7 +12,7 @@ from twmort.products.counts import Counts, from_rows, positions, with_both_sexes
 from twmort.products.product import Inputs
 from twmort.products.yearly_counts import MAIN_AREAS
 from twmort.reference.areas import NATION
-from twmort.reference.causes import ALL, CODE_LISTS, series_breaks
+from twmort.reference.causes import ALL, first_listed, series_breaks
 
 SHARE_AGES = abridged_ages(100)
 _ENOUGH_IN_OPEN_GROUP = 20
@@ -77,7 +77,7 @@ class CauseShares:
         self._known: dict[tuple[str, int, int, bytes], Shares | None] = {}
         for year, deaths in self._years.items():
             # Other causes that a list lacks hide among the remainder. This one did not exist.
-            if year < CODE_LISTS[-1] and "covid19" in self.causes:
+            if year < first_listed("covid19") and "covid19" in self.causes:
                 deaths.values[:, 1 + self.causes.index("covid19")] = 0.0
 
     def of(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:

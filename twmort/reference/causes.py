@@ -1,4 +1,4 @@
-"""One vocabulary of causes across the health ministry's three code lists."""
+"""One vocabulary of causes across the health ministry's code lists."""
 
 from functools import cache
 
@@ -7,7 +7,6 @@ from twmort.reference.text import normalise
 
 ALL = "all"
 OTHER = "other"
-CODE_LISTS = (1992, 2008, 2020)
 
 CAUSE_ROWS = read_rows("causes.csv")
 CAUSES = tuple(row["cause"] for row in CAUSE_ROWS)
@@ -19,11 +18,35 @@ _NAMES = {
 }
 
 
-@cache
+def _code_lists() -> dict[int, dict[int, str]]:
+    """Each list by its first year, with its causes in the vocabulary's order."""
+    lists: dict[int, dict[int, str]] = {}
+    for line, row in enumerate(read_rows("cause_codes.csv"), 2):
+        codes, cause = lists.setdefault(int(row["first_year"]), {}), row["cause"]
+        if cause not in CAUSES:
+            raise ValueError(f"cause_codes.csv, line {line}: {cause!r} is not in causes.csv")
+        if int(row["code"]) in codes or cause in codes.values():
+            raise ValueError(f"cause_codes.csv, line {line}: its list has this code or cause twice")
+        codes[int(row["code"])] = cause
+    return {
+        first: dict(sorted(lists[first].items(), key=lambda pair: CAUSES.index(pair[1])))
+        for first in sorted(lists)
+    }
+
+
+CODE_LISTS = _code_lists()
+
+
 def cause_codes(year: int) -> dict[int, str]:
     """The code list in force in that year."""
-    first = max((first for first in CODE_LISTS if first <= year), default=CODE_LISTS[0])
-    return {int(row[f"code_{first}"]): row["cause"] for row in CAUSE_ROWS if row[f"code_{first}"]}
+    return CODE_LISTS[
+        max((first for first in CODE_LISTS if first <= year), default=min(CODE_LISTS))
+    ]
+
+
+def first_listed(cause: str) -> int:
+    """The first year in which the cause has a code of its own."""
+    return min(first for first, codes in CODE_LISTS.items() if cause in codes.values())
 
 
 def find_cause(label: str) -> str | None:

@@ -6,9 +6,10 @@ from itertools import zip_longest
 import polars as pl
 
 from twmort.reference.areas import AREAS, Area
-from twmort.reference.causes import CAUSE_ROWS, series_breaks
+from twmort.reference.causes import CAUSE_ROWS, CODE_LISTS, series_breaks
 from twmort.reference.standards import STANDARDS
 from twmort.settings import Settings
+from twmort.warehouse.tables import tables
 
 
 def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
@@ -20,10 +21,12 @@ def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
         for age, after, weight in zip_longest(standard.ages, standard.ages[1:], standard.weights)
     ]
     members = [(name, code) for name, codes in groups.items() for code in codes]
+    codes = [(first, *pair) for first, each in CODE_LISTS.items() for pair in sorted(each.items())]
     return {
         "core.areas": pl.DataFrame([asdict(area) for area in areas], infer_schema_length=None),
         "core.area_groups": pl.DataFrame(members, ["group_name", "area_code"], orient="row"),
-        "core.causes": pl.DataFrame(CAUSE_ROWS).select(pl.all().replace("", None)),
+        "core.causes": _causes(),
+        "core.cause_codes": pl.DataFrame(codes, ["first_year", "code", "cause"], orient="row"),
         "core.cause_breaks": pl.DataFrame(
             series_breaks(), ["year", "cause", "reason"], orient="row"
         ),
@@ -31,3 +34,13 @@ def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
             weights, ["standard", "age", "age_width", "weight"], orient="row"
         ),
     }
+
+
+def _causes() -> pl.DataFrame:
+    """With the codes of those lists that the table has a column for."""
+    causes = pl.DataFrame(CAUSE_ROWS).select(pl.all().replace("", None))
+    codes = {
+        f"code_{first}": pl.col("cause").replace_strict([*each.values()], [*each], default=None)
+        for first, each in CODE_LISTS.items()
+    }
+    return causes.with_columns(**codes).select(c.name for c in tables()["core.causes"].columns)
