@@ -24,8 +24,7 @@ matches as (
     inner join staging.candidates as chosen using (dataset, year, area_code)
     where
         chosen.rank = 1
-        -- Only the shares of infant deaths are used, never their number.
-        and dataset != 'infant_deaths'
+        and is_compared(dataset, chosen.source) and is_compared(dataset, other.source)
         and other.rank > 1
         and other.month is not distinct from chosen.month
         and (other.series = chosen.series or chosen.listing = '')

@@ -3,7 +3,7 @@
 import polars as pl
 
 from twmort.datasets.dataset import Dataset, Label, Source
-from twmort.datasets.precedence import AGENCY_AT_THAT_LEVEL, FOR_COUNTS, Precedence
+from twmort.datasets.precedence import AGENCY_AT_THAT_LEVEL, FOR_COUNTS, Precedence, Tolerance
 from twmort.datasets.tidy import Tidy
 from twmort.reference.causes import OTHER
 
@@ -135,8 +135,12 @@ INFANT_DEATHS = Dataset(
         names={"age": "age_days", "age_width": "width_days"},
         finish=_with_open_group,
     ),
-    # The cause files' infants are a sum of townships, made by their reader.
-    precedence=Precedence(tuple(each for each in FOR_COUNTS if each != AGENCY_AT_THAT_LEVEL)),
+    precedence=Precedence(
+        # The cause files' infants are a sum of townships, made by their reader.
+        tuple(each for each in FOR_COUNTS if each != AGENCY_AT_THAT_LEVEL),
+        # Only their shares by age are used, so their number need not be the register's.
+        tolerance=Tolerance(without=("mohw_causes",)),
+    ),
 )
 CENSUS_POPULATION = Dataset(
     "census_population",

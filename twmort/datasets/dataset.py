@@ -88,7 +88,7 @@ class Dataset:
     by_area: bool = False
     # The default, for counts of events by occurrence or by registration.
     basis: str | None = None
-    # Whether its files leave out the cells in which nobody is counted.
+    # Whether its files leave out empty cells, as those of deaths by cause do.
     omits_empty: bool = False
     # Whether it counts people at a date, so that its periods do not add up.
     is_stock: bool = False
@@ -125,6 +125,12 @@ class Dataset:
                 f"the dataset {self.name} counts by area, so its keys are year and area_code, "
                 "and any of month, sex, age, age_width and cause"
             )
+        if (
+            self.by_area
+            and (self.omits_empty or "cause" in self.keys)
+            and "listing" not in self.scope
+        ):
+            raise ValueError(f"the dataset {self.name} counts by cause, so its scope needs listing")
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -62,13 +62,16 @@ class Tolerance:
     sums: tuple[str, ...] = ()
     # The rows in which sources are meant to agree.
     where: pl.Expr = field(default_factory=lambda: pl.lit(True))
+    # Sources that are known to count something else.
+    without: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Precedence:
     """`sources.prefer` decides first, then each criterion in turn, then the source's name.
 
-    Counts by area declare only `criteria`. They are offered, summed and compared in sql/staging/.
+    Counts by area are offered and summed in sql/staging/, and compared in sql/checks/overlaps.sql.
+    Only `criteria` and a tolerance's `without` apply to them.
     """
 
     # By default FOR_COUNTS for counts by area, and else the file taken in later.

@@ -38,7 +38,7 @@ def _summed(rows: pl.DataFrame) -> pl.DataFrame:
 
 TIPD = _Register(
     "tipd",
-    Label("Indigenous register (TIPD)", "原住民基礎開放研究資料庫"),
+    Label("TIPD's indigenous register", "TIPD 原住民人口"),
     keys=KEYS,
     # `unknown_code` has words for a value that a row's layout gives no meaning, or else is null.
     values=(*COUNTS, "unknown_code"),

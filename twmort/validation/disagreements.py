@@ -16,7 +16,9 @@ def disagreements(delivered: Delivered, prefer: Sequence[str]) -> pl.DataFrame:
     dataset, tolerance = delivered.dataset, delivered.dataset.precedence.tolerance
     if tolerance is None or not has_rivals(delivered):
         return pl.DataFrame(schema={"agrees": pl.Boolean})
-    rows = ranked_rows(delivered, prefer).filter(tolerance.where)
+    rows = ranked_rows(delivered, prefer).filter(
+        tolerance.where, ~pl.col("source").is_in(tolerance.without)
+    )
     cell = list(dict.fromkeys((*dataset.unit, *(() if tolerance.sums else dataset.keys))))
     about = ["source", "rank", "file_id", "sheet", "line"]
     if tolerance.sums:

@@ -103,14 +103,21 @@ def _files(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _macros() -> str:
-    """`standing` sorts a dataset's offers, and `omits_empty` is what it declares."""
+    """`standing` sorts a dataset's offers, and the others answer from its declaration."""
     counts = [dataset for dataset in DATASETS.values() if dataset.by_area]
     cases = " ".join(
         f"when {literal(each.name)} then [{', '.join(f'({term})::bigint' for term in _order(each))}]"
         for each in counts
     )
     omitting = ", ".join(literal(each.name) for each in counts if each.omits_empty)
+    uncompared = ", ".join(
+        literal(f"{each.name} {source}")
+        for each in counts
+        for source in (each.precedence.tolerance.without if each.precedence.tolerance else ())
+    )
     return f"""
         create macro standing(dataset, {_FACTS}) as case dataset {cases} end;
         create macro omits_empty(dataset) as list_contains([{omitting}], dataset);
+        create macro is_compared(dataset, source) as
+            not list_contains([{uncompared}], dataset || ' ' || source);
     """
