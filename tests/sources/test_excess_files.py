@@ -61,6 +61,7 @@ WEEKS = lines(
 COUNTRIES = (
     "country,start_date,end_date,population,observed,expected\nA,2020-01-27,2020-02-02,900,14,7\n"
 )
+JANUARY = COUNTRIES.replace("2020-01-27,2020-02-02", "2020-01-01,2020-01-31")
 ECONOMIST = lines(
     '"country","region","region_code","start_date","end_date","year","month","population","total_deaths","covid_deaths","expected_deaths"',
     '"Peru","PERU","0",2020-01-01,2020-01-31,2020,1,1000,12,0,10.5',
@@ -134,7 +135,7 @@ FAULTS = {
         "impossible_period": COUNTRIES.replace("2020-02-02", "2020-01-02"),
         "periods_overlap": COUNTRIES + "A,2020-02-02,2020-02-08,900,14,7\n",
         "copies_disagree": [COUNTRIES, COUNTRIES.replace(",14,", ",15,")],
-        "sources_disagree": [COUNTRIES, labelled(COUNTRIES.replace(",14,", ",15,"), "b")],
+        "sources_disagree": [JANUARY, labelled(JANUARY.replace(",14,", ",15,"), "b")],
     },
 }
 

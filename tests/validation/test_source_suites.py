@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.datasets.samples import labelled
 from tests.support import (
     GROUPS,
     SEXES,
@@ -44,11 +45,6 @@ def everywhere(areas=TOWNSHIPS):
 
 def changed(years, factor):
     return deaths_csv(years[:1]) + deaths_csv(years[1:], people=10_000 * factor).partition("\n")[2]
-
-
-def labelled(text, source):
-    header, _, body = text.partition("\n")
-    return f"{header},source\n" + body.replace("\n", f",{source}\n")
 
 
 # Each case is one delivery's files, or a tuple of deliveries. A file may come with its name.
