@@ -1,4 +1,4 @@
-"""The data dictionary, from the declarations in sql/.
+"""The data dictionary, from the declarations in sql/ and twmort/datasets/.
 
 Write it with `python -m twmort.report.dictionary docs/dictionary.md`.
 """
@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from twmort.products import products
+from twmort.report.dataset_tables import dataset_tables
 from twmort.warehouse.database import connect
 from twmort.warehouse.tables import Table, tables, views
 
@@ -20,7 +21,7 @@ _SCHEMAS = {
 _OPENING = f"""\
 # Data dictionary
 
-Generated from the declarations in `sql/` by `{COMMAND}`.
+Generated from the declarations in `sql/` and `twmort/datasets/` by `{COMMAND}`.
 A key column is in bold, and a type with `?` can be NULL. [Tables](tables.md) explains the flags.
 """
 
@@ -33,7 +34,7 @@ def dictionary() -> str:
         links = ", ".join(f"[{n.partition('.')[2]}](#{n.replace('.', '')})" for n in names)
         parts.append(f"## {schema}\n\n{meaning}\n\n{links}\n")
         parts += [f"### {name}\n\n{entries[name]}" for name in names]
-    return "\n".join(parts)
+    return "\n".join([*parts, dataset_tables()])
 
 
 def _table(table: Table) -> str:
