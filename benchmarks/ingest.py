@@ -11,6 +11,7 @@ from twmort.pipeline.admission import admit
 from twmort.pipeline.intake import collect
 from twmort.pipeline.run import start_run
 from twmort.warehouse.home import Home
+from twmort.warehouse.partitions import PartitionStore
 
 
 def cause_files() -> Iterator[Ratio]:
@@ -29,8 +30,10 @@ def cause_files() -> Iterator[Ratio]:
 
         def ingest() -> None:
             with start_run(Home(tempfile.mkdtemp(dir=folder)), "benchmark") as run:
-                core = admit(run, collect(run, inbox), allow_partial=False).staging.core()
-            rows.append(core["core.deaths_by_cause"].height)
+                store = PartitionStore(run.home.partitions, run.home.scratch)
+                core = admit(run, collect(run, inbox), allow_partial=False).core(store)
+            parts = core.folders("core.deaths_by_cause").values()
+            rows.append(sum(store.about(folder).rows for folder in parts))
 
         # The first turn pays for the imports.
         ours, bare = best_seconds(ingest, floor, repeats=4)
