@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test test-slow test-all lint bench
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --quiet
@@ -15,6 +15,13 @@ demo: install
 	$(BIN)/twmort demo --home twmort-demo
 
 test: install
+	$(BIN)/pytest --numprocesses=2 -m "not slow"
+
+test-slow: install
+	$(BIN)/pytest --numprocesses=2 -m slow
+
+# Both tiers in one session, where they share their fixtures.
+test-all: install
 	$(BIN)/pytest --numprocesses=2
 
 lint: install

@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import tempfile
@@ -10,6 +11,8 @@ from twmort import progress, telemetry
 telemetry.switch_off()
 # The tests already run in parallel.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The libraries hold a million objects, which the collector would walk again and again.
+gc.set_threshold(50_000)
 # The tests reach no server, and no home, but their own.
 for name in [name for name in os.environ if name.startswith(("PREFECT_API_", "TWMORT_HOME"))]:
     del os.environ[name]
@@ -26,6 +29,16 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_LONGEST_GROUPS = (
+    "real",
+    "test_serving",
+    "test_old_home",
+    "test_recovery",
+    "test_histories",
+    "test_revisions",
+    "test_changes",
+)
+
 
 def pytest_configure(config):
     from tests.verdicts import FOLDER_VARIABLE, remember_verdicts
@@ -39,10 +52,20 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a costly fixture stay in one worker: a module's, and all on the real files."""
+    """Tests that share a costly fixture stay in one worker: a module's, and all on the real files.
+
+    The longest groups go first, so that the short ones fill the gaps and the workers end together.
+    """
+
+    def group(item):
+        return "real" if item.path.parent.name == "real" else item.path.stem
+
     for item in items:
-        group = "real" if item.path.parent.name == "real" else item.path.stem
-        item.add_marker(pytest.mark.xdist_group(group))
+        item.add_marker(pytest.mark.xdist_group(group(item)))
+        if group(item) == "real":
+            item.add_marker(pytest.mark.slow)
+    places = {name: place for place, name in enumerate(_LONGEST_GROUPS)}
+    items.sort(key=lambda item: places.get(group(item), len(places)))
 
 
 @pytest.fixture

@@ -134,6 +134,7 @@ def test_the_demo_is_seeded(demo_inbox, tmp_path):
         ).read_bytes() == path.read_bytes()
 
 
+@pytest.mark.slow
 def test_the_demos_life_expectancy_is_its_models_and_is_labelled(demo_inbox, home):
     folder, country = demo_inbox
     run(home, folder, year=2011)

@@ -138,6 +138,7 @@ def test_the_ui_and_the_schedules(served):
     assert command("serve", "--home", served.home).returncode == 2
 
 
+@pytest.mark.slow
 def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
     pytest.importorskip("distributed")
     fill_inbox(tmp_path)
@@ -157,6 +158,7 @@ def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
     assert keys == {"summary", "checks", "row-counts", "headline-figures", "changes"}
 
 
+@pytest.mark.slow
 def test_a_failing_run_reaches_the_webhook_and_a_block_with_file_and_rule(served, tmp_path):
     save = f"from prefect.blocks.notifications import CustomWebhookNotificationBlock as B; B(name='n', url={served.hook.address!r}, json_data={{'block': '{{{{body}}}}'}}, allow_private_urls=True).save('ops')"
     subprocess.run(
@@ -188,6 +190,7 @@ def test_a_failing_run_reaches_the_webhook_and_a_block_with_file_and_rule(served
     assert SECRET not in logs() + served.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_deployment_whose_process_is_killed_is_reported(served, tmp_path):
     served.hook.received.clear()
     fill_inbox(deliver(tmp_path, twmort_toml=served.hook.settings))
@@ -199,6 +202,7 @@ def test_a_deployment_whose_process_is_killed_is_reported(served, tmp_path):
     assert [alert["event"] for alert in served.hook.received] == ["run_crashed"]
 
 
+@pytest.mark.slow
 def test_the_real_command_survives_kills_and_a_rival(served, calm, tmp_path):
     run(tmp_path, fill_inbox(tmp_path))
     deliver(tmp_path / "inbox", fix_csv=CORRECTED)
@@ -221,12 +225,14 @@ def test_the_real_command_survives_kills_and_a_rival(served, calm, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_scheduled_deployment_fires_and_publishes(served, calm):
     wait_for(lambda: any(record["status"] == "published" for record in records(served.home)), 330)
     assert records(served.home)[0]["command"] == "monthly refresh"
     assert figures(served.home) == calm.first
 
 
+@pytest.mark.slow
 def test_a_missed_run_is_made_up_once_and_only_if_the_deployment_existed(served):
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -239,6 +245,7 @@ def test_a_missed_run_is_made_up_once_and_only_if_the_deployment_existed(served)
         assert catch_up(deployment, f"{now.minute} * * * *", "Asia/Taipei") is None
 
 
+@pytest.mark.slow
 def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
     assert served.stop(signal.SIGINT) == 0
     assert "Stopped" in served.log.read_text()

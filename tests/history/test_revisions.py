@@ -47,6 +47,7 @@ def test_a_large_revision_is_held_until_it_is_accepted(home, ask):
     assert not ask("status")["held"]
 
 
+@pytest.mark.slow
 def test_the_threshold_is_a_setting(home):
     deliver(home, twmort_toml="[revisions]\nlife_expectancy = 0.01")
     with pytest.raises(Held):
@@ -84,6 +85,7 @@ def test_diff_shows_inputs_settings_and_the_figures_that_moved_most(home, ask, c
     assert "core.deaths: 1 changed, 0 added, 0 removed" in cli("diff", "--home", home)[1]
 
 
+@pytest.mark.slow
 def test_a_rollback_outlasts_later_runs_until_the_file_is_readmitted(home, cli, ask):
     before, deaths = figures(home), deaths_in(home, 2007)
     run(home, deliver(home / "inbox", d2007_csv=CORRECTED))
@@ -106,6 +108,7 @@ def test_a_rollback_outlasts_later_runs_until_the_file_is_readmitted(home, cli, 
     assert run(home)["problems"][0]["rule"] == "unknown_layout"
 
 
+@pytest.mark.slow
 def test_rolled_back_settings_are_not_applied_again_unasked(home, cli):
     run(deliver(home, twmort_toml="[groups]\ncapital = ['63000']"))
     cli("rollback", "--home", home)
@@ -145,6 +148,7 @@ def test_a_withdrawal_brings_back_what_the_file_replaced(home, ask):
     assert list((home / "raw").rglob(checksum(UPHEAVAL)))
 
 
+@pytest.mark.slow
 def test_withdrawing_the_only_file_for_a_year_removes_its_figures(home):
     withdraw(home, "d2010.csv")
     assert value(home, "select max(year) from mart.life_table") == 2009
@@ -153,6 +157,7 @@ def test_withdrawing_the_only_file_for_a_year_removes_its_figures(home):
     assert value(home, "select count(*) from mart.life_table") == 0
 
 
+@pytest.mark.slow
 def test_retention_removes_databases_and_partitions_but_never_raw_files(home, ask, cli):
     deliver(home, twmort_toml="[retention]\nreleases = 2")
     for people in (10_050, 10_100):
@@ -201,6 +206,7 @@ def test_explain_says_what_is_wrong_with_a_key(home, cli, key):
     assert cli("explain", "life_expectancy", *key, "--home", home)[0] == 2
 
 
+@pytest.mark.slow
 def test_a_stale_figure_is_explained_and_verified_from_its_own_inputs(home, ask, cli):
     run(home, deliver(home / "inbox", fix_csv=CORRECTED), year=2007)
     found = ask("explain", "life_expectancy", "year=2008", "area_code=63000")
@@ -223,11 +229,13 @@ def test_verify_finds_an_edited_warehouse_and_a_damaged_raw_file(home, cli):
     assert (status, "people.csv" in out) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_limited_run_is_no_way_around_a_hold(home):
     with pytest.raises(Held, match=r"deaths \(MOI\), 2007"):
         run(home, deliver(home / "inbox", new_csv=UPHEAVAL), year=2010)
 
 
+@pytest.mark.slow
 def test_a_withdrawal_does_not_undo_a_rollback_and_a_rollback_says_what_it_brings_back(home, cli):
     withdraw(home, "d2010.csv")
     assert "in force again\n  d2010.csv" in cli("rollback", "--home", home)[1]
@@ -236,6 +244,7 @@ def test_a_withdrawal_does_not_undo_a_rollback_and_a_rollback_says_what_it_bring
         withdraw(home, "d2010.csv")
 
 
+@pytest.mark.slow
 def test_a_damaged_release_is_never_swapped_in(home, cli):
     run(home, deliver(home / "inbox", fix_csv=CORRECTED))
     (home / "releases/1/warehouse.duckdb").write_bytes(b"damaged")

@@ -11,6 +11,7 @@ from twmort.warehouse.home import Home
 from twmort.warehouse.journal import past_runs
 
 
+@pytest.mark.slow
 def test_years_one_by_one_equal_a_backfill(tmp_path, first_release):
     for year in YEARS:
         run(tmp_path / "yearly", fill_inbox(tmp_path / "yearly", [year]))
@@ -25,6 +26,7 @@ def test_a_backfill_keeps_to_its_years_and_product(tmp_path):
     assert recomputed(tmp_path) == [("standardised_rate", 2007), ("standardised_rate", 2008)]
 
 
+@pytest.mark.slow
 def test_an_interrupted_backfill_resumes(tmp_path, first_release):
     fill_inbox(tmp_path)
     save, saved = Plan.save, []

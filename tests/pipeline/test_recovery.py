@@ -58,6 +58,7 @@ def assert_whole_and_recoverable(home, undisturbed):
     assert (release(home), figures(home)) == (2, undisturbed.tables[2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(SPREAD + AROUND_THE_SWAP))
 def test_a_kill(home, undisturbed, number):
     deliver_more(home)
@@ -65,6 +66,7 @@ def test_a_kill(home, undisturbed, number):
     assert_whole_and_recoverable(home, undisturbed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [2, 7, 12, 17, 20, 22])
 def test_a_disk_that_fills_up(home, undisturbed, number):
     deliver_more(home)
@@ -72,6 +74,7 @@ def test_a_disk_that_fills_up(home, undisturbed, number):
     assert_whole_and_recoverable(home, undisturbed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [10_000, 100_000, 1_000_000])
 def test_a_write_that_stops_halfway(home, undisturbed, size):
     deliver_more(home)
@@ -94,6 +97,7 @@ def test_a_second_run_waits_and_says_so(home, undisturbed, caplog, monkeypatch):
     assert figures(home) == undisturbed.tables[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read_only", [True, False])
 def test_an_analyst_neither_blocks_a_run_nor_sees_half_of_one(home, undisturbed, read_only):
     code = f"""

@@ -56,6 +56,7 @@ def test_a_correction_recomputes_the_windows_that_hold_it(home):
     assert value(home, "select status from ops.files where name = 'd2007.csv'") == "replaced"
 
 
+@pytest.mark.slow
 def test_an_old_file_undoes_a_correction_only_by_coming_back_to_its_name(home):
     original, before = (home / "inbox/d2007.csv").read_bytes(), deaths_in(home, 2007)
     run(home, deliver(home / "inbox", d2007_csv=CORRECTED))
@@ -105,6 +106,7 @@ def test_a_failed_audit_leaves_the_last_release(home):
     assert release(home) == 1
 
 
+@pytest.mark.slow
 def test_a_limited_run_marks_what_it_leaves_stale_and_a_plain_run_catches_up(home):
     run(home, deliver(home / "inbox", fixed_csv=CORRECTED), year=96, only="life_table")
     assert recomputed(home) == [("life_table", 2007)]
@@ -114,6 +116,7 @@ def test_a_limited_run_marks_what_it_leaves_stale_and_a_plain_run_catches_up(hom
     assert value(home, "select count(*) from ops.partitions where stale") == 0
 
 
+@pytest.mark.slow
 def test_a_new_group_recomputes_but_a_threshold_does_not(home):
     deliver(home, twmort_toml="[checks]\njump_warning = 0.2")
     assert run(home)["partitions_computed"] == 0

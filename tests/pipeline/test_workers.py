@@ -13,6 +13,7 @@ from tests.pipeline.cases import fill_inbox
 from tests.support import deliver, figures, run
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_release(first_release, tmp_path):
     deliver(tmp_path, twmort_toml="[compute]\nworkers = 2\n")
     run(tmp_path, fill_inbox(tmp_path))

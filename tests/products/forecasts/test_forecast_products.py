@@ -101,6 +101,7 @@ def test_a_plain_run_forecasts_from_each_series_latest_year_and_says_what_it_can
     assert found["rate"] == pytest.approx((0.0003 + 4e-5 * np.exp(7.6)) * np.exp(-0.3), rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_base_year_that_was_asked_for_stays_and_knows_nothing_later(home):
     run(home, only="forecast")
     run(home, only="forecast", year=2009)
@@ -116,6 +117,7 @@ def test_a_base_year_that_was_asked_for_stays_and_knows_nothing_later(home):
     assert verify(Home(home)).faults == []
 
 
+@pytest.mark.slow
 def test_a_backfill_forecasts_as_of_each_year_what_a_run_at_the_time_gave(home, tmp_path):
     backfill(home, only="forecast", last_year=2008)
     assert bases(home) == [("TW", "all", 2007), ("TW", "all", 2008)]
@@ -129,6 +131,7 @@ def test_a_backfill_forecasts_as_of_each_year_what_a_run_at_the_time_gave(home, 
     assert forecasts(then, 2008).equals(forecasts(home, 2008))
 
 
+@pytest.mark.slow
 def test_every_model_and_a_causes_own_settings(home):
     (home / "twmort.toml").write_text(
         '[forecast]\nhorizon = 2\ndraws = 200\nmodels = ["lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive"]\n'
@@ -226,6 +229,7 @@ def test_apc_in_ten_year_groups_has_a_cohort_effect_every_ten_years():
     assert (set(np.diff(cohorts["year"])), skipped) == ({10}, [])
 
 
+@pytest.mark.slow
 def test_a_break_in_an_excluded_base_year_is_flagged_and_explain_names_the_files(home):
     (home / "twmort.toml").write_text(SETTINGS + "excluded_years.cancer = [2008, 2009, 2010]\n")
     run(home, only="cause_forecast")

@@ -1,4 +1,4 @@
-"""How often the intervals cover a known truth: `python -m tests.groups.coverage` prints a table."""
+"""How often the intervals cover a known truth: `python -m tests.products.groups.coverage` prints a table."""
 
 import numpy as np
 import polars as pl

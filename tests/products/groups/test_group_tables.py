@@ -100,6 +100,7 @@ def test_an_area_group_gives_way_to_a_counted_group_of_its_name():
     assert "rename" in result.skipped[0][1]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_against_an_unlike_reference():
     rows = covered(UNLIKE, 20_000, 30)
     assert 0.92 <= rows["covered"].mean() <= 0.995

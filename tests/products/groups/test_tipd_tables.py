@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from polars.testing import assert_frame_equal
 
 from tests.products.groups import populations
@@ -35,6 +36,7 @@ def test_two_layouts_give_the_same_tables(tmp_path):
     assert_frame_equal(*found, check_row_order=False)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth(tmp_path):
     held = []
     for seed in range(40):
