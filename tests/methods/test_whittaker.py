@@ -8,6 +8,7 @@ from tests.support import oracle
 from twmort.methods.whittaker_henderson import (
     whittaker,
     whittaker_2d,
+    whittaker_matrix,
     whittaker_poisson,
     whittaker_poisson_2d,
 )
@@ -179,3 +180,12 @@ def test_bad_settings_are_errors():
     ):
         with pytest.raises(ValueError, match=message):
             whittaker(RATE, *settings)
+
+
+def test_the_smoothers_matrix_graduates_as_the_solver_does():
+    random = np.random.default_rng(3)
+    weights, values = random.uniform(0, 2, (4, 18)), random.normal(size=(4, 18))
+    weights[1, 3:9], weights[2, 1:], weights[3, 0] = 0, 0, np.nan
+    fitted = (values[:, None] @ whittaker_matrix(weights, 10.0))[:, 0]
+    np.testing.assert_allclose(fitted, whittaker(values, weights, 10.0).fitted, atol=1e-12)
+    assert np.isnan(fitted).any(axis=-1).tolist() == [False, False, True, True]

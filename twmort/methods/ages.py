@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from twmort.methods.arrays import Floats, Ints
 
+# `reduceat` pays for every group of every table. Where few groups merge, picking is far quicker.
+_FEW_MERGED, _MANY_CELLS = 2, 5000
+
 
 def age_grid(ages: ArrayLike, groups: int | None = None) -> Ints:
     """Check that lower bounds rise and, if `groups` is given, that there are that many."""
@@ -35,7 +38,15 @@ def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
     starts = old.searchsorted(new)
     if new[0] != old[0] or new[-1] > old[-1] or (old[starts] != new).any():
         raise ValueError(f"ages {old.tolist()} cannot be merged into {new.tolist()}")
-    return np.add.reduceat(array, starts, axis=-1)
+    ends = np.append(starts[1:], old.size)
+    wide = np.flatnonzero(ends - starts > 1)
+    if wide.size > _FEW_MERGED or array.size < _MANY_CELLS:
+        return np.add.reduceat(array, starts, axis=-1)
+    merged = array.take(starts, axis=-1)
+    for group in wide:
+        for age in range(starts[group] + 1, ends[group]):
+            merged[..., group] += array[..., age]
+    return merged
 
 
 def is_coarse(ages: ArrayLike) -> bool:
@@ -50,6 +61,8 @@ def populated_neighbour(exposure: Floats) -> Ints:
     Empty groups at the start take the first populated one.
     """
     populated = exposure > 0
+    if populated.all():
+        return np.broadcast_to(np.arange(exposure.shape[-1]), exposure.shape)
     younger = np.maximum.accumulate(np.where(populated, np.arange(exposure.shape[-1]), -1), axis=-1)
     return np.where(younger < 0, populated.argmax(axis=-1)[..., None], younger)
 
@@ -59,6 +72,7 @@ def move_to(values: Floats, target: Ints) -> Floats:
     groups = values.shape[-1]
     if (target == np.arange(groups)).all():
         return values
+    target = np.broadcast_to(target, values.shape)
     flat = target.reshape(-1, groups) + groups * np.arange(values.size // groups)[:, None]
     moved = np.bincount(flat.ravel(), values.ravel(), minlength=values.size)
     return np.asarray(moved, dtype=np.float64).reshape(values.shape)

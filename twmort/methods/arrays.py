@@ -17,6 +17,11 @@ def counts(**named: ArrayLike) -> list[Floats]:
     return list(np.broadcast_arrays(*arrays))
 
 
+def unrepeated(values: Floats) -> Floats:
+    """One of each copy that broadcasting made along the leading axes, so that work on it is done once."""
+    return values[tuple(slice(None if stride else 1) for stride in values.strides[:-1])]
+
+
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Floats:
     """Divide, giving `empty` where the denominator is zero."""
     top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)

@@ -91,20 +91,17 @@ def _fit(
 ) -> LeeCarter:
     d, n, w = by_year_and_age(deaths, exposure, weights)
     leading, (years, ages) = d.shape[:-2], d.shape[-2:]
-    if np.ndim(weights) or weights != 1:
-        d, n = d * w, n * w
-    d = d if n.all() else np.where(n == 0, 0.0, d)
-    d, n = d.reshape(-1, years, ages), n.reshape(-1, years, ages)
+    d, n = (np.where(n == 0, 0.0, d * w).reshape(-1, years, ages), (n * w).reshape(-1, years, ages))
     b, k, converged = np.ones((len(d), ages)), np.zeros((len(d), years)), np.zeros(len(d), bool)
     if start is not None:
         b, k = b * start.bx * ages, k + np.nan_to_num(start.kt) / ages
-    died, lived = np.ones(years) @ d, n @ np.ones(ages)
+    died, lived = d @ np.ones(ages), n @ np.ones(ages)
     sound = np.flatnonzero(np.isfinite(lived.sum(axis=1)) & (died.sum(axis=1) > 0))
     # Sparse tables differ widely in the steps that they need, so each block would wait for its slowest.
     size = max(sound.size if prior else _BLOCK // (years * ages), 1)
     a, fitted = np.zeros(b.shape), lived != 0
     for block in (sound[first : first + size] for first in range(0, sound.size, size)):
-        tables = _Tables(d[block], n[block], died[block], fitted[block])
+        tables = _Tables(d[block], n[block], fitted[block])
         b[block], k[block], converged[block] = _iterate(tables, b[block], k[block], prior)
         with np.errstate(divide="ignore"):
             a[block] = np.log(tables.shape_and_level(b[block], k[block])[1])
@@ -116,34 +113,30 @@ def _fit(
 class _Tables:
     """Counts by table, year and age, with what every step would otherwise work out or allocate."""
 
-    def __init__(self, d: Floats, n: Floats, died: Floats, fitted_years: Flags) -> None:
-        self.d, self.n, self.died, self.fitted_years = d, n, died, fitted_years
+    def __init__(self, d: Floats, n: Floats, fitted_years: Flags) -> None:
+        self.d, self.n, self.fitted_years = d, n, fitted_years
         tables, years, ages = d.shape
-        self._shape = np.empty(d.shape)
+        self._ones, self._shape = np.ones(years), np.empty(d.shape)
+        self.died = self._ones @ d
         self._powers = np.ones((tables, 3, years))
         # With a second column of zeros, NumPy hands the outer product to BLAS: three times as fast.
         self._k, self._b = np.zeros((tables, years, 2)), np.zeros((tables, 2, ages))
 
     def only(self, kept: Flags) -> "_Tables":
-        return _Tables(self.d[kept], self.n[kept], self.died[kept], self.fitted_years[kept])
+        return _Tables(self.d[kept], self.n[kept], self.fitted_years[kept])
 
-    def shape(self, b: Floats, k: Floats) -> Floats:
-        """n exp(b k), which the next call overwrites."""
+    def shape_and_level(self, b: Floats, k: Floats) -> tuple[Floats, Floats]:
+        """n exp(b k), which the next call overwrites, and the exp(a) that makes it sum to each age's deaths."""
         self._k[..., 0], self._b[:, 0] = k, b
         shape = np.matmul(self._k, self._b, out=self._shape)
         np.exp(shape, out=shape)
         shape *= self.n
-        return shape
+        return shape, self.died / np.maximum(self._ones @ shape, 1e-300)
 
-    def shape_and_level(self, b: Floats, k: Floats) -> tuple[Floats, Floats]:
-        """The shape, and the exp(a) that makes it sum to each age's deaths."""
-        shape = self.shape(b, k)
-        return shape, self.died / np.maximum(self._powers[0, 0] @ shape, 1e-300)
-
-    def moments(self, b: Floats, k: Floats) -> Floats:
+    def moments(self, shape: Floats, k: Floats) -> Floats:
         """The shape's sums over the years, weighted by 1, k and k squared on the second axis."""
         self._powers[:, 1], self._powers[:, 2] = k, k * k
-        return self._powers @ self.shape(b, k)
+        return self._powers @ shape
 
 
 def _iterate(tables: _Tables, b: Floats, k: Floats, prior: float) -> tuple[Floats, Floats, Flags]:
@@ -182,9 +175,9 @@ def _step_in_k(tables: _Tables, b: Floats, k: Floats, prior: float) -> Floats:
 
 def _step_in_b(tables: _Tables, b: Floats, k: Floats, prior: float) -> Floats:
     """With a at its maximum."""
-    moments = tables.moments(b, k)
+    shape, level = tables.shape_and_level(b, k)
+    moments = tables.moments(shape, k)
     total, first, second = moments[:, 0] + 1e-300, moments[:, 1], moments[:, 2]
-    level = tables.died / total
     score = (k[:, None] @ tables.d)[:, 0] - level * first
     # Where k hardly varies, rounding error must not move b.
     information = level * (second - first * first / total + 1e-12 * total)
@@ -194,7 +187,8 @@ def _step_in_b(tables: _Tables, b: Floats, k: Floats, prior: float) -> Floats:
 
 
 def _most(values: Floats) -> Floats:
-    return np.asarray(np.maximum.reduce(np.abs(values), axis=-1, keepdims=True))
+    """Each table's largest size. NumPy is slow to reduce many short rows, hence the transposing."""
+    return np.asarray(np.maximum.reduce(np.abs(values.T, order="C"))[:, None])
 
 
 def _limited(step: Floats, largest_multiplier: Floats) -> Floats:

@@ -81,16 +81,25 @@ class Penalty:
         band[0] += weights.ravel()
         return band
 
-    def apply(self, values: Floats, smoothing: Floats) -> tuple[Floats, Floats]:
-        """v'Pv and Pv. Taking differences first keeps them accurate under heavy smoothing."""
-        grid = values.reshape(-1, *self.shape)
-        total, product = np.zeros(len(values)), np.zeros(values.shape)
-        for axis, difference in enumerate(self._differences):
-            steps = np.diff(grid.swapaxes(axis + 1, -1), self.orders[axis])
-            total += smoothing[:, axis] * (steps**2).sum(axis=tuple(range(1, grid.ndim)))
-            back = (steps @ difference).swapaxes(axis + 1, -1).reshape(values.shape)
+    def roughness(self, values: Floats, smoothing: Floats) -> Floats:
+        """v'Pv."""
+        total = np.zeros(len(values))
+        for axis, steps in enumerate(self._steps(values)):
+            total += smoothing[:, axis] * (steps**2).sum(axis=tuple(range(1, steps.ndim)))
+        return total
+
+    def apply(self, values: Floats, smoothing: Floats) -> Floats:
+        """Pv."""
+        product = np.zeros(values.shape)
+        for axis, steps in enumerate(self._steps(values)):
+            back = (steps @ self._differences[axis]).swapaxes(axis + 1, -1).reshape(values.shape)
             product += smoothing[:, axis, None] * back
-        return total, product
+        return product
+
+    def _steps(self, values: Floats) -> list[Floats]:
+        """Along each axis. Taking differences first keeps sums accurate under heavy smoothing."""
+        grid = values.reshape(-1, *self.shape)
+        return [np.diff(grid.swapaxes(axis + 1, -1), z) for axis, z in enumerate(self.orders)]
 
     def log_determinant(self, smoothing: Floats) -> float:
         """The log of the product of P's positive eigenvalues."""
@@ -133,7 +142,7 @@ def solve_gaussian(
     active = np.flatnonzero(penalty.determined(np.sign(weights)))
     for _ in range(_MAX_ITERATIONS):
         w, h, v = weights[active], smoothing[active], fitted[active]
-        score = w * (values[active] - v) - penalty.apply(v, h)[1]
+        score = w * (values[active] - v) - penalty.apply(v, h)
         step, log_determinant[active] = _newton_step(w, score, penalty, h)
         fitted[active] += step
         size = np.abs(step).max(axis=-1)
@@ -142,7 +151,7 @@ def solve_gaussian(
         if active.size == 0:
             break
     fitted[~converged] = np.nan
-    loss = (weights * (values - fitted) ** 2).sum(axis=-1) + penalty.apply(fitted, smoothing)[0]
+    loss = (weights * (values - fitted) ** 2).sum(axis=-1) + penalty.roughness(fitted, smoothing)
     return Solution(fitted, weights, loss + log_determinant)
 
 
@@ -157,7 +166,7 @@ def solve_poisson(
 
     def loss(log_rate: Floats, rows: Ints) -> Floats:
         terms = expected(log_rate, rows) - deaths[rows] * (1 + log_rate - log_crude[rows])
-        return 2 * terms.sum(axis=-1) + penalty.apply(log_rate, smoothing[rows])[0]
+        return 2 * terms.sum(axis=-1) + penalty.roughness(log_rate, smoothing[rows])
 
     every, total = np.arange(len(deaths)), deaths.sum(axis=-1)
     log_crude = np.log(np.where(deaths > 0, ratio(deaths, exposure), 1.0))
@@ -168,7 +177,7 @@ def solve_poisson(
     for _ in range(_MAX_ITERATIONS):
         h, v = smoothing[active], fitted[active]
         mean = expected(v, active)
-        score = deaths[active] - mean - penalty.apply(v, h)[1]
+        score = deaths[active] - mean - penalty.apply(v, h)
         step, log_determinant[active] = _newton_step(mean, score, penalty, h)
         size = np.abs(step).max(axis=-1)
         allowed = current[active] + 1e-10 * (1 + total[active])

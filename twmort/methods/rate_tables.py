@@ -61,7 +61,8 @@ def bootstrap_standard_error(
     sampling error only, not the bias of a graduation.
     """
     (mean,) = counts(expected_deaths=expected_deaths)
-    values = np.ma.masked_invalid(
-        estimate(random.poisson(np.nan_to_num(mean), (draws, *mean.shape)).astype(float))
-    )
-    return np.asarray(np.ma.filled(values.std(axis=0, ddof=1), np.nan))
+    values = estimate(random.poisson(np.nan_to_num(mean), (draws, *mean.shape)).astype(float))
+    given = np.isfinite(values)
+    count, values = given.sum(axis=0), np.where(given, values, 0.0)
+    errors = (values - ratio(values.sum(axis=0), count, empty=0.0)) * given
+    return np.asarray(np.sqrt(ratio((errors**2).sum(axis=0), np.maximum(count - 1, 0))))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, counts, ratio
-from twmort.methods.whittaker_henderson import whittaker
+from twmort.methods.arrays import Floats, counts, ratio, unrepeated
+from twmort.methods.whittaker_henderson import whittaker, whittaker_matrix
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,12 @@ def whittaker_ratio(
     smr, heterogeneity = _smr_and_heterogeneity(d, e)
     level, observed = smr[..., None], ratio(d, e)
     ratios = np.where((observed > 0) & (observed <= 2 * level), observed, level)
+    weights = ratio(e, e.mean(axis=-1, keepdims=True))
     # Draws that share their expected deaths share a smoother, which is found once.
-    shared = e[:1] if e.ndim > 1 and len(e) > e.shape[-1] and (e == e[:1]).all() else None
-    if shared is None:
-        fitted = whittaker(ratios, ratio(e, e.mean(axis=-1, keepdims=True)), smoothing).fitted
+    if d.size > weights.size * d.shape[-1] and smoothing > 0:
+        fitted = (ratios[..., None, :] @ whittaker_matrix(weights, smoothing))[..., 0, :]
     else:
-        weights = ratio(shared, shared.mean(axis=-1, keepdims=True))[..., None, :]
-        fitted = (ratios[..., None, :] @ whittaker(np.eye(e.shape[-1]), weights, smoothing).fitted)[
-            ..., 0, :
-        ]
+        fitted = whittaker(ratios, weights, smoothing).fitted
     smooth = np.clip(fitted, ratios.min(axis=-1, keepdims=True), ratios.max(axis=-1, keepdims=True))
     return ReferenceGraduation(
         reference * np.where(np.isnan(fitted), level, smooth), smr, heterogeneity
@@ -75,13 +72,14 @@ def _observed_and_expected(
     deaths: ArrayLike, exposure: ArrayLike, reference_rates: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     d, n, reference = counts(deaths=deaths, exposure=exposure, reference_rates=reference_rates)
+    n, reference = unrepeated(n), unrepeated(reference)
     e = np.where(n == 0, 0.0, n * reference)
-    return np.where(e == 0, 0.0, d), e, reference
+    return d if e.all() else np.where(e == 0, 0.0, d), e, reference
 
 
 def _smr_and_heterogeneity(d: Floats, e: Floats) -> tuple[Floats, Floats]:
     total = d.sum(axis=-1)
     smr = ratio(total, e.sum(axis=-1))
-    fitted = e * smr[..., None]
-    excess = ratio(((d - fitted) ** 2).sum(axis=-1) - total, (fitted**2).sum(axis=-1))
+    errors = d - e * smr[..., None]
+    excess = ratio(np.vecdot(errors, errors) - total, smr**2 * np.vecdot(e, e))
     return smr, np.where(smr == 0, 0.0, np.maximum(excess, 0.0))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import move_to, populated_neighbour
-from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.arrays import Floats, counts, ratio, unrepeated
 from twmort.methods.intervals import Estimate, poisson_limits
 
 PER = 100_000
@@ -32,6 +32,7 @@ def standardised_rate(
     A population with no exposure at all gives NaN.
     """
     d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
+    n, w = np.broadcast_arrays(unrepeated(n), unrepeated(w))
     target = populated_neighbour(n)
     d, w = move_to(d, target), move_to(w / w.sum(axis=-1, keepdims=True), target)
     one_death = PER * ratio(w, n, empty=0.0)

@@ -60,6 +60,23 @@ def whittaker(
     return _gaussian(values, weights, smoothing, (order,))
 
 
+def whittaker_matrix(weights: Floats, smoothing: float, order: int = 2) -> Floats:
+    """The matrix S, for each table's weights, such that `whittaker` of a row u is u S.
+
+    It is for many series of a few ages that share their weights. It is NaN where `whittaker` fails.
+    """
+    identity = np.eye(weights.shape[-1])
+    rows = weights.reshape(-1, len(identity))
+    usable = np.isfinite(rows).all(axis=-1)
+    usable[usable] = Penalty(identity.shape[:1], (order,)).determined(np.sign(rows[usable]))
+    differences, diagonal = np.diff(identity, order, axis=0), rows[usable, None] * identity
+    matrices = np.full((len(rows), *identity.shape), np.nan)
+    matrices[usable] = np.linalg.solve(
+        diagonal + smoothing * differences.T @ differences, diagonal
+    ).mT
+    return matrices.reshape(*weights.shape, len(identity))
+
+
 def whittaker_poisson(
     deaths: ArrayLike, exposure: ArrayLike, smoothing: Smoothing, order: int = 2
 ) -> Graduation:

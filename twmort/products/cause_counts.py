@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -62,30 +63,24 @@ class CauseShares:
 
     def __init__(self, inputs: Inputs) -> None:
         years = sorted(inputs.tables["core.deaths_by_cause"]["year"].unique())
-        rows = {
-            y: rows_by_cause(inputs, y).filter(pl.col("area_code").is_in(MAIN_AREAS), source="mohw")
-            for y in years
-        }
+        rows = {y: inputs.stage("rows by cause", y, partial(_main_rows, inputs, y)) for y in years}
         self.causes = sorted(
             {cause for each in rows.values() for cause in each["cause"].unique()} - {ALL}
         )
+        listed = (ALL, *self.causes)
         self._years = {
-            y: cause_counts(each, SHARE_AGES, [ALL, *self.causes])
+            y: inputs.stage("cause counts", (y, listed), partial(_main_counts, each, y, listed))
             for y, each in rows.items()
             if each.height
         }
-        self._known: dict[tuple[str, int, int, bytes], Shares | None] = {}
-        for year, deaths in self._years.items():
-            # Other causes that a list lacks hide among the remainder. This one did not exist.
-            if year < first_listed("covid19") and "covid19" in self.causes:
-                deaths.values[:, 1 + self.causes.index("covid19")] = 0.0
+        self._inputs = inputs
 
     def of(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:
         """At `ages`, whose last is open. A cell without deaths takes the nation's shares."""
-        key = area, first_year, last_year, ages.tobytes()
-        if key not in self._known:
-            self._known[key] = self._shares(area, first_year, last_year, ages)
-        return self._known[key]
+        held = tuple(year for year in self._years if first_year <= year <= last_year)
+        key = area, first_year, last_year, held, ages.tobytes(), tuple(self.causes)
+        make = partial(self._shares, area, first_year, last_year, ages)
+        return self._inputs.stage("cause shares", key, make)
 
     def _shares(self, area: str, first_year: int, last_year: int, ages: Ints) -> Shares | None:
         held = [c for y, c in self._years.items() if first_year <= y <= last_year and area in c]
@@ -118,6 +113,18 @@ class CauseShares:
             if known.any()
             else None
         )
+
+
+def _main_rows(inputs: Inputs, year: int) -> pl.DataFrame:
+    return rows_by_cause(inputs, year).filter(pl.col("area_code").is_in(MAIN_AREAS), source="mohw")
+
+
+def _main_counts(rows: pl.DataFrame, year: int, causes: Sequence[str]) -> Counts:
+    deaths = cause_counts(rows, SHARE_AGES, causes)
+    # Other causes that a list lacks hide among the remainder. This one did not exist.
+    if year < first_listed("covid19") and "covid19" in causes:
+        deaths.values[:, causes.index("covid19")] = 0.0
+    return deaths
 
 
 def breaks_between(causes: Sequence[str], first_year: int, last_year: int) -> Flags:

@@ -37,7 +37,7 @@ def long_frame(
     """A row for each cell of the arrays. Each axis brings the columns that describe it."""
     frames = [axis if isinstance(axis, pl.DataFrame) else pl.DataFrame(axis) for axis in axes]
     shape = tuple(frame.height for frame in frames)
-    positions = np.indices(shape).reshape(len(shape), -1)
+    positions = np.indices(shape, np.uint32).reshape(len(shape), -1)
     columns = [
         column for frame, rows in zip(frames, positions, strict=True) for column in frame[rows]
     ]
@@ -61,6 +61,6 @@ def area_axis(areas: Sequence[str], notes: Sequence[Notes]) -> pl.DataFrame:
 
 def age_axis(ages: ArrayLike) -> pl.DataFrame:
     """`age` and `age_width`."""
-    return pl.DataFrame({"age": np.asarray(ages)}).with_columns(
-        age_width=pl.col("age").diff().shift(-1)
-    )
+    bounds = np.asarray(ages, np.int64)
+    widths = pl.Series([*np.diff(bounds).tolist(), None], dtype=pl.Int64)
+    return pl.DataFrame({"age": bounds, "age_width": widths})

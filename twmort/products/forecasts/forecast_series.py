@@ -1,7 +1,7 @@
 """The core tables as the series that are forecast."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,18 +33,28 @@ class Histories:
     years: dict[int, tuple[Counts, Counts]]
     settings: Forecast
     causes: Sequence[str] = ()
+    # Every model of every sex asks for the same years.
+    _held: dict[tuple[str, str], dict[int, tuple[Counts, Counts]]] = field(
+        default_factory=dict, init=False
+    )
 
     def until(self, last_year: int) -> "Histories":
         return replace(self, years={y: pair for y, pair in self.years.items() if y <= last_year})
 
     def held(self, series: Series) -> dict[int, tuple[Counts, Counts]]:
         """The years that have both counts, for this area and cause alone."""
-        found, area = {}, series.area_code
+        key = series.area_code, series.cause
+        if key not in self._held:
+            self._held[key] = self._own_years(*key)
+        return self._held[key]
+
+    def _own_years(self, area: str, cause: str) -> dict[int, tuple[Counts, Counts]]:
+        found = {}
         for year, (deaths, exposure) in self.years.items():
             if area in deaths and area in exposure:
                 own = deaths.take([area])
                 if self.causes:
-                    own = replace(own, values=own.values[:, self.causes.index(series.cause)])
+                    own = replace(own, values=own.values[:, self.causes.index(cause)])
                 if not np.isnan(own.values).any():
                     found[year] = own, exposure.take([area])
         return found

@@ -75,9 +75,12 @@ def _windows(inputs: Inputs, result: Result) -> Iterator[_Window]:
     def rows(table: str, year: int) -> pl.DataFrame:
         return inputs.rows(table, year).filter(pl.col("area_code").is_in(areas))
 
-    years = [
-        register_deaths(rows("core.deaths", year), AGES) for year in range(middle - 1, middle + 2)
-    ]
+    def deaths_of(year: int) -> Counts:
+        return inputs.stage(
+            "deaths", year, lambda: register_deaths(rows("core.deaths", year), AGES)
+        )
+
+    years = [deaths_of(year) for year in range(middle - 1, middle + 2)]
     register = from_rows(rows("core.population", middle).filter(month=12), "population", AGES)
     census = from_rows(rows("core.census_population", middle), "population", AGES)
     infants = InfantInputs(inputs)
@@ -105,7 +108,8 @@ def _windows(inputs: Inputs, result: Result) -> Iterator[_Window]:
             )
             continue
         d, p = deaths.on_grid(death_ages, 0), people.on_grid(population_ages, 0)
-        first_year = infants.of(area, d[:, 0], ungroup_population(p[:, :-1], population_ages)[:, 0])
+        by_age = p if population_ages[1] == 1 else ungroup_population(p[:, :-1], population_ages)
+        first_year = infants.of(area, d[:, 0], by_age[:, 0])
         marks = {
             "ungrouped_deaths": death_ages.size <= top,
             "ungrouped_population": population_ages.size <= top,

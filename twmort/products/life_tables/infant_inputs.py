@@ -1,6 +1,7 @@
 """Births and the split of infant deaths for a three-year window, from the best source at hand."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from twmort.methods.infants import (
     infant_shares,
     infant_table,
 )
-from twmort.products.counts import from_rows, with_both_sexes
+from twmort.products.counts import Counts, from_rows, with_both_sexes
 from twmort.products.product import Inputs
 from twmort.reference.areas import NATION
 
@@ -32,9 +33,7 @@ class Infants:
 class InfantInputs:
     def __init__(self, inputs: Inputs) -> None:
         years = range(inputs.year - PERIOD_YEARS + 1, inputs.year + 1)
-        self._splits = [
-            from_rows(inputs.rows("core.infant_deaths", y), "deaths", INFANT_DAYS) for y in years
-        ]
+        self._splits = [inputs.stage("infant deaths", y, partial(_split, inputs, y)) for y in years]
         self._monthly = _complete(
             inputs.tables["core.monthly_events"], 12 * (PERIOD_YEARS + 1), "month"
         )
@@ -91,6 +90,10 @@ class InfantInputs:
             notes.add("registered_births")
         births = totals[..., None] * ratio(course, course.sum(axis=1, keepdims=True), empty=1 / 12)
         return infant_denominators(births.reshape(2, -1))
+
+
+def _split(inputs: Inputs, year: int) -> Counts:
+    return from_rows(inputs.rows("core.infant_deaths", year), "deaths", INFANT_DAYS)
 
 
 def _complete(rows: pl.DataFrame, size: int, within_year: str) -> dict[str, tuple[Floats, str]]:

@@ -25,14 +25,15 @@ from twmort.reference.causes import ALL, OTHER
 from twmort.reference.standards import STANDARDS
 
 _AGES = abridged_ages(100)
+_WHOLE_DEATHS = pl.col("deaths").round().cast(pl.Int64)
 
 
 def compute(inputs: Inputs) -> Result:
     result, groups = Result(), inputs.settings.all_groups
     exposure = from_rows(inputs.rows("core.exposure"), "exposure", _AGES).with_groups(groups)
-    for (source,), rows in sorted(
-        rows_by_cause(inputs).partition_by("source", as_dict=True).items()
-    ):
+    both_sources = rows_by_cause(inputs)
+    for source in sorted(both_sources["source"].unique()):
+        rows = both_sources.filter(source=source)
         causes = sorted(rows["cause"].unique())
         deaths = cause_counts(rows, _AGES, causes).with_groups(groups)
         areas = [area for area in deaths.areas if area in exposure]
@@ -43,7 +44,10 @@ def compute(inputs: Inputs) -> Result:
                 (area, "a sex has no population")
                 for area in frame.filter(exposure=0)["area_code"].unique().sort()
             ]
-            result.add("mart.standardised_rate", _ranked(frame.filter(pl.col("exposure") > 0)))
+            result.add(
+                "mart.standardised_rate",
+                frame.filter(pl.col("exposure") > 0).with_columns(_WHOLE_DEATHS),
+            )
     return result
 
 
@@ -82,7 +86,7 @@ def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.D
             exposure=person_years,
             crude_rate=PER * ratio(total, person_years),
             **smr,
-        ).with_columns(pl.col(list(smr)).fill_nan(None))
+        ).with_columns(pl.col(list(smr)).fill_nan(None), rank=_rank())
         for name, standard in STANDARDS.items():
             shared = common_ages(grid, standard.ages)
             weights, lived = (
@@ -116,14 +120,11 @@ def _against_nation(
     return {"smr": smr.value, "smr_lower": smr.lower, "smr_upper": smr.upper}
 
 
-def _ranked(rates: pl.DataFrame) -> pl.DataFrame:
+def _rank() -> pl.Expr:
     """Rank by deaths, as the ministry does. Equal counts share a place."""
-    deaths = pl.col("deaths")
+    deaths = pl.col("deaths").fill_nan(None)
     ranked = pl.when(~pl.col("cause").is_in([ALL, OTHER]) & (deaths > 0)).then(deaths)
-    return rates.with_columns(
-        deaths.round().cast(pl.Int64),
-        rank=ranked.rank("min", descending=True).over("area_code", "sex"),
-    )
+    return ranked.rank("min", descending=True).over("area_code", "sex")
 
 
 PRODUCT = Product(

@@ -13,6 +13,7 @@ from twmort.products.regression import sdr_counties
 from twmort.products.regression.sdr_models import (
     CELLS,
     INDICES,
+    Fit,
     by_cell,
     coefficient_rows,
     diagnostic_rows,
@@ -39,7 +40,7 @@ def compute(inputs: Inputs) -> Result:
     current, base = panel.of([year]), panel.of(range(year - BASE_YEARS, year))
     if current is None:
         return result
-    if (backcasts := _backcasts(panel, current)) is not None:
+    if (backcasts := _backcasts(inputs, panel, current)) is not None:
         result.add("mart.regression_backcast", backcasts.with_columns(year=year))
     if base is None:
         result.skipped.append((None, f"it needs the counties in the {BASE_YEARS} years before"))
@@ -49,7 +50,7 @@ def compute(inputs: Inputs) -> Result:
         for name in base.shares
         if name not in base.covariates
     ]
-    fits = fit_models(base)
+    fits = _fits(inputs, base)
     for fit in fits:
         result.skipped += undetermined(fit)
         result.add("mart.regression", coefficient_rows(fit).with_columns(year=year))
@@ -58,14 +59,19 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
-def _backcasts(panel: Panel, current: Panel) -> pl.DataFrame | None:
+def _fits(inputs: Inputs, base: Panel) -> list[Fit]:
+    """Each of the next ten years is backcast from the same fits."""
+    return inputs.stage("county fits", base.years, lambda: fit_models(base))
+
+
+def _backcasts(inputs: Inputs, panel: Panel, current: Panel) -> pl.DataFrame | None:
     """This year's counties, from every window of earlier years."""
     keys: list[tuple[int, int, str]] = []
     predictions: list[Floats] = []
     for length, horizon in product(BACKCAST_BASE_YEARS, HORIZONS):
         end = current.years[0] - horizon + 1
         base = panel.of(range(end - length, end))
-        for fit in fit_models(base) if base else []:
+        for fit in _fits(inputs, base) if base else []:
             keys.append((length, horizon, fit.model.method))
             predictions.append(fit.line.predict(fit.model.county_terms(current)).value)
     if not keys:

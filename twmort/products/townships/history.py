@@ -1,6 +1,7 @@
 """The townships' deaths and exposure over the latest years, and their standards."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -48,7 +49,10 @@ class History:
 def history(inputs: Inputs, last_year: int, length: int = HISTORY_YEARS) -> History | None:
     """From the first of these years in which any township has data. None if none has in the last."""
     counts = yearly_counts(inputs, range(last_year - length + 1, last_year + 1), AGES)
-    years = {year: _year(*pair) for year, pair in counts.items()}
+    years = {
+        year: inputs.stage("townships", year, partial(_year, *pair))
+        for year, pair in counts.items()
+    }
     if not years[last_year].notes:
         return None
     held = [y for y in years if y >= min(y for y in years if years[y].notes)]

@@ -53,6 +53,8 @@ def compute(inputs: Inputs) -> Result:
             for code in TOWNSHIPS
             if code not in past.notes[-1]
         ]
+    spans = {len(past.years), *(years for _, years in METHODS.values())}
+    described = {years: _describe(past, rows, years) for years in spans}
     for position, sex in enumerate(SEXES.tolist()):
         deaths, exposure = past.deaths[:, position], past.exposure[:, position]
         nation = past.national_deaths[position], past.national_exposure[position]
@@ -61,7 +63,7 @@ def compute(inputs: Inputs) -> Result:
         prior = learn_prior(deaths, exposure, standards, MIDDLES, CLASSES[rows])
         fit = small_area_rates(deaths, exposure, standards, MIDDLES, prior, CLASSES[rows])
 
-        about = _describe(past, rows, len(past.years)).with_columns(sex=pl.lit(sex))
+        about = described[len(past.years)].with_columns(sex=pl.lit(sex))
         cautions = {
             "disaster_year": fit.disaster[:, -1],
             "mostly_borrowed": deaths.sum(axis=(1, 2)) < MOSTLY_BORROWED,
@@ -82,7 +84,7 @@ def compute(inputs: Inputs) -> Result:
         )
 
         for name, (method, years) in METHODS.items():
-            about = _describe(past, rows, years).with_columns(sex=pl.lit(sex))
+            about = described[years].with_columns(sex=pl.lit(sex))
             cautions = {
                 "disaster_year": fit.disaster[:, -years:].any(axis=-1),
                 **{
