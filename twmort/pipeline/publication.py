@@ -12,6 +12,7 @@ from twmort.pipeline.currency import changes_nothing_else, same_recipe
 from twmort.pipeline.plan import Plan
 from twmort.pipeline.run import Run, refusal
 from twmort.pipeline.scope import Scope
+from twmort.progress import log, spans
 from twmort.resources import code_fingerprint
 from twmort.warehouse import candidate, releases
 from twmort.warehouse.contents import Contents, load_contents
@@ -19,7 +20,7 @@ from twmort.warehouse.database import connect
 from twmort.warehouse.format_1 import adopt
 from twmort.warehouse.home import FORMAT_VERSION
 from twmort.warehouse.journal import now
-from twmort.warehouse.manifest import HELD, Manifest, Partition, release_folder
+from twmort.warehouse.manifest import HELD, STUDY, Manifest, Partition, release_folder
 from twmort.warehouse.notes import Notes
 from twmort.warehouse.retention import prune
 
@@ -33,13 +34,15 @@ _HOW_TO_ACCEPT = (
 def make_plan(run: Run, admitted: Admitted, scope: Scope) -> Plan:
     """Published partitions that are damaged are computed again, even outside the scope."""
     published = run.previous.partitions if run.previous else []
-    carried = [p for p in published if not scope.covers(p.product, p.year)]
+    checked = published
     if run.previous and run.previous.format_version == 1:
-        if run.dry:
-            carried = []
-        elif carried:
-            adopt(run.home, run.store, run.previous, carried)
-    damaged = {(p.product, p.year) for p in carried if not run.store.holds(run.store.folder_of(p))}
+        # Those within the scope are computed again in any case.
+        checked = [] if run.dry else [p for p in published if not scope.covers(p.product, p.year)]
+        adopt(run.home, run.store, run.previous, checked)
+    damaged = {(p.product, p.year) for p in checked if not run.store.holds(run.store.folder_of(p))}
+    for product in sorted({product for product, _ in damaged}):
+        years = spans([year for name, year in damaged if name == product and year != STUDY])
+        log.warning("Warning: the stored rows of %s are damaged", f"{product} {years}".strip())
     notes = Notes(run.home.cache / "digests.json")
     return Plan(admitted.core(run.store), run.settings, scope, published, damaged, notes)
 
