@@ -60,7 +60,8 @@ HMD = Dataset(
         (first("hmd"),),
         unit=("country", "measure", "year", "sex", "age"),
         offered=lambda rows: rows.drop_nulls("value"),
-        tolerance=Tolerance(amount=_LAST_DECIMAL, where=pl.col("age") < 80),
+        # Files downloaded at different times differ by the revisions in between.
+        tolerance=Tolerance(share=0.005, amount=_LAST_DECIMAL, where=pl.col("age") < 80),
     ),
     wording=Wording(row=_HMD_WORDS, scope="{measure} for {country}", unit=_HMD_WORDS),
 )

@@ -50,11 +50,20 @@ def ranked_rows(delivered: Delivered, prefer: Sequence[str]) -> pl.DataFrame:
     rows = dataset.precedence.offered(delivered.active)
     if not has_rivals(delivered):
         return rows.with_columns(rank=1)
+    # Most of a large dataset has one source, which a coarser look tells much sooner.
+    coarse = [name for name in dataset.unit if name in dataset.scope] or dataset.unit
     offer = [*dataset.unit, "source"]
-    deliveries = delivered.slices.select("file_id", "delivery").unique()
-    offers = rows.group_by(offer).agg(pl.col("file_id").max()).join(deliveries, "file_id")
-    ranks = with_rank(dataset, offers, prefer).select(*offer, "rank")
-    return rows.join(ranks, offer, nulls_equal=True, maintain_order="left")
+    sources = rows.select(*coarse, "source").unique()
+    contested = sources.filter(pl.len().over(coarse) > 1)
+    offers = (
+        rows.join(contested, coarse, "semi", nulls_equal=True)
+        .group_by(offer)
+        .agg(pl.col("file_id").max())
+        .join(delivered.slices.select("file_id", "delivery").unique(), "file_id")
+    )
+    losers = with_rank(dataset, offers, prefer).filter(pl.col("rank") > 1).select(*offer, "rank")
+    ranked = rows.join(losers, offer, "left", nulls_equal=True, maintain_order="left")
+    return ranked.with_columns(pl.col("rank").fill_null(1))
 
 
 def has_rivals(delivered: Delivered) -> bool:
