@@ -94,7 +94,8 @@ def _failures(
                     name,
                     sha256,
                     message,
-                    kept.to_dicts(),
+                    # The journal is JSON, which has no dates.
+                    kept.cast({pl.Date: pl.String}).to_dicts(),
                 )
             )
     return checks
