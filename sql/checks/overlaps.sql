@@ -1,11 +1,5 @@
 -- Each figure that precedence passed over, against the one that it chose.
-with cause_totals as (
-    select candidate_id, coalesce(cause, 'all') as cause, sum(value)::double as total
-    from staging.counts
-    group by all
-),
-
-matches as (
+with matches as (
     select
         other.candidate_id as other_id,
         chosen.candidate_id as chosen_id,
@@ -30,6 +24,16 @@ matches as (
         and (other.series = chosen.series or chosen.listing = '')
 ),
 
+compared as (
+    select candidate_id, sex, age, coalesce(cause, 'all') as cause, value
+    from staging.counts
+    where candidate_id in (select other_id from matches union select chosen_id from matches)
+),
+
+cause_totals as (
+    select candidate_id, cause, sum(value)::double as total from compared group by all
+),
+
 pairs as (
     select matches.*, other.total, coalesce(chosen.total, 0) as chosen_total
     from matches
@@ -44,10 +48,8 @@ from_age as (
         sex,
         age,
         sum(value) over (partition by candidate_id, sex order by age desc) as value
-    from staging.counts
-    where
-        coalesce(cause, 'all') = 'all'
-        and candidate_id in (select other_id from pairs union select chosen_id from pairs)
+    from compared
+    where cause = 'all'
 ),
 
 bands as (

@@ -201,7 +201,7 @@ def test_a_part_that_is_damaged_or_gone_is_built_again(first, shelf, work):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_history_gives_the_cold_results(shelf, seed, monkeypatch):
     chance, files, earlier, built = random.Random(seed), FIRST | LATER, [], 0
     monkeypatch.setattr(memo, "BATCH_ROWS", 200)

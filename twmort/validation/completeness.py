@@ -86,7 +86,7 @@ def counties(delivered: Delivered) -> pl.DataFrame:
 
 
 def _lists_all_deaths(delivered: Delivered) -> pl.Expr:
-    files = delivered.rows.filter(pl.col("listing").is_in(["", "all"]))["file_id"].unique()
+    files = delivered.rows["file_id"].filter(delivered.rows["listing"].is_in(["", "all"])).unique()
     return pl.col("file_id").is_in(files.implode())
 
 
@@ -108,8 +108,10 @@ def cells(delivered: Delivered) -> pl.DataFrame:
     file_year, deaths = ["file_id", "source", "year"], pl.col("deaths")
     area = [*file_year, "area_code"]
     # A county's townships are too small to judge one by one.
-    by_county = rows.with_columns(pl.col("area_code").str.head(5))
-    everyone = rows.with_columns(area_code=pl.lit(NATION), sex=pl.lit("male or female"))
+    by_county = _summed(rows, [*area, "sex"]).with_columns(pl.col("area_code").str.head(5))
+    everyone = _summed(rows, [*file_year, "age", "age_width"]).with_columns(
+        area_code=pl.lit(NATION), sex=pl.lit("male or female")
+    )
     counted = everyone.group_by(file_year).agg(
         deaths.sum(), is_full=_lists_all_deaths(delivered).any()
     )
@@ -172,6 +174,13 @@ def holes(delivered: Delivered) -> pl.DataFrame:
     return pl.concat(found).sort(*file, "area_code", "block")
 
 
+def _summed(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """The deaths of each group, at its first line."""
+    return rows.group_by(keys, maintain_order=True).agg(
+        pl.col("sheet", "line").first(), pl.col("deaths").sum()
+    )
+
+
 def _stack(*parts: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(parts, how="diagonal_relaxed").sort(
         "file_id", "year", "area_code", "line", "sex"
@@ -193,14 +202,17 @@ def _ages(rows: pl.DataFrame, cell: list[str]) -> pl.DataFrame:
     age, reach = pl.col("age"), pl.col("reach")
     end = (age + pl.col("age_width")).fill_null(_OPEN)
     overlaps = (age < reach) | (end == age)
-    return (
-        rows.filter(age.is_not_null(), pl.col("sex") != "unknown")
-        .unique([*cell, "age", "age_width"], keep="first")
+    rows = rows.filter(age.is_not_null(), pl.col("sex") != "unknown")
+    # A cell goes by the number of its first row, which is far cheaper to sort than its keys.
+    found = (
+        rows.with_row_index("row")
+        .select("age", "age_width", "line", "row", cell=pl.col("row").min().over(cell))
+        .unique(["cell", "age", "age_width"], keep="first")
         .sort("age", "age_width", nulls_last=True)
-        .with_columns(reach=end.cum_max().shift(fill_value=0).over(cell))
-        .group_by(cell)
+        .with_columns(reach=end.cum_max().shift(fill_value=0).over("cell"))
+        .group_by("cell")
         .agg(
-            pl.col("sheet").first(),
+            pl.col("row").first(),
             line=pl.coalesce(
                 pl.col("line").filter(overlaps | (age > reach)).first(), pl.col("line").last()
             ),
@@ -210,3 +222,4 @@ def _ages(rows: pl.DataFrame, cell: list[str]) -> pl.DataFrame:
             overlapping_age=age.filter(overlaps).first(),
         )
     )
+    return rows.select(*cell, "sheet")[found["row"]].hstack(found.drop("cell", "row"))

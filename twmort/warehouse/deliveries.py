@@ -219,7 +219,11 @@ def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
     cover those townships, both against earlier deliveries and in the sums for counties.
     """
     file_year = ["file_id", "source", "year"]
-    rows = rows.filter(pl.col("listing").is_in(["", ALL]))
+    rows = (
+        rows.group_by(*file_year, "area_code", "listing", maintain_order=True)
+        .agg(pl.col("basis").first())
+        .filter(pl.col("listing").is_in(["", ALL]))
+    )
     present = (
         rows.select(*file_year, "area_code")
         .unique()
