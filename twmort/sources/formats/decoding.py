@@ -57,7 +57,9 @@ def decode(data: bytes, whole: bool = True) -> tuple[str, ReadError | None]:
 
 def _decode(data: bytes, whole: bool) -> tuple[str, ReadError | None]:
     encodings = _WIDE_ENCODINGS if _WIDE.search(data, 0, _BYTES_SAMPLED) else _ENCODINGS
-    match = from_bytes(data, cp_isolation=encodings, threshold=1).best()
+    match = from_bytes(
+        data, steps=1, threshold=1, cp_isolation=encodings, preemptive_behaviour=False
+    ).best()
     return (str(match), None) if match else _unmatched(data, whole, encodings)
 
 
