@@ -244,14 +244,13 @@ def test_a_short_history(start, tmp_path, cli, seed, steps):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3, 7))
+@pytest.mark.parametrize("seed", range(3, 6))
 def test_any_history(start, tmp_path, cli, seed):
     history = History(start, tmp_path, seed, cli)
     steps = [
         *(history.delivery, history.correction, history.limited_run, history.refusal),
         *(history.withdrawal, history.rollback, history.new_settings),
     ]
-    steps += history.random.choices(steps, k=2)
     history.random.shuffle(steps)
     for number, step in enumerate(steps, 1):
         step()

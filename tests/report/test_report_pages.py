@@ -191,6 +191,7 @@ def test_a_line_breaks_where_a_year_is_missing():
     assert line["marker"]["size"] == [0, 0, 0, 6]
 
 
+@pytest.mark.slow
 def test_the_report_works_in_a_browser(browser, reported):
     with visit(browser, reported / "reports/index.html") as page:
         pages.assert_usable(page)
@@ -216,6 +217,7 @@ def test_the_report_works_in_a_browser(browser, reported):
         assert "Source" not in page.locator("main").inner_text()
 
 
+@pytest.mark.slow
 def test_the_briefing_suits_a_phone_and_paper(browser, briefing_file):
     with visit(browser, briefing_file, width=375) as page:
         pages.assert_usable(page)
