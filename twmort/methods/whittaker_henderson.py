@@ -67,7 +67,7 @@ def whittaker_matrix(weights: Floats, smoothing: float, order: int = 2) -> Float
     """
     identity = np.eye(weights.shape[-1])
     rows = weights.reshape(-1, len(identity))
-    usable = np.isfinite(rows).all(axis=-1)
+    usable = np.asarray(np.isfinite(rows).all(axis=-1))
     usable[usable] = Penalty(identity.shape[:1], (order,)).determined(np.sign(rows[usable]))
     differences, diagonal = np.diff(identity, order, axis=0), rows[usable, None] * identity
     matrices = np.full((len(rows), *identity.shape), np.nan)
