@@ -33,3 +33,9 @@ def test_big5_with_a_user_defined_character_is_not_taken_for_utf16(padding):
 def test_a_file_cut_within_a_character_names_the_line(encoding):
     _, fault = decode((TABLE + "臺").encode(encoding)[:-1])
     assert "line 5: these bytes are not" in str(fault)
+
+
+def test_accented_latin_in_utf8_is_never_taken_for_big5():
+    text = "measure,year,area_code,sex,value\nDië Fîlé-Doçtülö,2010,TW,both,400\n"
+    assert text.encode().decode("cp950") != text
+    assert decode(text.encode()) == (text, None)

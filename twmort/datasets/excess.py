@@ -7,6 +7,8 @@ from twmort.datasets.precedence import LATER_FILE, Precedence, Tolerance, last
 from twmort.datasets.tidy import Tidy
 
 TEMPERATURES = ("mean_temperature", "max_temperature", "min_temperature")
+# The source of modelled weather, whose stations' names start with it.
+OPEN_METEO = "open_meteo"
 _AREA_MONTH = ("year", "month", "area_code")
 _AREA_WEEK = ("year", "week", "area_code")
 _MONTH_WORDS = "{area_code} in {year}-{month:02}"
@@ -53,7 +55,7 @@ WEATHER = Dataset(
     may_be_blank=(*TEMPERATURES, "weight"),
     day=pl.col("date"),
     every=1,
-    sources={"codis": _NEVER_DUE, "open_meteo": _NEVER_DUE},
+    sources={"codis": _NEVER_DUE, OPEN_METEO: _NEVER_DUE},
     tidy=Tidy(
         telltales=tuple((when, each) for when in ("date", "year") for each in TEMPERATURES),
         defaults={"station": "station", "weight": None},

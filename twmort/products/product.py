@@ -126,7 +126,7 @@ class Product:
     tables: tuple[str, ...]
     needs: tuple[Need, ...]
     compute: Callable[[Inputs], Result]
-    settings: tuple[str, ...] = ("groups",)
+    settings: tuple[str, ...] = ()
     # Which rows are its own, in a table that other products also write to.
     owns: Callable[[dict[str, Any]], bool] = lambda row: True
     # A study has one partition, as of the last year that has its inputs, and runs only on request.

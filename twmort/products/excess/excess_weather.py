@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from twmort.datasets.excess import TEMPERATURES
+from twmort.datasets.excess import OPEN_METEO, TEMPERATURES
 from twmort.methods import weather
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.ministry_excess import THRESHOLDS
 from twmort.products.counts import positions
 from twmort.products.excess.excess_period import Window, first_days
 from twmort.settings.excess import Excess
-from twmort.sources.open_meteo import daily as open_meteo
 
 # Without weights, a station counts if it has this share of the months that the fullest one has.
 _NEARLY_AS_FULL = 0.9
@@ -75,7 +74,7 @@ def monthly_weather(rows: pl.DataFrame, months: Ints, window: Window, excess: Ex
     counts = weights[:, 12:] > 0
     present = counts & np.isfinite(temperature[:, 12:] + basic[0])
     gaps = np.isnan(weather.monthly_mean(mean, starts, 0))[:, 12:]
-    modelled = np.array([name.startswith(open_meteo.SOURCE) for name in stations], bool)
+    modelled = np.array([name.startswith(OPEN_METEO) for name in stations], bool)
     notes = {
         "reanalysis_weather": present[modelled].any(axis=0),
         "weather_days_missing": (present & gaps).any(axis=0),

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import math
 import re
 from collections import Counter
 from contextlib import suppress
@@ -57,9 +58,11 @@ def decode(data: bytes, whole: bool = True) -> tuple[str, ReadError | None]:
 
 def _decode(data: bytes, whole: bool) -> tuple[str, ReadError | None]:
     encodings = _WIDE_ENCODINGS if _WIDE.search(data, 0, _BYTES_SAMPLED) else _ENCODINGS
-    match = from_bytes(
-        data, steps=1, threshold=1, cp_isolation=encodings, preemptive_behaviour=False
-    ).best()
+    matches = from_bytes(
+        data, steps=1, threshold=math.inf, cp_isolation=encodings, preemptive_behaviour=False
+    )
+    # Accented Latin can look more like Chinese than like itself, but Big5 is hardly ever valid UTF-8.
+    match = next((m for m in matches if "utf_8" in m.could_be_from_charset), matches.best())
     return (str(match), None) if match else _unmatched(data, whole, encodings)
 
 

@@ -2,13 +2,11 @@
 
 import polars as pl
 
-from twmort.datasets.excess import TEMPERATURES, WEATHER
+from twmort.datasets.excess import OPEN_METEO, TEMPERATURES, WEATHER
 from twmort.sources.columns import Header, found, header_with, parsed
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import read_records
-
-SOURCE = "open_meteo"
 
 _ALIASES = {
     "time": "date",
@@ -32,13 +30,13 @@ def _station(sheet: Sheet) -> str:
     """Places are told apart by the coordinates above the table, if the file has them."""
     at = sheet.find("latitude")
     place = sheet.head[at[0] + 1][at[1] : at[1] + 2] if at else []
-    return "_".join([SOURCE, *place])
+    return "_".join([OPEN_METEO, *place])
 
 
 def _read(sheet: Sheet) -> list[Extract]:
     rows = parsed(read_records(sheet, found(_header(sheet)), ("date", *TEMPERATURES)))
-    about = {"source": pl.lit(SOURCE), "station": pl.lit(_station(sheet)), "weight": None}
+    about = {"source": pl.lit(OPEN_METEO), "station": pl.lit(_station(sheet)), "weight": None}
     return [Extract(WEATHER, rows.with_columns(**about))]
 
 
-LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read)]
+LAYOUTS = [Layout(OPEN_METEO, lambda sheet: _header(sheet) is not None, _read)]
