@@ -9,8 +9,8 @@ from twmort.methods.arrays import Floats, ratio
 from twmort.methods.columns import LifeTable
 from twmort.methods.decennial import AGES, PERIOD_YEARS, decennial_table, graduate_without_cause
 from twmort.products.cause_counts import CauseShares, breaks_between
-from twmort.products.counts import SEXES, by_grid, positions, with_both_sexes
-from twmort.products.frames import TABLE_COLUMNS, long_frame, with_note
+from twmort.products.counts import SEXES, with_both_sexes
+from twmort.products.frames import long_frame, with_note
 from twmort.products.life_tables.life_table import LONGEST_LIFE, pooled_years
 from twmort.products.life_tables.published import KEYS, Published, published_tables
 from twmort.products.pooling import pool
@@ -92,20 +92,25 @@ def _annual(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, 
     ages = np.arange(OPEN_AGE + 1)
     pooled = pool(inputs, ages, whole.about["area_code"].unique(maintain_order=True), pooled_years)
     assert pooled is not None
-    at = np.array([pooled.deaths.index[area] for area in whole.about["area_code"]])
-    sexes = positions(whole.about["sex"], SEXES.tolist())
-    columns, remaining = np.empty((len(TABLE_COLUMNS), *kept.shape)), np.empty(kept.shape[:2])
-    for grid, rows in by_grid(ages, (pooled.deaths.bounds & pooled.exposure.bounds)[at]):
+    # Area by area: a batch would move the last digits, which are all there is of a gain near zero.
+    parts, remaining = [], []
+    for (area,), rows in whole.about.with_row_index().group_by("area_code", maintain_order=True):
+        at = pooled.deaths.index[area]
+        grid = ages[pooled.deaths.bounds[at] & pooled.exposure.bounds[at]]
+        sexes = [SEXES.tolist().index(sex) for sex in rows["sex"]]
         deaths, exposure = (
-            with_both_sexes(c.on_grid(grid, at[rows]))[np.arange(rows.size), sexes[rows], None]
+            with_both_sexes(c.on_grid(grid, at))[sexes, None]
             for c in (pooled.deaths, pooled.exposure)
         )
-        remaining[rows] = deaths[..., -1] * kept[rows, :, -1]
-        table = annual_table(deaths, exposure, grid, SEXES[sexes[rows], None], kept[rows])
-        for column, name in zip(columns, TABLE_COLUMNS, strict=True):
-            column[rows] = getattr(table, name)
+        remaining.append(deaths[..., -1] * kept[rows["index"].to_list(), :, -1])
+        parts.append(
+            annual_table(deaths, exposure, grid, SEXES[sexes, None], kept[rows["index"].to_list()])
+        )
+    columns = [
+        np.concatenate([vars(part)[name] for part in parts]) for name in list(vars(whole.table))[1:]
+    ]
     return LifeTable(ages, *columns), np.where(
-        remaining < FEW_IN_OPEN_GROUP, "few_deaths", "reliable"
+        np.concatenate(remaining) < FEW_IN_OPEN_GROUP, "few_deaths", "reliable"
     )
 
 
