@@ -158,7 +158,6 @@ def test_the_other_commands_that_only_look_leave_the_home_alone(home, cli):
     assert contents(home) == before
 
 
-@pytest.mark.xfail(strict=True, reason="verify counts a table added since as a difference")
 def test_an_old_release_equals_its_rebuild(home, cli):
     before = contents(home)
     status, out, _ = cli("verify", "--home", home)

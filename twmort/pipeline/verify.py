@@ -51,17 +51,21 @@ def verify(home: Home, name: str | None = None) -> Verdict:
             _rebuild(home, manifest, rebuilt)
             log.info("Comparing")
             is_own = stored == database_file(home, release_id)
-            verdict.faults += _faults(rebuilt, stored, stored if is_own else home.partitions)
+            verdict.faults += _faults(
+                rebuilt, stored, stored if is_own else home.partitions, manifest
+            )
             if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
-                verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse)
+                verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse, manifest)
     except TwmortError as error:
         verdict.faults.append(str(error))
     return verdict
 
 
-def _faults(rebuilt: Path, copy: Path, place: Path) -> list[str]:
+def _faults(rebuilt: Path, copy: Path, place: Path, manifest: Manifest) -> list[str]:
+    """A table that was declared after the release was made is no fault of the release."""
     try:
-        return [f"{place}: {change}" for change in compare(rebuilt, copy)]
+        changes = compare(rebuilt, copy)
+        return [f"{place}: {change}" for change in changes if change.table in manifest.table_rows]
     except duckdb.Error as error:
         return [f"{place} cannot be read: {error}"]
 
