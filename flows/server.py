@@ -32,9 +32,14 @@ class Server:
     def is_running(self) -> bool:
         return self._process.poll() is None
 
+    def listens(self) -> bool:
+        with suppress(OSError), socket.create_connection((HOST, self._port), timeout=1):
+            return True
+        return False
+
     def wait_until_it_listens(self) -> None:
         deadline = time.monotonic() + _SECONDS_TO_START
-        while not _listens(self._port):
+        while not self.listens():
             if not self.is_running() or time.monotonic() > deadline:
                 raise TwmortError(f"the Prefect server did not start; see {self._log_file}")
             time.sleep(0.05)
@@ -89,12 +94,6 @@ def importing() -> Iterator[None]:
 
 def _api_url(port: int) -> str:
     return f"http://{HOST}:{port}/api"
-
-
-def _listens(port: int) -> bool:
-    with suppress(OSError), socket.create_connection((HOST, port), timeout=1):
-        return True
-    return False
 
 
 def _serve(port: int, reports: str) -> None:

@@ -70,6 +70,10 @@ def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
                 function = getattr(import_module(f"flows.{module}"), flow)
                 if not address and module != "freshness":
                     _import_meanwhile()
+            if not address and "inbox" in parameters:
+                from twmort.pipeline.read_ahead import read_ahead
+
+                read_ahead(home, Path(parameters["inbox"] or home.inbox), until=server.listens)
             if not address:
                 stack.enter_context(_reporting_to(server))
         return function(home=str(home.root), **parameters)

@@ -156,7 +156,7 @@ def demo(seed: int) -> None:
     folder = home.inbox / "synthetic"
     console.say(f"Writing synthetic files to {folder} (see its {SYNTHETIC_MARKER})")
     national_history.write(folder / "tidy", write_demo(folder, seed))
-    _start(home, "annual", "annual_run")
+    _start(home, "annual", "annual_run", inbox=None)
     console.say(
         f'Try: twmort query --home {home.root} "select * from mart.life_expectancy limit 5"'
     )

@@ -28,7 +28,7 @@ def _is_whole(run: Run, release: Manifest) -> bool:
     if contents is None:
         return False
     folders = [run.store.root / piece.folder for piece in contents.pieces]
-    return all(map(run.store.holds, [*folders, *map(run.store.folder_of, release.partitions)]))
+    return not run.store.lacking([*folders, *map(run.store.folder_of, release.partitions)])
 
 
 def changes_nothing_else(run: Run) -> bool:

@@ -39,7 +39,8 @@ def make_plan(run: Run, admitted: Admitted, scope: Scope) -> Plan:
         # Those within the scope are computed again in any case.
         checked = [] if run.dry else [p for p in published if not scope.covers(p.product, p.year)]
         adopt(run.home, run.store, run.previous, checked)
-    damaged = {(p.product, p.year) for p in checked if not run.store.holds(run.store.folder_of(p))}
+    lacking = run.store.lacking(map(run.store.folder_of, checked))
+    damaged = {(p.product, p.year) for p in checked if run.store.folder_of(p) in lacking}
     for product in sorted({product for product, _ in damaged}):
         years = spans([year for name, year in damaged if name == product and year != STUDY])
         log.warning("Warning: the stored rows of %s are damaged", f"{product} {years}".strip())

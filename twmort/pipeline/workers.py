@@ -25,6 +25,8 @@ _MOST_BY_DEFAULT = 4
 _MOST_IN_A_BATCH = 10
 _SECONDS_FOR_A_WORKER = 60
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+# Otherwise glibc gives each large array's pages back, and the next one faults them in again.
+_KEEP_PAGES = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 class Workers:
@@ -64,7 +66,7 @@ def local_workers(plan: Plan, wanted: int | None) -> Iterator[Workers]:
             yield Workers(thread, 1)
         else:
             pool = ProcessPoolExecutor(
-                size, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD
+                size, initializer=_end_with, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_PAGES
             )
             stack.callback(pool.shutdown, kill_workers=True)
             yield Workers(pool, size)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from twmort.warehouse.tables import literal, tables, views
 
 # The tables that are made from the manifest and the journal, and not from partitions.
 _HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
+_TABLES_AT_ONCE = 2
 
 
 def contents_of(core: Core, partitions: Iterable[tuple[int, Path]]) -> Contents:
@@ -50,8 +52,16 @@ def load_figures(
     for table, years in changed.items() if base else ():
         some = "" if WHOLE in years else f"where {year_column(table)} in {sorted(years)}"
         database.execute(f"delete from {table} {some}")
-    for table, rows in _stored_rows(store, contents.within(changed)):
-        database.execute(f"insert into {table} by name {rows}")
+
+    def load(table: str, rows: str) -> None:
+        with database.cursor() as own:
+            own.execute(f"insert into {table} by name {rows}")
+
+    # DuckDB keeps a table's rows in order by loading it on one thread, so tables go side by side.
+    with ThreadPoolExecutor(_TABLES_AT_ONCE) as threads:
+        stored = _stored_rows(store, contents.within(changed))
+        for loading in [threads.submit(load, *each) for each in stored]:
+            loading.result()
 
 
 def link_figures(database: DuckDBPyConnection, store: PartitionStore, contents: Contents) -> None:

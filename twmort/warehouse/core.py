@@ -9,8 +9,8 @@ from twmort.warehouse.partitions import PartitionStore, digest, fingerprint
 
 # The year under which a table is filed that is stored in one piece.
 WHOLE = 0
-# A larger table is stored by year, so that a new year adds only itself.
-_MOST_ROWS_WHOLE = 20_000
+# A table with more rows than this in its average year is stored by year.
+_MOST_ROWS_A_YEAR = 5_000
 
 
 class Core:
@@ -37,7 +37,7 @@ def store_core(frames: Mapping[str, pl.DataFrame], store: PartitionStore) -> Cor
     parts = {}
     for table, frame in frames.items():
         dated = "year" in frame.columns and not frame["year"].has_nulls()
-        by_year = dated and frame.height > _MOST_ROWS_WHOLE
+        by_year = dated and frame.height > _MOST_ROWS_A_YEAR * frame["year"].n_unique()
         pieces = frame.partition_by("year", as_dict=True) if by_year else {(WHOLE,): frame}
         for (year,), rows in pieces.items():
             if rows.height:

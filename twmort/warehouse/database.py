@@ -22,6 +22,8 @@ def connect(path: Path | None = None, read_only: bool = False) -> DuckDBPyConnec
     if path and not read_only:
         # Otherwise DuckDB keeps all that it has written in its cache.
         connection.execute("set memory_limit = '500MB'")
+        # Whoever builds a database checkpoints it once, at the end.
+        connection.execute("set checkpoint_threshold = '1TB'")
     connection.execute("set enable_progress_bar = false")
     if not read_only:
         connection.execute("".join(f"create schema if not exists {name};" for name in SCHEMAS))

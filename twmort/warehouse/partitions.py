@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from twmort.warehouse.disk import checksum, read_sealed, remove, replacing, seal
 from twmort.warehouse.manifest import Partition, Skip
 
 ABOUT = "about.json"
+_CHECKED_AT_ONCE = 3
 
 
 def fingerprint(*parts: Any) -> str:
@@ -102,6 +104,13 @@ class PartitionStore:
         if folder not in self._sound and (about := _if_sound(folder)):
             self._sound[folder] = about
         return folder in self._sound
+
+    def lacking(self, folders: Iterable[Path]) -> set[Path]:
+        """Those that it does not hold. Checksums take the time, and need no interpreter lock."""
+        listed = list(set(folders))
+        with ThreadPoolExecutor(_CHECKED_AT_ONCE) as threads:
+            held = threads.map(self.holds, listed)
+            return {folder for folder, is_held in zip(listed, held, strict=True) if not is_held}
 
     def about(self, folder: Path) -> About:
         if not self.holds(folder):

@@ -9,6 +9,7 @@ import hashlib
 import shutil
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -89,11 +90,19 @@ def copy_database(home: Home, release_id: int | str, copy: Path) -> bool:
     return False
 
 
-def shelve(home: Home, name: int | str, manifest: Manifest, folder: Path) -> None:
-    """Move the closed, audited database in `folder` among the releases."""
-    manifest.database_sha256 = _checksum(folder / DATABASE)
+def shelve(
+    home: Home, name: int | str, manifest: Manifest, folder: Path, copy: Path | None = None
+) -> None:
+    """Move the closed, audited database in `folder` among the releases, and leave a `copy` of it."""
+    database = folder / DATABASE
+    with ThreadPoolExecutor(1) as thread:
+        checksum = thread.submit(_checksum, database)
+        flush(database)
+        if copy:
+            shutil.copyfile(database, copy)
+            flush(copy)
+        manifest.database_sha256 = checksum.result()
     manifest.save(folder)
-    flush(folder)
     home.releases.mkdir(exist_ok=True)
     # What is there was held, or left by a run that died before it could publish.
     remove(release_folder(home, name))
@@ -101,14 +110,15 @@ def shelve(home: Home, name: int | str, manifest: Manifest, folder: Path) -> Non
 
 
 def publish(home: Home, state: State, manifest: Manifest, folder: Path) -> None:
-    shelve(home, manifest.release_id, manifest, folder)
+    copy = home.scratch / DATABASE
+    shelve(home, manifest.release_id, manifest, folder, copy)
     state.latest, state.rolled_back = manifest.release_id, False
     state.set_aside = sorted(set(state.set_aside) - {entry.sha256 for entry in manifest.ledger})
-    make_current(home, state, manifest.release_id)
+    _swap_in(home, state, manifest.release_id, copy)
 
 
 def make_current(home: Home, state: State, release_id: int) -> None:
-    """A copy, not a link, so that an analyst who writes to the warehouse harms no release."""
+    """If its database is gone or damaged, that is built again from its partitions."""
     copy = home.scratch / DATABASE
     if not copy_database(home, release_id, copy):
         _build(home, release_id, copy)
@@ -118,6 +128,11 @@ def make_current(home: Home, state: State, release_id: int) -> None:
             shutil.copyfile(copy, aside)
         manifest.save(release_folder(home, release_id))
     flush(copy)
+    _swap_in(home, state, release_id, copy)
+
+
+def _swap_in(home: Home, state: State, release_id: int, copy: Path) -> None:
+    """A copy, not a link, so that an analyst who writes to the warehouse harms no release."""
     state.current, state.installed = release_id, _signature(copy)
     home.save(state)
     # An analyst's write-ahead log would be replayed into the new file and ruin it.
