@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from tests.support import (
     to_csv,
     without_server,
 )
-from twmort.errors import DataError
+from twmort.errors import DataError, Held
 from twmort.pipeline.intake import Delivery
 from twmort.pipeline.plan import Scope
 from twmort.warehouse.home import Home
@@ -133,6 +134,15 @@ class History:
     def limited_run(self):
         self.correction(only=self.random.choice(["life_table", "standardised_rate"]))
 
+    def hold(self):
+        """A year of far more deaths, which is held and then accepted."""
+        inbox, year = self._inbox(), self.random.choice(YEARS[:3])
+        self.files.append(write(inbox, "deaths", year, size=self.sizes.pop() + 800))
+        with suppress(Held):
+            run(self.home, inbox)
+        run(self.home, inbox, accept=True)
+        self._note()
+
     def refusal(self):
         inbox = self._inbox()
         write(inbox, "people", self.random.choice(YEARS), size=self.sizes.pop())
@@ -200,10 +210,10 @@ def build_cold(home, cold):
 
 
 def check_results(home):
-    """The checks of the run that made the release. An audit sees only new rows, so only its failures count."""
+    """The checks of the run that made the release."""
     sql = """select c.* exclude (run_id, check_id), list(r.row::varchar order by position) as rows
         from ops.checks c left join ops.check_rows r using (run_id, check_id)
-        where run_id = (select run_id from ops.release) and not (passed and suite like 'mart.%')
+        where run_id = (select run_id from ops.release)
         group by all order by all"""
     return select(home, sql).rows()
 
@@ -249,7 +259,7 @@ def test_any_history(start, tmp_path, cli, seed):
     history = History(start, tmp_path, seed, cli)
     steps = [
         *(history.delivery, history.correction, history.limited_run, history.refusal),
-        *(history.withdrawal, history.rollback, history.new_settings),
+        *(history.withdrawal, history.rollback, history.new_settings, history.hold),
     ]
     history.random.shuffle(steps)
     for number, step in enumerate(steps, 1):

@@ -246,7 +246,13 @@ def test_a_withdrawal_does_not_undo_a_rollback_and_a_rollback_says_what_it_bring
 
 @pytest.mark.slow
 def test_a_damaged_release_is_never_swapped_in(home, cli):
+    first, contents = figures(home), home / "releases/1/contents.json"
     run(home, deliver(home / "inbox", fix_csv=CORRECTED))
     (home / "releases/1/warehouse.duckdb").write_bytes(b"damaged")
+    sound = contents.read_bytes()
+    contents.write_bytes(b"damaged")
     status, _, messages = cli("rollback", "--home", home)
     assert (status, "is damaged" in messages, release(home)) == (3, True, 2)
+    # With its list of contents, the database can be built again.
+    contents.write_bytes(sound)
+    assert (cli("rollback", "--home", home)[0], figures(home)) == (0, first)

@@ -5,11 +5,13 @@ from unittest import mock
 
 import pytest
 
-from tests.pipeline.cases import CORRECTED, UPHEAVAL, deaths_in
+from tests.pipeline.cases import CORRECTED, UPHEAVAL, YEARS, deaths_in
 from tests.support import deliver, figures, recomputed, release, run, value
 from twmort.errors import Held
-from twmort.pipeline import assembly
+from twmort.pipeline import assembly, plan
+from twmort.reference.areas import BUILT_IN_GROUPS
 from twmort.warehouse import candidate
+from twmort.warehouse.partitions import PartitionStore
 
 
 def stored(home, name, year):
@@ -118,3 +120,39 @@ def test_only_the_changed_years_are_loaded_and_audited(home):
     assert value(home, f"{checked} where suite = 'mart.life_table'") == value(
         home, "select count(*) from mart.life_table"
     )
+
+
+def test_years_that_were_stale_when_a_rule_changed_meet_it_once_they_are_renewed(home, monkeypatch):
+    monkeypatch.setattr(assembly, "scoped_fingerprint", lambda *roots: "other rules")
+    monkeypatch.setattr(plan, "scoped_fingerprint", lambda *roots: "other code")
+    with mock.patch.object(assembly, "audit", wraps=assembly.audit) as audit:
+        run(home, year=2007, only="standardised_rate")
+        assert audit.call_args.args[1] == {"mart.standardised_rate": {2007}}
+        run(home, only="standardised_rate")
+        assert audit.call_args.args[1] == {"mart.standardised_rate": set(YEARS)}
+
+
+def test_a_partition_with_other_rows_than_were_published_is_not_shown(home, cli):
+    folder = stored(home, "standardised_rate", 2007)
+    run(home, deliver(home / "inbox", fix_csv=CORRECTED), only="standardised_rate")
+    store, table = PartitionStore(home / "partitions", home), "mart.standardised_rate"
+    store.write(folder, {table: store.read(folder, table).head(1)})
+    assert cli("query", "select 1", "--release", 1, "--home", home)[0] == 3
+
+
+def test_a_damaged_list_of_contents_costs_its_release_no_partition(home, cli):
+    first, contents = figures(home), home / "releases/1/contents.json"
+    run(home, deliver(home / "inbox", fix_csv=CORRECTED), only="standardised_rate")
+    backup = contents.read_bytes()
+    contents.write_text("[]")
+    run(home, only="life_table")
+    contents.write_bytes(backup)
+    assert cli("rollback", 1, "--home", home)[0] == 0
+    assert figures(home) == first
+
+
+def test_core_follows_the_built_in_groups(home, monkeypatch):
+    monkeypatch.setitem(BUILT_IN_GROUPS, "east", ("10014",))
+    run(home, deliver(home / "inbox", fix_csv=CORRECTED), only="standardised_rate")
+    members = "select list(area_code) from core.area_groups where group_name = 'east'"
+    assert value(home, members).to_list() == ["10014"]

@@ -4,13 +4,16 @@ import json
 import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
 from tests.pipeline.cases import CORRECTED
-from tests.support import deliver, release
+from tests.support import deliver, release, run
+from twmort.pipeline.read_ahead import read_ahead
 from twmort.pipeline.scope import Scope
 from twmort.pipeline.unchanged import unchanged_run
+from twmort.warehouse import readings
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import RunRecord, past_runs, save_run
 
@@ -53,3 +56,11 @@ def test_anything_more_is_left_to_the_flow(home, change):
     before = list(past_runs(Home(home)))
     assert unchanged_run(Home(home), "run", None, Scope()) is None
     assert list(past_runs(Home(home))) == before
+
+
+def test_files_that_were_read_ahead_are_not_read_again(home):
+    inbox = deliver(home / "inbox", fix_csv=CORRECTED)
+    read_ahead(Home(home), inbox, until=lambda: False)
+    with mock.patch.object(readings, "examine", wraps=readings.examine) as examine:
+        assert run(home, only="standardised_rate")["files_new"] == 1
+    assert not examine.called

@@ -4,13 +4,17 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import CancelledError
+from unittest import mock
 
 import psutil
 import pytest
 
 from tests.pipeline.cases import fill_inbox
 from tests.support import deliver, figures, run
+from twmort.pipeline import workers
 
 
 @pytest.mark.slow
@@ -45,3 +49,27 @@ input()
     while is_alive() and time.monotonic() < deadline:
         time.sleep(0.1)
     assert not is_alive()
+
+
+def test_stopping_the_workers_frees_a_task_that_waits_for_its_turn(monkeypatch):
+    """As after Ctrl-C, when the run must let go of its lock."""
+    started, ended = threading.Event(), []
+
+    def slow(batch):
+        started.set()
+        time.sleep(0.5)
+        return [None] * len(batch)
+
+    def task(pool):
+        with pytest.raises((CancelledError, RuntimeError)):
+            list(pool.compute(plan, list(range(40))))
+        ended.append(True)
+
+    monkeypatch.setattr(workers, "compute", slow)
+    plan = mock.Mock(to_compute=lambda product: [], batch=lambda jobs: jobs)
+    with workers.local_workers(plan, 1) as pool:
+        waiting = threading.Thread(target=task, args=[pool], daemon=True)
+        waiting.start()
+        started.wait(30)
+    waiting.join(30)
+    assert ended

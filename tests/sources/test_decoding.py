@@ -39,3 +39,9 @@ def test_accented_latin_in_utf8_is_never_taken_for_big5():
     text = "measure,year,area_code,sex,value\nDië Fîlé-Doçtülö,2010,TW,both,400\n"
     assert text.encode().decode("cp950") != text
     assert decode(text.encode()) == (text, None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_marked_utf16_with_hardly_any_ascii(encoding):
+    text = "年度,區域別,性別\n" + "一百零九年,連江縣東引鄉,男\n" * 50
+    assert decode(f"\ufeff{text}".encode(encoding)) == (text, None)

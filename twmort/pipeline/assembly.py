@@ -53,31 +53,32 @@ def audit_changes(
 ) -> list[Check]:
     """Each rule's result on each whole mart table. Years that `base` has passed are not judged again.
 
-    No rule compares one year with another. A stale partition passed the rules of its time, which
-    may not be today's.
+    No rule compares one year with another. A stale year passed the rules of its time, and meets
+    today's once it is renewed.
     """
     stale = {relative(store.folder_of(p)) for p in manifest.partitions if p.stale}
     changed, checks = contents.differences(base), []
     areas = [piece.digest for piece in contents.pieces if piece.table == "core.areas"]
     code = scoped_fingerprint("twmort.validation.audit:audit")
     sizes = {t: rows for t, rows in contents.table_rows().items() if rows and t.startswith("mart.")}
-    every, due = {}, {}
+    fresh, due, judged = {}, {}, {}
     for table in sizes:
         suite = published_suite(table)
         rules = fingerprint(code, suite.model_dump(), tables()[table].declaration, areas)
-        every[table] = {
-            p.year for p in contents.pieces if p.table == table and p.folder not in stale
-        }
-        passed_before = base and base.audited.get(table) == rules
-        due[table] = every[table] & changed.get(table, set()) if passed_before else every[table]
-        contents.audited[table] = rules
+        pieces = [piece for piece in contents.pieces if piece.table == table]
+        fresh[table] = {piece.year for piece in pieces if piece.folder not in stale}
+        passed_before = base is not None and base.audited.get(table) == rules
+        due[table] = fresh[table] & changed.get(table, set()) if passed_before else fresh[table]
+        judged[table] = sum(p.rows for p in pieces if passed_before or p.year in fresh[table])
+        if judged[table] == sizes[table]:
+            contents.audited[table] = rules
     results = audit(database, {table: years for table, years in due.items() if years})
-    for table, size in sizes.items():
+    for table, rows in judged.items():
         if any(check.suite == table and not check.passed for check in results):
             # So that the counts are the whole table's, and a warning is given again next time.
-            checks += audit(database, {table: every[table]})
-            del contents.audited[table]
-        else:
+            checks += audit(database, {table: fresh[table]})
+            contents.audited.pop(table, None)
+        elif rows:
             rules_met = published_suite(table).checks
-            checks += [Check(table, rule.rule, rule.severity, True, size) for rule in rules_met]
+            checks += [Check(table, rule.rule, rule.severity, True, rows) for rule in rules_met]
     return checks

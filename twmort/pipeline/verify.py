@@ -43,19 +43,16 @@ def verify(home: Home, name: str | None = None) -> Verdict:
     must_be_kept(home, release_id)
     verdict = Verdict(release_id, manifest.code_fingerprint == code_fingerprint())
     try:
-        with (
-            release_database(home, release_id) as stored,
-            tempfile.TemporaryDirectory(prefix="twmort-verify-") as folder,
-        ):
+        with tempfile.TemporaryDirectory(prefix="twmort-verify-") as folder:
             rebuilt = Path(folder) / "rebuilt.duckdb"
             _rebuild(home, manifest, rebuilt)
             log.info("Comparing")
-            is_own = stored == database_file(home, release_id)
-            verdict.faults += _faults(
-                rebuilt, stored, stored if is_own else home.partitions, manifest
-            )
-            if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
-                verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse, manifest)
+            # Only now, as a run may meanwhile have published, and dropped this one's database.
+            with release_database(home, release_id) as stored:
+                place = stored if stored == database_file(home, release_id) else home.partitions
+                verdict.faults += _faults(rebuilt, stored, place, manifest)
+                if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
+                    verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse, manifest)
     except TwmortError as error:
         verdict.faults.append(str(error))
     return verdict

@@ -7,8 +7,9 @@ import math
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from twmort.errors import TwmortError, UsageError
@@ -40,9 +41,11 @@ class Workers:
         count = math.ceil(len(jobs) / _MOST_IN_A_BATCH / self.size) * self.size
         parts = [jobs[i * len(jobs) // count : (i + 1) * len(jobs) // count] for i in range(count)]
         try:
-            waiting = {self._executor.submit(compute, plan.batch(p)): p for p in parts if p}
-            for future in as_completed(waiting):
-                for job, packed in zip(waiting.pop(future), future.result(), strict=True):
+            waiting = deque((p, self._executor.submit(compute, plan.batch(p))) for p in parts if p)
+            while waiting:
+                # In order: `as_completed` would wait for ever on a batch that Ctrl-C has cancelled.
+                part, future = waiting.popleft()
+                for job, packed in zip(part, future.result(), strict=True):
                     plan.save(job, packed)
                     yield job
         except BrokenExecutor as error:

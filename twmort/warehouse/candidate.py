@@ -17,7 +17,7 @@ from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest
-from twmort.warehouse.partitions import PartitionStore, relative, table_file
+from twmort.warehouse.partitions import Damaged, PartitionStore, relative, table_file
 from twmort.warehouse.tables import literal, tables, views
 
 # The tables that are made from the manifest and the journal, and not from partitions.
@@ -77,11 +77,13 @@ def link_figures(database: DuckDBPyConnection, store: PartitionStore, contents: 
 
 
 def _stored_rows(store: PartitionStore, pieces: list[Piece]) -> Iterator[tuple[str, str]]:
-    """Each table, and a query for its rows in the pieces. Raises if one is damaged."""
+    """Each table, and a query for its rows in the pieces. Raises if one is not as it was listed."""
     files: dict[str, list[str]] = {}
     for piece in sorted(pieces):
         folder = store.root / piece.folder
-        store.about(folder)
+        file = store.about(folder).files.get(piece.table)
+        if file is None or file.digest != piece.digest:
+            raise Damaged(folder)
         files.setdefault(piece.table, []).append(literal(table_file(folder, piece.table)))
     for table, names in files.items():
         listed = f"[{', '.join(names)}], union_by_name = true, hive_partitioning = false"

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from twmort.progress import log
 from twmort.warehouse.contents import CONTENTS, load_contents
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
@@ -34,6 +35,9 @@ def prune(
             manifest = manifests.get(release_id) or load_manifest(home, release_id)
             needed.update(map(store.folder_of, manifest.partitions))
             contents = load_contents(folder)
+            if contents is None and (folder / CONTENTS).exists():
+                log.warning("Warning: %s is damaged, so no partition is removed", folder / CONTENTS)
+                needed.update(home.partitions.glob("*/*"))
             pieces = {store.root / piece.folder for piece in contents.pieces} if contents else set()
             needed |= pieces
             database = database_file(home, release_id)

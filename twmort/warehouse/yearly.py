@@ -21,7 +21,9 @@ _YEAR = pl.col("year")
 
 def settings_read(settings: Settings) -> dict[str, Any]:
     """Those that staging depends on."""
-    return settings.model_dump(mode="json", include={"groups", "sources"})
+    return settings.model_dump(mode="json", include={"sources"}) | {
+        "groups": list(settings.all_groups.items())
+    }
 
 
 class YearlyStaging:

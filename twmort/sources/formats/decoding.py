@@ -17,8 +17,8 @@ DELIMITERS = ",\t;|"
 
 _ENCODINGS = ["utf_8", "cp950"]
 _WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-# Nearly any bytes pass for UTF-16, so it is offered only where digits or letters lie between zeros.
-_WIDE = re.compile(rb"\0[^\0]\0")
+# Nearly any bytes pass for UTF-16, so it is offered only after its mark, or for letters between zeros.
+_WIDE = re.compile(rb"^\xff\xfe|^\xfe\xff|\0[^\0]\0")
 _BYTES_SAMPLED = 4000
 _HIGH_PAIR = re.compile(rb"[\x80-\xff]{2}")
 _USER_DEFINED = re.compile(
