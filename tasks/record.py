@@ -14,7 +14,7 @@ from twmort.progress import log
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import current_manifest
 
-_MOST_ROWS = 300
+_MOST_ROWS = 1000
 
 
 def record(home: Home, run: Run | None = None, reports_at: str | None = None) -> None:

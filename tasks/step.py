@@ -12,4 +12,6 @@ _R = TypeVar("_R")
 
 def step(function: Callable[_P, _R]) -> Task[_P, _R]:
     """A task that Prefect never caches: it would key a path by its name. Fingerprints do that job."""
-    return task(cache_policy=NO_CACHE, persist_result=False)(function)
+    return task(task_run_name=function.__name__, cache_policy=NO_CACHE, persist_result=False)(
+        function
+    )

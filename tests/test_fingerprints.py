@@ -1,5 +1,8 @@
 """A scoped fingerprint changes with the code that its roots can reach, and with nothing else."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from twmort import fingerprints
@@ -72,3 +75,19 @@ def test_a_package_stands_for_all_its_modules(fingerprint_after):
 def test_a_root_that_is_not_there_is_an_error(fingerprint_after):
     with pytest.raises(LookupError):
         fingerprint_after(root="twmort.product:renamed")
+
+
+def test_threads_never_parse_at_once(monkeypatch):
+    inside, most = [], []
+
+    def watched(roots, files):
+        inside.append(roots)
+        time.sleep(0.02)
+        most.append(len(inside))
+        return inside.pop()
+
+    monkeypatch.setattr(fingerprints, "known", {})
+    monkeypatch.setattr(fingerprints, "_fingerprint", watched)
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(fingerprints.scoped_fingerprint, "abcd"))
+    assert most == [1] * 4

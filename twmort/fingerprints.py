@@ -9,6 +9,7 @@ import ast
 import hashlib
 import json
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -37,6 +38,8 @@ _BEHIND = {"statsmodels": ("scipy", "pandas"), "great_expectations": ("pandas",)
 
 # Each scope's fingerprint, which is fixed for as long as the code is. A run keeps them in its home.
 known: dict[str, str] = {}
+# Python 3.11's parser fails if two threads are in it at once.
+_PARSING = threading.Lock()
 
 
 @dataclass
@@ -57,7 +60,8 @@ def scoped_fingerprint(*roots: str, files: Iterable[str] = ()) -> str:
     files = sorted(files)
     scope = " ".join([*sorted(roots), *files])
     if scope not in known:
-        known[scope] = _fingerprint(roots, files)
+        with _PARSING:
+            known[scope] = _fingerprint(roots, files)
     return known[scope]
 
 

@@ -1,6 +1,6 @@
 """A run in words, for Prefect's pages."""
 
-from html import unescape
+import re
 from types import SimpleNamespace
 
 from twmort.monitoring import outcome
@@ -25,8 +25,8 @@ def test_failed_and_new_checks_come_first_with_their_message():
 def test_a_files_name_stays_text_in_the_summary():
     record = RunRecord("run", status="refused", message=FAILED.message)
     text = outcome.summary(record, outcome.ranked([FAILED], None), None, "/reports")
-    assert unescape(text).count(FAILED.message) == 2
-    assert not any(mark in text for mark in ("](", "<b>", "http://", "_*"))
+    assert text.replace("\\", "").count(FAILED.message) == 2
+    assert not re.search(r"(?<!\\)([\[\]<>_]|://)", text)
 
 
 def test_only_the_run_that_made_a_release_is_tagged_with_it():

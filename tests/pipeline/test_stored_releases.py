@@ -8,7 +8,7 @@ import pytest
 from tests.pipeline.cases import CORRECTED, UPHEAVAL, YEARS, deaths_in
 from tests.support import deliver, figures, recomputed, release, run, value
 from twmort.errors import Held
-from twmort.pipeline import assembly, plan
+from twmort.pipeline import assembly, currency, plan
 from twmort.reference.areas import BUILT_IN_GROUPS
 from twmort.warehouse import candidate
 from twmort.warehouse.partitions import PartitionStore
@@ -124,6 +124,7 @@ def test_only_the_changed_years_are_loaded_and_audited(home):
 
 def test_years_that_were_stale_when_a_rule_changed_meet_it_once_they_are_renewed(home, monkeypatch):
     monkeypatch.setattr(assembly, "scoped_fingerprint", lambda *roots: "other rules")
+    monkeypatch.setattr(currency, "code_fingerprint", lambda: "other code")
     monkeypatch.setattr(plan, "scoped_fingerprint", lambda *roots: "other code")
     with mock.patch.object(assembly, "audit", wraps=assembly.audit) as audit:
         run(home, year=2007, only="standardised_rate")

@@ -56,7 +56,7 @@ def summary(
     record: RunRecord, checks: list[dict[str, Any]], release: Manifest | None, reports_at: str
 ) -> str:
     """Markdown, from the `ranked` checks."""
-    parts = [f"## {_plain(title(record))}"]
+    parts = []
     if release:
         name = f"release-{release.release_id}.html"
         label = "SYNTHETIC data. " * release.synthetic
@@ -68,7 +68,10 @@ def summary(
     counts = {result: sum(row["result"] == result for row in checks) for result in _ORDER}
     parts.append("**Checks.** " + ", ".join(f"{r}: {count:,}" for r, count in counts.items()))
     problems = [row for row in checks if not row["passed"]]
-    listed = [f"- **{r['result']}**: {_plain(r['message'])}" for r in problems[:_PROBLEMS_SHOWN]]
+    listed = [
+        f"- **{r['result']}**, {_plain(r['rule'])}: {_plain(r['message'])}"
+        for r in problems[:_PROBLEMS_SHOWN]
+    ]
     if len(problems) > _PROBLEMS_SHOWN:
         listed.append(f"- and {len(problems) - _PROBLEMS_SHOWN:,} more, in the checks artifact")
     changed = [f"- {_plain(change)}" for change in changes(record)[:_CHANGES_SHOWN]]
@@ -77,4 +80,4 @@ def summary(
 
 def _plain(text: str) -> str:
     """Files' names and cells reach these messages, and must never become markup."""
-    return re.sub(r"[!-/:-@\[-`{-~]", lambda mark: f"&#{ord(mark[0])};", " ".join(text.split()))
+    return re.sub(r"[\\`*_\[\]<>#|~&@!]|:(?=//)|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
