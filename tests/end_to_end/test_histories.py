@@ -135,9 +135,9 @@ class History:
         self.correction(only=self.random.choice(["life_table", "standardised_rate"]))
 
     def hold(self):
-        """A year of far more deaths, which is held and then accepted."""
+        """A year of far more people, which is held and then accepted."""
         inbox, year = self._inbox(), self.random.choice(YEARS[:3])
-        self.files.append(write(inbox, "deaths", year, size=self.sizes.pop() + 800))
+        self.files.append(write(inbox, "people", year, size=self.sizes.pop() + 1000))
         with suppress(Held):
             run(self.home, inbox)
         run(self.home, inbox, accept=True)
