@@ -75,4 +75,5 @@ def compute_products(run: Run, plan: Plan, dask: bool) -> list[Any]:
 
 def _task(product: Product) -> Task[..., Made]:
     name = f"{product.family}: {product.name}"
-    return compute_product.with_options(name=name, task_run_name=name, tags=[product.family])
+    # No tags: a tagged task waits for the server to look up its concurrency limits.
+    return compute_product.with_options(name=name, task_run_name=name)
