@@ -18,10 +18,10 @@ from twmort.sources.tidy.output import tidy_rows
 from twmort.sources.tipd.skeleton import skeleton
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
+from twmort.warehouse.disk import checksum
 from twmort.warehouse.inbox import list_files
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry
-from twmort.warehouse.raw import checksum
 
 
 @dataclass(frozen=True)

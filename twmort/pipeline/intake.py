@@ -15,6 +15,7 @@ from twmort.sources.periods import periods_in
 from twmort.sources.reading import base_name, examine
 from twmort.validation.findings import note, unreadable
 from twmort.warehouse import raw
+from twmort.warehouse.disk import checksum
 from twmort.warehouse.inbox import SYNTHETIC_MARKER, InboxFile, list_files
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry, files_in_force, find_one, next_delivery
@@ -162,7 +163,7 @@ def _compare_with_twin(member: Member, twin: Entry, readings: Readings) -> list[
 
 def find_delivered(ledger: list[Entry], file: str) -> Entry:
     """`file` is a name in the ledger, the start of a checksum, or the path of a copy."""
-    text = raw.checksum(Path(file).read_bytes()) if Path(file).is_file() else file
+    text = checksum(Path(file).read_bytes()) if Path(file).is_file() else file
     return find_one(files_in_force(ledger), text)
 
 
@@ -184,7 +185,7 @@ def withdrawal(run: Run, file: str, reason: str) -> Delivery:
 
 
 def _keep(run: Run, data: bytes) -> str:
-    return raw.checksum(data) if run.dry else raw.store(run.home, data)
+    return checksum(data) if run.dry else raw.store(run.home, data)
 
 
 class _History:

@@ -1,9 +1,8 @@
 """The store of computed partitions. Each is a folder named by its fingerprint, and never changes."""
 
-import hashlib
 import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -20,7 +19,7 @@ _CHECKED_AT_ONCE = 3
 
 
 def fingerprint(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+    return checksum(json.dumps(parts, sort_keys=True).encode())[:20]
 
 
 def digest(frame: pl.DataFrame) -> str:
@@ -138,8 +137,8 @@ class PartitionStore:
             raise Damaged(folder)
         return data
 
-    def read(self, folder: Path, table: str, columns: Sequence[str] | None = None) -> pl.DataFrame:
-        return pl.read_parquet(self.parquet(folder, table), columns=list(columns or ()) or None)
+    def read(self, folder: Path, table: str) -> pl.DataFrame:
+        return pl.read_parquet(self.parquet(folder, table))
 
 
 def table_file(folder: Path, table: str) -> Path:

@@ -1,18 +1,13 @@
 """Every delivered file, unchanged under its SHA-256."""
 
-import hashlib
 from pathlib import Path
 
 from twmort.errors import ReadError, TwmortError, place
 from twmort.settings import Settings
 from twmort.sources import Reading, read_file
-from twmort.warehouse.disk import replacing
+from twmort.warehouse.disk import checksum, replacing
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
-
-
-def checksum(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
 
 
 def raw_path(home: Home, sha256: str) -> Path:
