@@ -1,24 +1,68 @@
 """Age grids. A grid lists its groups' lower bounds; the last group is open."""
 
+import re
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import as_array, numbers, whole_number, whole_numbers
 from twmort.methods.arrays import Floats, Ints
 
 # `reduceat` pays for every group of every table. Where few groups merge, picking is far quicker.
 _FEW_MERGED, _MANY_CELLS = 2, 5000
+_LABEL = re.compile(
+    r"(?P<first>\d+)\s*(?:[-–~～]\s*(?P<last>\d+))?\s*歲?\s*(?P<open>\+|以上|and over)?"
+)
 
 
-def age_grid(ages: ArrayLike, groups: int | None = None) -> Ints:
-    """Check that lower bounds rise and, if `groups` is given, that there are that many."""
-    grid = np.asarray(ages, dtype=np.int64)
-    if grid.ndim != 1 or grid.size == 0 or (grid[1:] <= grid[:-1]).any():
-        raise ValueError("ages must be the groups' lower bounds, in rising order")
+def age_grid(ages: ArrayLike, groups: int | None = None, name: str = "ages") -> Ints:
+    """Whole lower bounds that rise, or labels such as 1-4 and 85+. There are `groups`, if given."""
+    grid = as_array(name, ages)
+    if grid.dtype != np.int64:
+        grid = lower_bounds(name, grid)
+    if grid.ndim != 1 or grid.size == 0 or grid[0] < 0 or (grid[1:] <= grid[:-1]).any():
+        raise ValueError(f"{name} must be the groups' lower bounds, in rising order from 0 or more")
     if groups is not None and grid.size != groups:
-        raise ValueError(f"{grid.size} ages were given for {groups} age groups")
+        raise ValueError(f"{grid.size} {name} were given for {groups} age groups")
     return grid
+
+
+def age_points(ages: ArrayLike, groups: int | None = None) -> Floats:
+    """Exact ages, such as the groups' middles, which need not be whole. There are `groups`, if given."""
+    points = numbers("ages", ages, missing=False)
+    if groups is not None and points.shape != (groups,):
+        raise ValueError(
+            f"{points.size} ages were given for {groups} age groups, or not in one row"
+        )
+    return points
+
+
+def lower_bounds(name: str, ages: ArrayLike) -> Ints:
+    """Of ages in any order, as numbers or as labels. Labelled groups must not overlap or leave gaps."""
+    given = as_array(name, ages)
+    labels = given.ravel().tolist() if given.dtype.kind in "OUT" else []
+    if not any(isinstance(each, str) for each in labels):
+        return whole_numbers(name, given, 0)
+    spans = {label: _span(name, label) for label in dict.fromkeys(labels)}
+    ordered = sorted(spans, key=lambda label: spans[label][0])
+    for label, following in pairwise(ordered):
+        (start, end), (next_start, next_end) = spans[label], spans[following]
+        if (start, end) != (next_start, next_end) and end not in (None, next_start):
+            raise ValueError(f"{name} has {label!r} and then {following!r}, which do not meet")
+    return np.array([spans[label][0] for label in labels], np.int64).reshape(given.shape)
+
+
+def _span(name: str, label: object) -> tuple[int, float | None]:
+    """A group's first age, and the next group's if the label tells it."""
+    if not isinstance(label, str):
+        return whole_number(name, label, 0), None
+    found = _LABEL.fullmatch(label.strip())
+    if not found or (found["last"] and int(found["last"]) < int(found["first"])):
+        raise ValueError(f"{name} has {label!r}, which is not an age such as 0, '1-4' or '85+'")
+    end = np.inf if found["open"] else int(found["last"]) + 1 if found["last"] else None
+    return int(found["first"]), end
 
 
 def abridged_ages(open_age: int = 85) -> Ints:

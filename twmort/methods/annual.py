@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import abridged_ages, age_grid, common_ages, regroup
-from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.chiang import ObservedTable, chiang_table
 from twmort.methods.columns import death_probability, infant_years_lived, life_table
 from twmort.methods.gompertz import gompertz_poisson

@@ -1,4 +1,4 @@
-"""Array types and the input check that every method shares."""
+"""Array types and the arithmetic that the methods share."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,15 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-
-def counts(**named: ArrayLike) -> list[Floats]:
-    """Return the arguments as float arrays of one shape. NaN passes: it means missing."""
-    arrays = [np.asarray(value, dtype=np.float64) for value in named.values()]
-    for name, array in zip(named, arrays, strict=True):
-        if (array < 0).any():
-            raise ValueError(f"{name} must not be negative")
-    return list(np.broadcast_arrays(*arrays))
 
 
 def unrepeated(values: Floats) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid, move_to, populated_neighbour
-from twmort.methods.arrays import Flags, Floats, counts, ratio, sum_from
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, ratio, sum_from
 from twmort.methods.columns import (
     LifeTable,
     backward_sum,

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid, regroup
-from twmort.methods.arrays import Flags, Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, ratio
 from twmort.methods.chiang import chiang_table
 from twmort.methods.columns import LifeTable, backward_sum, life_table
 from twmort.methods.gompertz import Gompertz, gompertz_poisson

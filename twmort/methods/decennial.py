@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Flags, Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, ratio
 from twmort.methods.columns import LifeTable, life_table
 from twmort.methods.gompertz import gompertz_least_squares
 from twmort.methods.whittaker_henderson import whittaker, whittaker_poisson

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.index_forecast import CannotForecast
 from twmort.methods.rate_tables import life_expectancy_from_rates
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Flags, Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, ratio
 
 _TOLERANCE = 1e-12
 _MAX_ITERATIONS = 100

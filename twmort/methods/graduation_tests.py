@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, Ints, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, Ints, ratio
 
 SMALLEST_EXPECTED = 5
 

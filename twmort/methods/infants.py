@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid, common_ages, regroup
-from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, ratio
 
 # The intervals start at these ages in days: four weeks, then 28 days to 2, 3, 6 and 12 months.
 INFANT_DAYS = np.array([0, 7, 14, 21, 28, 60, 90, 180])

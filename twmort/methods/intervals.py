@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, counts
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats
 
 EXACT_BELOW = 10
 

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, ratio
 
 
 def kernel_rates(

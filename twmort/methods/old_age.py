@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.gompertz import gompertz_poisson
 
 _TOLERANCE = 1e-8

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arrays import Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, ratio
 from twmort.methods.columns import LifeTable, death_probability, life_table, years_lived_by_the_dead
 
 _STEP = 1e-5

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, counts, ratio, unrepeated
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, ratio, unrepeated
 from twmort.methods.whittaker_henderson import whittaker, whittaker_matrix
 
 

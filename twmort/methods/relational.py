@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats, counts
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats
 from twmort.methods.poisson_mode import hat_basis, poisson_mode
 
 KNOTS = (0, 1, 10, 20, 40, 70)

@@ -4,7 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import ratio
 from twmort.methods.intervals import Estimate
 
 # However large the noise is said to be, this share of the steps' variance is the walk's own.

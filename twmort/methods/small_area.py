@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import move_to, populated_neighbour
-from twmort.methods.arrays import Flags, Floats, Ints, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.poisson_mode import Mode, hat_basis, poisson_mode
 from twmort.methods.relational import FittedRates
 

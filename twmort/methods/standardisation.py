@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import move_to, populated_neighbour
-from twmort.methods.arrays import Floats, counts, ratio, unrepeated
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, ratio, unrepeated
 from twmort.methods.intervals import Estimate, poisson_limits
 
 PER = 100_000

@@ -5,7 +5,8 @@ import scipy
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arrays import Floats, Ints, counts, ratio, sum_from
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Floats, Ints, ratio, sum_from
 
 _KNOT_SPACING = 5
 # Closer than the groups are wide, so that the penalty and not the knots shapes the curve.

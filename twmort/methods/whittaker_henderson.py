@@ -11,7 +11,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Flags, Floats, counts
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats
 from twmort.methods.penalised import Penalty, Solver, reml_smoothing, solve_gaussian, solve_poisson
 
 Smoothing = ArrayLike | Literal["reml"]

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arrays import Flags, Floats, counts, ratio
+from twmort.methods.arguments import counts
+from twmort.methods.arrays import Flags, Floats, ratio
 from twmort.methods.intervals import Estimate
 from twmort.methods.standardisation import PER, standardised_rate
 
