@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from twmort.datasets.belief import Belief, Limits
 from twmort.datasets.dataset import Dataset, Label, Source
 from twmort.datasets.precedence import AGENCY_AT_THAT_LEVEL, FOR_COUNTS, Precedence, Tolerance
 from twmort.datasets.tidy import Tidy
@@ -89,6 +90,7 @@ MONTHLY_EVENTS = Dataset(
     by_area=True,
     basis="registration",
     every=1,
+    belief=Belief(limits={"births": Limits(1.7, 1.9)}),
     sources={"moi_monthly_events": _WITHIN_WEEKS},
     tidy=Tidy(telltales=(("month", "deaths"), ("month", "births"))),
 )
@@ -100,6 +102,8 @@ BIRTHS = Dataset(
     scope=(*_AREA_YEAR, "basis"),
     by_area=True,
     basis="occurrence",
+    # Parents favour the year of the dragon, and avoid that of the tiger.
+    belief=Belief(limits={"births": Limits(1.35, 1.6)}),
     sources={"moi_births": _BY_AUTUMN, "moi_births_taiwan_area": Source()},
     tidy=Tidy(telltales=(("births",),)),
 )
@@ -127,6 +131,7 @@ INFANT_DEATHS = Dataset(
         "The eight usual intervals start at 0, 7, 14, 21, 28, 60, 90 and 180 days."
     ),
     by_area=True,
+    belief=Belief({"deaths": "infant deaths"}, {"deaths": Limits(1.4, 1.7)}, has_ages=False),
     # They mostly come with the cause files, which answer for being late.
     every=None,
     sources={"mohw_causes": Source()},
@@ -150,5 +155,7 @@ CENSUS_POPULATION = Dataset(
     scope=_AREA_YEAR,
     by_area=True,
     is_stock=True,
+    # Many who are registered on the islands and in the mountains live elsewhere.
+    belief=Belief({"population": "residents"}),
     tidy=Tidy(telltales=(("census_population",),), names={"population": "census_population"}),
 )

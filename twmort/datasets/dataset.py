@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from twmort.datasets.belief import Belief
 from twmort.datasets.precedence import FOR_COUNTS, LATER_FILE, Criterion, Precedence
 from twmort.datasets.tidy import Tidy
 
@@ -92,6 +93,8 @@ class Dataset:
     omits_empty: bool = False
     # Whether it counts people at a date, so that its periods do not add up.
     is_stock: bool = False
+    # How its counts are compared with their past and with other sources. Counts by area always are.
+    belief: Belief = field(default_factory=Belief)
 
     # A date in each row's period, where `year` and `month` do not give it.
     day: pl.Expr | None = None

@@ -7,6 +7,8 @@ from twmort.reference.text import normalise
 
 ALL = "all"
 OTHER = "other"
+# A disaster or an epidemic can multiply these in one year.
+SUDDEN_CAUSES = ("accidents", "covid19", "influenza")
 
 CAUSE_ROWS = read_rows("causes.csv")
 CAUSES = tuple(row["cause"] for row in CAUSE_ROWS)

@@ -1,0 +1,30 @@
+"""What a dataset of counts declares, so that a delivery can be compared with what is expected of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+from numpy.typing import ArrayLike
+
+
+class Limits(NamedTuple):
+    """How many times more, or less, than expected a count may be, beyond what chance allows."""
+
+    doubtful: ArrayLike
+    held: ArrayLike
+
+
+@dataclass(frozen=True)
+class Belief:
+    """By default each value is compared with its own past, and with every value of the same name."""
+
+    # What a value counts, where that is not what others of its name count.
+    subjects: Mapping[str, str] = field(default_factory=dict)
+    # For a value's total against its past. By default, those for people, for a month or for a year.
+    limits: Mapping[str, Limits] = field(default_factory=dict)
+    # Whether `age` is in years.
+    has_ages: bool = True
+    # For a dataset that is not by area: from its rows in force to rows of `value`, `is_stock`,
+    # file_id, source, year, month, area_code, sex, age, age_width and `count`.
+    as_counts: Callable[[pl.DataFrame], pl.DataFrame] | None = None

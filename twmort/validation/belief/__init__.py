@@ -1,0 +1,116 @@
+"""Whether the counts in force can be true: beside their own past, their population and other sources."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from twmort.reference.areas import AREAS
+from twmort.validation.belief.chance import Grade
+from twmort.validation.belief.doubt import Doubt
+from twmort.validation.belief.other_sources import OtherSources
+from twmort.validation.belief.past import Past
+from twmort.validation.belief.population import against_people, more_women_than_men
+from twmort.validation.belief.reach import felt_in, located
+from twmort.validation.belief.repeats import repeats
+from twmort.validation.belief.tallies import Series, all_series
+
+_VIEW = pl.Schema(
+    {
+        "file_id": pl.Int32,
+        "source": pl.String,
+        "dataset": pl.String,
+        "year": pl.Int16,
+        "month": pl.Int8,
+        "area_code": pl.String,
+        "sex": pl.String,
+        "causes": pl.List(pl.String),
+        "kind": pl.String,
+        "grade": pl.String,
+        "with_parts": pl.Boolean,
+        "felt_in": pl.String,
+        "problem": pl.String,
+    }
+)
+
+
+def question(tallied: Mapping[str, pl.DataFrame], file_names: Sequence[str]) -> pl.DataFrame:
+    """A row for each doubt, the gravest first. `tallied` has each dataset's tallies."""
+    doubts = sorted(
+        located(_doubts(list(all_series(tallied)))),
+        key=lambda each: (-each.departure.grade, -each.departure.misplaced),
+    )
+    return pl.DataFrame([_row(each, file_names) for each in doubts], _VIEW, orient="row")
+
+
+def _doubts(every: list[Series]) -> list[Doubt]:
+    deaths = [each for each in every if each.subject == "deaths" and each.tally.by_age is not None]
+    certain = [doubt for each in every for doubt in repeats(each)]
+    certain += [doubt for each in deaths if not each.is_part for doubt in more_women_than_men(each)]
+    held = _units(certain, Grade.HELD)
+    pasts = {each: Past(each, [unit for series, unit in held if series is each]) for each in every}
+    others = OtherSources({each: past.expected for each, past in pasts.items()})
+    own = [doubt for past in pasts.values() for doubt in _unless_borne_out(past.doubts, others)]
+
+    # Another source says more than the past does, unless it is in question itself.
+    questioned = _units([*certain, *own], Grade.DOUBTFUL)
+    held = _units([*certain, *own], Grade.HELD)
+    differing = [
+        each
+        for each in others.doubts
+        if (each.other, each.other_unit) not in questioned and (each.series, each.unit) not in held
+    ]
+    found = [*differing, *own, *certain]
+    questioned = _units(found, Grade.DOUBTFUL)
+    for people in (each for each in every if each.subject == "population"):
+        for each in deaths if people.tally.by_age is not None else ():
+            found += against_people(each, people, questioned)
+    return _gravest(found)
+
+
+def _unless_borne_out(doubts: Iterable[Doubt], others: OtherSources) -> Iterator[Doubt]:
+    """A total that another source also has is one grade more believable."""
+    for doubt in doubts:
+        grade = doubt.departure.grade
+        if doubt.departure.kind != "total" or (doubt.series, doubt.unit) not in others.borne_out:
+            yield doubt
+        elif grade > Grade.DOUBTFUL:
+            yield replace(doubt, departure=replace(doubt.departure, grade=Grade(grade - 1)))
+
+
+def _units(doubts: Iterable[Doubt], least: Grade) -> set[tuple[Series, int]]:
+    return {(each.series, int(each.unit)) for each in doubts if each.departure.grade >= least}
+
+
+def _gravest(doubts: list[Doubt]) -> list[Doubt]:
+    """One of each kind for a unit, and nothing else beside what is impossible."""
+    impossible = _units(doubts, Grade.IMPOSSIBLE)
+    kept: dict[object, Doubt] = {}
+    for each in sorted(doubts, key=lambda each: -each.departure.grade):
+        unit, found = (each.series, int(each.unit)), each.departure
+        kept.setdefault(
+            unit if unit in impossible else (unit, found.kind, found.sex, found.causes), each
+        )
+    return list(kept.values())
+
+
+def _row(doubt: Doubt, file_names: Sequence[str]) -> tuple[object, ...]:
+    series, found = doubt.series, doubt.departure
+    unit = series.units.row(int(doubt.unit), named=True)
+    area, against = AREAS[unit["area_code"]], doubt.against
+    if doubt.other and doubt.other.is_stock != series.is_stock:
+        against += f" ({file_names[doubt.other.units['file_id'][int(doubt.other_unit)]]})"
+    problem = (
+        f"in {series.period(doubt.unit)} {area.name} ({area.area_code}) has {found.came}, where "
+        f"{against} would suggest {found.due}. {found.mistake}"
+    )
+    return (
+        *(unit[name] for name in ("file_id", "source", "dataset", "year", "month", "area_code")),
+        found.sex,
+        list(found.causes or filter(None, [unit["cause"]])) or None,
+        found.kind,
+        found.grade.name.lower(),
+        unit["summed"],
+        felt_in(doubt),
+        problem,
+    )

@@ -1,0 +1,153 @@
+"""The comparison of delivered counts with expected ones, wherever the expectation comes from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twmort.datasets.belief import Limits
+from twmort.methods.arrays import Floats, ratio
+from twmort.reference.causes import ALL, CAUSES, SUDDEN_CAUSES
+from twmort.validation.belief.chance import Grade, grade
+from twmort.validation.belief.doubt import Departure, about, likely_scale
+from twmort.validation.belief.patterns import Found, displaced_ages, swapped_causes, swapped_sexes
+from twmort.validation.belief.tallies import AGES, SEXES, Tally, merged
+
+# One age group, and one cause, move more than a total does.
+_AGE_LIMITS = Limits(1.6, 2.0)
+_CAUSE_LIMITS = Limits(1.8, 2.5)
+# Rare causes come and go with the habits of a few doctors.
+_FEWEST_MISCODED = 100
+# To doubt a part of an area's count, and to hold it. One crash can make a smaller one.
+_FEWEST_IN_A_PART = (25, 100)
+# No release waits for a total that is out by fewer, unless it is out so many times over.
+_FEWEST_HELD, _NO_MATTER_HOW_FEW = 200, 8
+# A part that makes this much of a total's gap explains it.
+_EXPLAINS = 0.8
+# A part that moves its whole by more than this puts the whole in question too.
+MATERIAL = 0.02
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`noise` is how many times a Poisson count's the chance is, and `slack` widens the limits.
+
+    `cause_trend` is how the other areas' deaths from each cause have changed. Where the causes
+    have been redefined and no other area can show how, it is NaN.
+    """
+
+    subject: str
+    limits: Limits
+    noise: ArrayLike = 1.0
+    slack: ArrayLike = 1.0
+    cause_trend: Floats | float = 1.0
+    by_age: bool = True
+
+
+def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list[Departure]]:
+    """For each unit that departs, what explains it best."""
+    shifted, parts = _Lists(), _Lists()
+    noise, slack = (
+        np.broadcast_to(each, observed.total.shape)[:, None] for each in (terms.noise, terms.slack)
+    )
+    # People who move change a population's size far more than its make-up.
+    chance = np.minimum(noise[:, 0], np.sqrt(2))
+    if observed.by_age is not None and expected.by_age is not None and terms.by_age:
+        assert observed.bounds is not None and expected.bounds is not None
+        bounds = observed.bounds & expected.bounds
+        seen, due = merged(observed.by_age, bounds), merged(expected.by_age, bounds)
+        shifted.add(swapped_sexes(seen, due, chance, terms.subject))
+        shifted.add(displaced_ages(seen, due, bounds, chance, terms.subject))
+        limits = Limits(*(np.reshape(each, (-1, 1)) for each in terms.limits))
+        by_sex = seen.sum(axis=2), due.sum(axis=2)
+        parts.add(_parts("sex", *by_sex, grade(*by_sex, limits, noise, slack * 1.1), terms))
+        by_age = seen.sum(axis=1), due.sum(axis=1)
+        parts.add(_parts("age", *by_age, grade(*by_age, _AGE_LIMITS, noise, slack), terms))
+    if observed.by_cause is not None and expected.by_cause is not None:
+        shifted.add(swapped_causes(observed.by_cause, expected.by_cause, chance))
+        seen, due = (
+            each.sum(axis=2, dtype=float) for each in (observed.by_cause, expected.by_cause)
+        )
+        compared = ~np.isin(CAUSES, SUDDEN_CAUSES) & ~np.isnan(terms.cause_trend)
+        compared = compared & seen.any(axis=1)[:, None] & due.any(axis=1)[:, None]
+        trends = (1.0, np.nan_to_num(terms.cause_trend, nan=1.0))
+        grades = np.minimum(
+            *(grade(seen, due * each, _CAUSE_LIMITS, noise, slack) for each in trends)
+        )
+        compared &= np.abs(seen - due) >= _FEWEST_MISCODED
+        parts.add(_parts("cause", seen, due, grades * compared, terms))
+
+    whole = grade(observed.total, expected.total, terms.limits, terms.noise, terms.slack)
+    gap, times = (
+        np.abs(observed.total - expected.total),
+        ratio(observed.total + 1, expected.total + 1),
+    )
+    is_small = (gap < _FEWEST_HELD) & (np.abs(np.log(times)) < np.log(_NO_MATTER_HOW_FEW))
+    whole = np.minimum(whole, np.where(is_small, Grade.DOUBTFUL, Grade.HELD))
+    found = {}
+    for unit in sorted({*shifted, *parts, *np.flatnonzero(whole).tolist()}):
+        seen_total, due_total = observed.total[unit], expected.total[unit]
+        total = level(Grade(whole[unit]), seen_total, due_total, terms.subject)
+        own = parts.get(unit, [])
+        explaining = [each for each in own if each.misplaced >= _EXPLAINS * total.misplaced]
+        best = shifted.get(unit) or (explaining if total.grade else own) or [total]
+        worst = max(each.grade for each in (total, *own, *best))
+        found[unit] = [
+            replace(
+                each,
+                grade=worst,
+                causes=(*each.causes, ALL)
+                if each.kind == "cause" and each.misplaced > MATERIAL * due_total
+                else each.causes,
+            )
+            for each in best
+        ] + ([total] if total.grade and unit in shifted else [])
+    return found
+
+
+def level(found: Grade, observed: float, expected: float, subject: str) -> Departure:
+    return Departure(
+        "total",
+        found,
+        f"{_count(observed)} {subject}",
+        f"about {about(expected)}",
+        likely_scale(observed / max(expected, 1e-9)),
+        abs(observed - expected),
+    )
+
+
+class _Lists(dict[int, list[Departure]]):
+    def add(self, found: Found) -> None:
+        for unit, departure in found:
+            self.setdefault(int(unit), []).append(departure)
+
+
+def _parts(
+    kind: str, observed: Floats, expected: Floats, grades: np.ndarray, terms: Terms
+) -> Found:
+    """By unit, and by sex, age or cause."""
+    sizes = np.searchsorted(_FEWEST_IN_A_PART, np.maximum(observed, expected), side="right")
+    grades = np.minimum(grades, sizes)
+    for unit, part in zip(*np.nonzero(grades), strict=True):
+        subject = {
+            "sex": lambda i: f"{SEXES[i]} {terms.subject}",
+            "age": lambda i: f"{terms.subject} in the age group from {AGES[i]}",
+            "cause": lambda i: f"deaths from {CAUSES[i]}",
+        }[kind](part)
+        found = level(
+            Grade(grades[unit, part]), observed[unit, part], expected[unit, part], subject
+        )
+        yield (
+            unit,
+            replace(
+                found,
+                kind=kind,
+                mistake=f"Rows are probably missing, counted twice, or coded to another {kind}",
+                sex=SEXES[part] if kind == "sex" else None,
+                causes=(CAUSES[part],) if kind == "cause" else (),
+            ),
+        )
+
+
+def _count(count: float) -> str:
+    return f"{count:,.0f}" if count >= 10 else f"{count:.3g}"

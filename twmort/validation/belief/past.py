@@ -1,0 +1,211 @@
+"""A series against its own past."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from twmort.datasets.belief import Limits
+from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.reference.causes import CAUSES, series_breaks
+from twmort.validation.belief.departures import Terms, departures
+from twmort.validation.belief.doubt import Doubt
+from twmort.validation.belief.tallies import Series, Tally
+
+# For a total alone, and for one whose area's common trend with the others is known.
+_LIMITS = {
+    "year": (Limits(1.2, 1.35), Limits(1.15, 1.3)),
+    "month": (Limits(1.5, 1.75), Limits(1.35, 1.5)),
+    "people": (Limits(1.08, 1.15), Limits(1.05, 1.1)),
+}
+# People move in households and for common reasons, so their number varies far more than by chance.
+_MIGRATION = 10.0
+_PERIODS_AVERAGED = 3
+_FURTHEST_YEARS = 5
+# The limits widen by this much for each further year between a count and its past.
+_YEARLY_SLACK = 0.03
+# Over a longer time, the ageing of large and small generations looks like displaced ages.
+_AGEING_YEARS = 2
+# What so many areas of so many people have in common is a trend.
+_FEWEST_AREAS, _FEWEST_COUNTED = 5, 30
+
+
+class Past:
+    """Goes through the periods in order. `expected` has each unit's expected total, or NaN.
+
+    A unit is compared with the latest periods that are not in question. A lasting change is
+    questioned only once, as the period just before also speaks for it. The first period of a series
+    is compared with the next two, and either of them can speak for it.
+    """
+
+    def __init__(self, series: Series, held: Collection[int] = ()) -> None:
+        self._series, units = series, series.units
+        self._time, self._tally = series.time, series.tally
+        self._levels = units["area_code"].str.len_bytes().to_numpy()
+        self._deliveries, self._years = (units[each].to_numpy() for each in ("delivery", "year"))
+        kind = "people" if series.is_stock else "month" if series.is_monthly else "year"
+        self._alone = series.dataset.belief.limits.get(series.value, _LIMITS[kind][0])
+        self._among_areas = _LIMITS[kind][1]
+        self._sound = np.ones(units.height, bool)
+        self._sound[list(held)] = False
+        self._before, self._after = (
+            units.with_row_index()
+            .select(pl.col("index").cast(pl.Int64).shift(step, fill_value=-1).over("area_code"))
+            .to_series()
+            .to_numpy()
+            for step in (1, -1)
+        )
+        self.expected = np.full(units.height, np.nan)
+        self.doubts: list[Doubt] = []
+        starts = np.flatnonzero(np.diff(self._time)) + 1
+        for period in np.split(np.arange(units.height), starts):
+            self._judge(period[self._sound[period]])
+
+    def _judge(self, units: Ints) -> None:
+        wanted = 1 if self._series.is_stock else _PERIODS_AVERAGED
+        past = self._neighbours(units, self._before, wanted)
+        has_past = past[:, 0] >= 0
+        doubts = self._compare(units[has_past], past[has_past], record=True)
+        for doubt in doubts.values():
+            last = self._before[doubt[0].unit]
+            if not self._sound[last] and doubt[0].departure.kind in (
+                "total",
+                "sex",
+                "age",
+                "cause",
+            ):
+                unit = np.array([doubt[0].unit])
+                if not self._compare(unit, np.array([[last]])):
+                    self._lasts(doubt[0].unit)
+                    continue
+            self._keep(doubt)
+
+        first = units[~has_past]
+        future = self._neighbours(first, self._after, 2) if first.size else np.zeros((0, 2), int)
+        # Of only two periods that disagree, the one that came later answers for it.
+        judged = (future[:, 1] >= 0) | (
+            (future[:, 0] >= 0) & (self._deliveries[first] > self._deliveries[future[:, 0]])
+        )
+        first, future = first[judged], future[judged]
+        second = np.where(future[:, 1:] >= 0, future[:, 1:], future[:, :1])
+        both = self._compare(first, future[:, :1], record=True)
+        if both:
+            for unit in sorted(both.keys() & self._compare(first, second).keys()):
+                self._keep(both[unit])
+
+    def _lasts(self, unit: int) -> None:
+        """Forget the past from before the change."""
+        self._before = self._before.copy()
+        self._before[unit] = -1
+        self.expected[unit] = np.nan
+
+    def _keep(self, doubts: list[Doubt]) -> None:
+        self.doubts += doubts
+        self._sound[doubts[0].unit] = False
+
+    def _neighbours(self, units: Ints, links: Ints, wanted: int) -> Ints:
+        """For each unit, the nearest sound ones of its area along the links, or -1."""
+        found, at = np.full((units.size, wanted), -1), links[units]
+        counted = np.zeros(units.size, int)
+        while True:
+            near = np.abs(self._time[at] - self._time[units]) <= _FURTHEST_YEARS
+            going = (at >= 0) & near & (counted < wanted)
+            if not going.any():
+                return found
+            takes = going & self._sound[at]
+            found[takes, counted[takes]] = at[takes]
+            counted += takes
+            at = np.where(going, links[at], -1)
+
+    def _compare(self, units: Ints, others: Ints, record: bool = False) -> dict[int, list[Doubt]]:
+        if not units.size:
+            return {}
+        series, there = self._series, others >= 0
+        observed, expected = self._tally.take(units), self._tally.mean(others)
+        gaps = np.abs(self._time[others] - self._time[units, None])
+        gap = (gaps * there).sum(axis=1) / there.sum(axis=1)
+        trend = self._trend(units, observed.steady, expected.steady)
+        expected = _with_sudden_deaths(_scaled(expected, np.nan_to_num(trend, nan=1.0)), observed)
+        if record:
+            self.expected[units] = expected.total / np.nan_to_num(trend, nan=1.0)
+        # The areas' common trend takes out the season, and the years that parents favour.
+        limits = np.where(np.isnan(trend)[:, None], self._alone, self._among_areas)
+        years = self._years
+        span = np.append(years[others[there]], years[units[0]])
+        terms = Terms(
+            series.noun,
+            Limits(*limits.T),
+            _MIGRATION if series.is_stock else np.sqrt(1 + 1 / there.sum(axis=1)),
+            1 + _YEARLY_SLACK * np.maximum(gap - (1 if series.is_stock else 2), 0),
+            self._cause_trend(units, observed, expected, span.min(), span.max()),
+            by_age=not series.is_stock or np.median(gap) <= _AGEING_YEARS,
+        )
+        return {
+            units[position]: [
+                Doubt(series, units[position], each, series.periods(others[position]))
+                for each in found
+            ]
+            for position, found in departures(observed, expected, terms).items()
+        }
+
+    def _trend(self, units: Ints, observed: Floats, expected: Floats) -> Floats:
+        """The change that most counties, or most townships, have in common, or NaN."""
+        trend, furthest = np.full(units.size, np.nan), np.asarray(self._alone.doubtful)
+        for level in np.unique(self._levels[units]):
+            same = self._levels[units] == level
+            telling = same & (expected >= _FEWEST_COUNTED)
+            if telling.sum() >= _FEWEST_AREAS:
+                common = np.median(observed[telling] / expected[telling])
+                # Beyond what a total alone may do, it is a fault of the whole file.
+                trend[same] = common if 1 / furthest < common < furthest else np.nan
+        return trend
+
+    def _cause_trend(
+        self, units: Ints, observed: Tally, expected: Tally, first: int, last: int
+    ) -> Floats | float:
+        if observed.by_cause is None or expected.by_cause is None:
+            return 1.0
+        seen, due = (
+            each.sum(axis=2, dtype=float) for each in (observed.by_cause, expected.by_cause)
+        )
+        redefined = {cause for year, cause, _ in series_breaks() if first < year <= last}
+        trend = np.tile(np.where(np.isin(CAUSES, list(redefined)), np.nan, 1.0), (units.size, 1))
+        for level in np.unique(self._levels[units]):
+            same = self._levels[units] == level
+            if same.sum() >= _FEWEST_AREAS:
+                rest = [each[same].sum(axis=0) - each[same] + 1 for each in (seen, due)]
+                common = ratio(*rest)
+                # A cause that joins or leaves the list has no past to scale.
+                far = np.abs(np.log(common)) > np.log(2)
+                trend[same] = np.where(np.isnan(trend[same]) & far, np.nan, common)
+        return trend
+
+
+def _scaled(tally: Tally, factor: Floats) -> Tally:
+    def times(values: Floats | None) -> Floats | None:
+        return None if values is None else values * factor[:, None, None]
+
+    return replace(
+        tally,
+        total=tally.total * factor,
+        by_age=times(tally.by_age),
+        sudden=times(tally.sudden),
+        by_cause=times(tally.by_cause),
+    )
+
+
+def _with_sudden_deaths(expected: Tally, observed: Tally) -> Tally:
+    """Nobody can expect a disaster, so those causes' deaths are taken as they came.
+
+    They are divided by whatever multiplies the other causes' deaths.
+    """
+    if expected.sudden is None or observed.sudden is None:
+        return expected
+    factor = ratio(expected.steady + 1, observed.steady + 1)
+    change = observed.sudden * factor[:, None, None] - expected.sudden
+    return replace(
+        expected,
+        total=np.maximum(expected.total + change.sum(axis=(1, 2)), 0),
+        by_age=np.maximum(expected.by_age + change, 0),
+    )

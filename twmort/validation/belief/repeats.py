@@ -1,0 +1,58 @@
+"""A period whose counts are those of another, cell for cell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from twmort.validation.belief.chance import Grade
+from twmort.validation.belief.doubt import Departure, Doubt
+from twmort.validation.belief.tallies import Series
+
+# The logarithm of the odds against so many equal cells, below which it may be chance.
+_NO_COINCIDENCE = 40
+
+
+def repeats(series: Series) -> Iterator[Doubt]:
+    """The one that came later answers for it, or else the later period."""
+    tally = series.tally
+    cells = (
+        tally.total[:, None] if tally.by_age is None else tally.by_age.reshape(len(tally.total), -1)
+    )
+    # Two Poisson counts with the mean m are equal once in the root of 4 pi m.
+    odds = np.log1p(4 * np.pi * cells).sum(axis=1) / 2
+    index, same = pl.col("index"), ["area_code", "cells"]
+    units = (
+        series.units.with_row_index()
+        .with_columns(cells=pl.Series(cells).hash(), odds=odds, time=series.time)
+        .with_columns(alike=pl.len().over(same), periods=pl.len().over("area_code"))
+        .filter(pl.col("alike") > 1, ~_is_a_model(series))
+        .sort("delivery", "index")
+        .with_columns(
+            original=index.first().over(same), original_time=pl.col("time").first().over(same)
+        )
+        .filter(index != pl.col("original"))
+        .filter(pl.col("odds").sum().over("time", "original_time") > _NO_COINCIDENCE)
+    )
+    for unit, original in units["index", "original"].rows():
+        if tally.total[unit]:
+            found = Departure(
+                "repeated_period",
+                Grade.HELD,
+                f"the very same {tally.total[unit]:,.0f} {series.noun} as in {series.period(original)}, cell for cell",
+                "other counts",
+                "It is probably that period's table under a new date",
+                tally.total[unit],
+            )
+            yield Doubt(series, unit, found, "chance alone")
+
+
+def _is_a_model(series: Series) -> pl.Expr:
+    """A tidy series that never changes in most of its periods is meant to stand still."""
+    fewest = 2 if series.is_stock else 3
+    alike = pl.col("alike")
+    return (
+        pl.col("source").str.starts_with("tidy")
+        & (alike >= fewest)
+        & (2 * alike > pl.col("periods"))
+    )
