@@ -58,6 +58,11 @@ def test_chiang_agrees_with_phe_and_gives_a_figure_where_phe_gives_none():
             wanted = theirs[column].cast(float).to_numpy()
             # At an age that nobody reaches PHE prints 0, and we the expectancy of one who did.
             given = np.isfinite(wanted) & (theirs["ex"].to_numpy() != 0)
+            if column != "ex":
+                # Where all die in one group, PHE's limits are the value itself.
+                collapsed = given & (wanted == theirs["ex"].to_numpy())
+                assert (values[row] != ours.value[row])[collapsed].all()
+                given &= ~collapsed
             assert_allclose(values[row][given], np.maximum(wanted[given], 0), atol=1e-6)
             assert np.isfinite(values[row]).all()
             compared += given.sum()
@@ -91,9 +96,11 @@ def test_one_bad_area_leaves_the_others_alone(method):
 
 @pytest.mark.parametrize("method", [chiang_table, annual_table])
 @given(deaths=sparse_counts, people=sparse_counts)
-def test_any_counts_give_a_lawful_table(method, deaths, people):
+def test_any_possible_counts_give_a_lawful_table(method, deaths, people):
     deaths[-3], people[4] = deaths[-3] + 1, people[4] + 1
-    table = method(deaths, 10 * people, AGES)
+    # No more die than the people can have had: three for each year lived, and ten among nobody.
+    people = np.where((people > 0) | (deaths > 10), np.maximum(10 * people, deaths / 3), 0)
+    table = method(deaths, people, AGES)
     assert ((table.death_probability >= 0) & (table.death_probability <= 1)).all()
     assert (np.diff(table.survivors) <= 0).all()
     assert table.deaths.sum() == pytest.approx(100_000)

@@ -1,5 +1,7 @@
 """Demographic methods on NumPy arrays, with age on the last axis and any leading axes.
 
+Lists and pandas or Polars columns serve as arrays (see `arguments`), and every result has `to_frame`.
+
 The modules import `scipy` as a whole, which loads each part on first use. Importing the parts by
 name would cost every run and worker a second.
 """
@@ -56,6 +58,7 @@ from twmort.methods.lee_carter_likelihood import (
     lee_carter_poisson,
     lee_carter_shrunk,
 )
+from twmort.methods.long_table import CountTable, from_long_table
 from twmort.methods.mortality_fit import MortalityFit, fit_lee_carter, fit_li_lee
 from twmort.methods.mortality_forecast import (
     MortalityForecast,
@@ -117,6 +120,7 @@ __all__ = [
     "Baseline",
     "CannotForecast",
     "ClosedTable",
+    "CountTable",
     "DecennialCurves",
     "Estimate",
     "Experience",
@@ -169,6 +173,7 @@ __all__ = [
     "forecast_by_life_expectancy",
     "forecast_mortality",
     "forecast_no_change",
+    "from_long_table",
     "gompertz_least_squares",
     "gompertz_poisson",
     "graduate",

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import as_array, numbers, whole_number, whole_numbers
+from twmort.methods.arguments import as_array, numbers, whole_number, whole_numbers, with_axes
 from twmort.methods.arrays import Floats, Ints
 
 # `reduceat` pays for every group of every table. Where few groups merge, picking is far quicker.
@@ -17,24 +17,29 @@ _LABEL = re.compile(
 )
 
 
-def age_grid(ages: ArrayLike, groups: int | None = None, name: str = "ages") -> Ints:
-    """Whole lower bounds that rise, or labels such as 1-4 and 85+. There are `groups`, if given."""
+def age_grid(
+    ages: ArrayLike, groups: int | None = None, name: str = "ages", of: str = "deaths"
+) -> Ints:
+    """Whole lower bounds that rise, or labels such as 1-4 and 85+.
+
+    If `groups` is given, the argument `of` has that many, and so must this.
+    """
     grid = as_array(name, ages)
     if grid.dtype != np.int64:
         grid = lower_bounds(name, grid)
     if grid.ndim != 1 or grid.size == 0 or grid[0] < 0 or (grid[1:] <= grid[:-1]).any():
         raise ValueError(f"{name} must be the groups' lower bounds, in rising order from 0 or more")
     if groups is not None and grid.size != groups:
-        raise ValueError(f"{grid.size} {name} were given for {groups} age groups")
+        raise ValueError(f"{grid.size} {name} were given for the {groups} age groups of {of}")
     return grid
 
 
-def age_points(ages: ArrayLike, groups: int | None = None) -> Floats:
+def age_points(ages: ArrayLike, groups: int | None = None, of: str = "deaths") -> Floats:
     """Exact ages, such as the groups' middles, which need not be whole. There are `groups`, if given."""
     points = numbers("ages", ages, missing=False)
     if groups is not None and points.shape != (groups,):
         raise ValueError(
-            f"{points.size} ages were given for {groups} age groups, or not in one row"
+            f"{points.size} ages were given, in shape {points.shape}, for the {groups} age groups of {of}"
         )
     return points
 
@@ -49,7 +54,8 @@ def lower_bounds(name: str, ages: ArrayLike) -> Ints:
     ordered = sorted(spans, key=lambda label: spans[label][0])
     for label, following in pairwise(ordered):
         (start, end), (next_start, next_end) = spans[label], spans[following]
-        if (start, end) != (next_start, next_end) and end not in (None, next_start):
+        meet = end == next_end if start == next_start else end in (None, next_start)
+        if not meet:
             raise ValueError(f"{name} has {label!r} and then {following!r}, which do not meet")
     return np.array([spans[label][0] for label in labels], np.int64).reshape(given.shape)
 
@@ -67,21 +73,26 @@ def _span(name: str, label: object) -> tuple[int, float | None]:
 
 def abridged_ages(open_age: int = 85) -> Ints:
     """The grid 0, 1-4, 5-9, ... up to `open_age` and over."""
-    return np.array([0, 1, *range(5, open_age + 1, 5)], dtype=np.int64)
+    last = whole_number("open_age", open_age, 1)
+    if last > 1 and last % 5:
+        raise ValueError(f"open_age must be a multiple of 5, not {last}")
+    return np.array([0, 1, *range(5, last + 1, 5)], dtype=np.int64)
 
 
 def common_ages(*grids: ArrayLike) -> Ints:
     """The finest grid into which all the grids can be merged."""
-    return reduce(np.intersect1d, [age_grid(grid) for grid in grids])
+    if not grids:
+        raise ValueError("grids must have at least one grid of ages")
+    return reduce(np.intersect1d, [age_grid(grid, name="grids") for grid in grids])
 
 
 def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
-    """Sum counts or weights into a coarser grid, matching by age."""
-    array = np.asarray(values, dtype=np.float64)
-    old, new = age_grid(ages, array.shape[-1]), age_grid(new_ages)
+    """Sum counts, weights or signed contributions into a coarser grid, matching by age."""
+    array = with_axes("values", numbers("values", values), "age")
+    old, new = age_grid(ages, array.shape[-1], of="values"), age_grid(new_ages, name="new_ages")
     starts = old.searchsorted(new)
     if new[0] != old[0] or new[-1] > old[-1] or (old[starts] != new).any():
-        raise ValueError(f"ages {old.tolist()} cannot be merged into {new.tolist()}")
+        raise ValueError(f"ages {old.tolist()} cannot be merged into new_ages {new.tolist()}")
     ends = np.append(starts[1:], old.size)
     wide = np.flatnonzero(ends - starts > 1)
     if wide.size > _FEW_MERGED or array.size < _MANY_CELLS:
@@ -102,9 +113,9 @@ def is_coarse(ages: ArrayLike) -> bool:
 def populated_neighbour(exposure: Floats) -> Ints:
     """For each group, its own index if anybody lives in it, else the nearest younger such group.
 
-    Empty groups at the start take the first populated one.
+    Empty groups at the start take the first populated one. A missing exposure is not an empty one.
     """
-    populated = exposure > 0
+    populated = exposure != 0
     if populated.all():
         return np.broadcast_to(np.arange(exposure.shape[-1]), exposure.shape)
     younger = np.maximum.accumulate(np.where(populated, np.arange(exposure.shape[-1]), -1), axis=-1)

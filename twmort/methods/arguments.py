@@ -76,6 +76,11 @@ def whole_numbers(name: str, value: object, least: float = -np.inf, most: float 
     return array.astype(np.int64)
 
 
+def calendar_years(name: str, value: object) -> Ints:
+    """Whole years. A date written as a number, such as 20200101, is refused."""
+    return whole_numbers(name, value, 0, 9999)
+
+
 def number(name: str, value: object, least: float = -np.inf, most: float = np.inf) -> float:
     """One finite number."""
     return float(_single(name, numbers(name, value, least, most, missing=False)))
@@ -129,9 +134,22 @@ def sexes(sex: object, tables: tuple[int, ...]) -> NDArray[np.str_]:
 
 
 def instance(name: str, value: object, kind: type[_Kind]) -> _Kind:
-    """An object that another method made, or a random generator."""
+    """An object that another method made."""
     if not isinstance(value, kind):
         raise ValueError(f"{name} must be of type {kind.__name__}, not {type(value).__name__}")
+    return value
+
+
+def generator(name: str, value: np.random.Generator) -> np.random.Generator:
+    """A source of draws. NumPy's older RandomState serves too, but a seed does not."""
+    if not hasattr(value, "standard_normal"):
+        raise ValueError(f"{name} must be a generator, such as numpy.random.default_rng(1)")
+    return value
+
+
+def function(name: str, value: _Kind) -> _Kind:
+    if not callable(value):
+        raise ValueError(f"{name} must be a function, not {type(value).__name__}")
     return value
 
 
@@ -152,6 +170,13 @@ def per_table(name: str, array: NDArray[Any], tables: tuple[int, ...]) -> NDArra
     if array.ndim > len(tables) or any(own not in (1, size) for own, size in sizes):
         raise ValueError(f"{name} must be one value or have shape {tables}, not {array.shape}")
     return array
+
+
+def one_each(name: str, array: NDArray[Any], length: int, of: str) -> NDArray[Any]:
+    """A value for each of the `length` elements of the argument `of`. One number serves them all."""
+    if array.shape not in ((), (length,)):
+        raise ValueError(f"{name} has shape {array.shape}, but {of} has {length} values")
+    return array if array.ndim else np.broadcast_to(array, length)
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import flag, whole_number, whole_numbers
 from twmort.methods.arrays import Floats
 from twmort.methods.index_forecast import CannotForecast, IndexForecast, observed
 
@@ -28,12 +29,18 @@ def arima(
     The shocks' variance is the residual sum of squares over n less the number of coefficients, and
     n counts observed years only. Parameter uncertainty is by the delta method.
     """
-    return _Fit(series, horizon, order, constant).forecast()
+    terms = whole_numbers("order", order, 0)
+    if terms.shape != (3,):
+        raise ValueError("order must be three whole numbers: p, d and q")
+    p, d, q = terms.tolist()
+    if constant is not None and (constant := flag("constant", constant)) and d > 1:
+        raise ValueError("a constant needs an order with d of 0 or 1")
+    return _Fit(series, whole_number("horizon", horizon, 1), (p, d, q), constant).forecast()
 
 
 def auto_arima(series: ArrayLike, horizon: int) -> IndexForecast:
     """Difference until a KPSS test at 5% passes, at most twice; then p + q up to 2 by AICc."""
-    values, known = observed(series, horizon, 6)
+    values, known, horizon = observed(series, horizon, 6)
     d = _differences(np.interp(np.arange(known[0], known[-1] + 1), known, values[known]))
     fits = []
     for p, q in _TERMS:
@@ -68,10 +75,8 @@ class _Fit:
 
         p, d, q = order
         constant = d < 2 if constant is None else constant
-        if min(order) < 0 or (constant and d > 1):
-            raise ValueError("an order is three whole numbers, and a constant needs d of 0 or 1")
         self.order, self.horizon, self.size = order, horizon, p + q + constant
-        values, known = observed(series, horizon, d + self.size + 3)
+        values, known, horizon = observed(series, horizon, d + self.size + 3)
         self.first, self.count = known[0], known.size - d
         self.centre = values[known[0]] if d or constant else 0.0
         self.unit = float(np.std(np.diff(values[known], d)))

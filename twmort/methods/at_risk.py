@@ -20,13 +20,15 @@ def deaths_and_exposure(
     names: tuple[str, str] = ("deaths", "exposure"),
     axes: tuple[str, ...] = ("age",),
     merges: bool = False,
+    any_scale: bool = False,
     **others: ArrayLike,
 ) -> list[Floats]:
     """As `counts` gives them, with any `others` after. The deaths must have the `axes` themselves.
 
     A table whose exposure cannot have had its deaths is refused. Among tables that can, its deaths
     become NaN, so that it does not stop the others. Exposure that is one number only sets a scale,
-    and is not judged.
+    and is not judged. A smoother serves for rates on `any_scale`, and refuses only uneven exposure
+    that is below the deaths in every cell.
 
     A method leaves out the deaths of a cell without exposure, or `merges` them with a neighbour's.
     In that case they count, so there may only be a few.
@@ -39,7 +41,8 @@ def deaths_and_exposure(
     if d.shape[-len(axes) :] != own:
         shapes = ", ".join(f"{name} has shape {each.shape}" for name, each in read.items())
         raise ValueError(f"{names[0]} must have a value for each {' and '.join(axes)}: {shapes}")
-    if read[names[1]].ndim and (d > n).any():
+    beyond = (d > n).any() and not (any_scale and (n.min() == n.max() or (d < n).any()))
+    if beyond and read[names[1]].ndim:
         d = _possible(d, n, names, tuple(range(-len(axes), 0)), merges)
     return [d, n, *rest]
 

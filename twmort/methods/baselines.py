@@ -8,14 +8,25 @@ Given one `memory`, series that differ only outside their baseline are fitted on
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import (
+    confidence_level,
+    flags,
+    numbers,
+    one_each,
+    positive,
+    whole_numbers,
+    with_axes,
+)
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.intervals import Estimate
 from twmort.methods.remembered import Memory
+from twmort.methods.results import Result
 
 # Taiwan's age-adjusted death rate left its ten-year trends like a random walk with this standard
 # deviation after a year (yearly deaths, 1976-2012). One baseline is too short to show it.
@@ -30,7 +41,7 @@ _ITERATIONS = 50
 
 
 @dataclass(frozen=True)
-class Baseline:
+class Baseline(Result):
     """Expected deaths, and four independent parts of their error as a forecast.
 
     `shared` (period by parameter) has the fit's covariance as its outer product. `scatter` is the
@@ -51,11 +62,16 @@ class Baseline:
     years_outside: Floats
     is_count: bool = False
 
-    def limits(self, members: Flags, confidence: float = 0.95) -> Estimate:
+    def limits(self, members: ArrayLike, confidence: float = 0.95) -> Estimate:
         """For each row of `members` (sum by period), the deaths to be expected in those periods.
 
         Counts have their limits on the square-root scale, where their skew is all but gone.
         """
+        members, confidence = flags("members", members), confidence_level(confidence)
+        if members.shape[1:] != self.expected.shape:
+            raise ValueError(
+                f"members must have a row for each sum, of {self.expected.size} periods"
+            )
         at = np.flatnonzero(members.any(axis=0))
         shared, scatter = self.shared[at], self.scatter[at]
         covariance = shared @ shared.T
@@ -73,6 +89,13 @@ class Baseline:
             return Estimate(value, value - margin, value + margin)
         half = ratio(margin, 2 * value)
         return Estimate(value, value * np.maximum(1 - half, 0) ** 2, value * (1 + half) ** 2)
+
+    def _labels(self) -> dict[str, Any]:
+        return {"period": None}
+
+    def _columns(self) -> dict[str, Any]:
+        each = self.limits(np.eye(self.expected.size, dtype=bool))
+        return {"expected": self.expected, "lower": each.lower, "upper": each.upper}
 
 
 @dataclass(frozen=True)
@@ -99,9 +122,9 @@ def sum_of(values: Floats, members: Flags) -> Floats:
 
 
 def linear_baseline(
-    deaths: Floats,
-    design: Floats,
-    fitted: Flags,
+    deaths: ArrayLike,
+    design: ArrayLike,
+    fitted: ArrayLike,
     length: ArrayLike = 1.0,
     memory: Memory | None = None,
 ) -> Baseline | None:
@@ -109,8 +132,33 @@ def linear_baseline(
 
     Where a line runs below zero, no deaths are expected.
     """
-    length = np.broadcast_to(np.asarray(length, float), deaths.shape)
-    at = np.flatnonzero(fitted & np.isfinite(deaths + design.sum(axis=-1)))
+    d, marked = _series(deaths, fitted)
+    lengths = one_each("length", positive("length", length), d.size, "deaths")
+    return _linear(d, _by_period("design", design, d.size), marked, lengths, memory)
+
+
+def _series(deaths: ArrayLike, fitted: ArrayLike) -> tuple[Floats, Flags]:
+    d = with_axes("deaths", numbers("deaths", deaths, 0), "period", leading=False)
+    return d, one_each("fitted", flags("fitted", fitted), d.size, "deaths")
+
+
+def _by_period(name: str, value: ArrayLike, periods: int) -> Floats:
+    """By period and term. A single series is one term."""
+    columns = numbers(name, value)
+    if columns.ndim not in (1, 2) or len(columns) != periods:
+        raise ValueError(f"{name} must have a row for each of the {periods} periods of deaths")
+    return columns if columns.ndim == 2 else columns[:, None]
+
+
+def _month_effects(month: ArrayLike, periods: int) -> Floats:
+    months = one_each("month", whole_numbers("month", month, 1, 12), periods, "deaths")
+    return np.asarray(np.eye(12)[months - 1])
+
+
+def _linear(
+    deaths: Floats, design: Floats, fitted: Flags, length: Floats, memory: Memory | None = None
+) -> Baseline | None:
+    at = np.flatnonzero(fitted & np.isfinite(deaths + length + design.sum(axis=-1)))
     fit = (memory or Memory()).call(_linear_fit, design[at], (deaths / length)[at], at - at[:1])
     if fit is None:
         return None
@@ -148,7 +196,7 @@ def given_baseline(deaths: Floats, expected: Floats, fitted: Flags, length: Floa
     The mean error is taken as the size of a bias that all periods share. Without a baseline to
     measure this on, the limits are NaN.
     """
-    errors = linear_baseline(deaths - expected, np.ones((len(deaths), 1)), fitted, length)
+    errors = _linear(deaths - expected, np.ones((len(deaths), 1)), fitted, length)
     if errors is None:
         none, empty = np.zeros(len(deaths)), np.zeros(0)
         return Baseline(expected, empty, empty, 0, none[:, None], none, 0.0, none, none, none)
@@ -157,24 +205,28 @@ def given_baseline(deaths: Floats, expected: Floats, fitted: Flags, length: Floa
 
 
 def month_mean(
-    deaths: Floats, month: ArrayLike, fitted: Flags, memory: Memory | None = None
+    deaths: ArrayLike, month: ArrayLike, fitted: ArrayLike, memory: Memory | None = None
 ) -> Baseline | None:
     """The mean count of the same calendar month."""
-    return linear_baseline(deaths, np.eye(12)[np.asarray(month) - 1], fitted, memory=memory)
+    d, marked = _series(deaths, fitted)
+    return _linear(d, _month_effects(month, d.size), marked, np.ones(d.size), memory)
 
 
 def trend_and_month(
-    deaths: Floats,
-    days: Floats,
+    deaths: ArrayLike,
+    days: ArrayLike,
     year: ArrayLike,
     month: ArrayLike,
-    fitted: Flags,
+    fitted: ArrayLike,
     memory: Memory | None = None,
 ) -> Baseline | None:
     """The Economist's baseline: deaths per day on the calendar year and an effect for each month."""
-    years = np.asarray(year, float)
-    design = np.column_stack([np.eye(12)[np.asarray(month) - 1], years - years[0]])
-    return linear_baseline(deaths, design, fitted, days, memory)
+    d, marked = _series(deaths, fitted)
+    years = one_each("year", numbers("year", year, 0, 9999, missing=False), d.size, "deaths")
+    design = np.column_stack([_month_effects(month, d.size), years - years[0]])
+    return _linear(
+        d, design, marked, one_each("days", positive("days", days), d.size, "deaths"), memory
+    )
 
 
 def harmonics(time: Floats, count: int) -> Floats:
@@ -184,19 +236,26 @@ def harmonics(time: Floats, count: int) -> Floats:
 
 
 def count_baseline(
-    deaths: Floats,
-    exposure: Floats,
-    time: Floats,
-    terms: Floats,
-    fitted: Flags,
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    time: ArrayLike,
+    terms: ArrayLike,
+    fitted: ArrayLike,
     memory: Memory | None = None,
 ) -> Baseline | None:
     """log E(deaths) = log exposure + a + b time + terms c, by Poisson quasi-likelihood.
 
     The variance is m + (s m)^2 for a mean m. The second part is AR(1), and s is larger where the
     baseline shows it to be: in the quarter of the year in which deaths peak. The fit's covariance
-    is the sandwich under that variance. Coefficients are a, b, and then c.
+    is the sandwich under that variance. Coefficients are a, b, and then c. `time` is in years,
+    and `exposure` may be on any scale.
     """
+    deaths, fitted = _series(deaths, fitted)
+    exposure = one_each("exposure", numbers("exposure", exposure, 0), deaths.size, "deaths")
+    time = one_each("time", numbers("time", time, missing=False), deaths.size, "deaths")
+    if (np.diff(time) <= 0).any():
+        raise ValueError("time must rise from each period to the next")
+    terms = _by_period("terms", terms, deaths.size)
     at = np.flatnonzero(fitted & np.isfinite(deaths + terms.sum(axis=-1)) & (exposure > 0))
     if not deaths[at].sum() > 0:
         return None

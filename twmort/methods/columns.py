@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
+from twmort.methods.arguments import as_array, counts, number, numbers, per_table, positive, sexes
 from twmort.methods.arrays import Floats, Ints, ratio, sum_from
+from twmort.methods.results import Result
 
 RADIX = 100_000.0
 
@@ -18,8 +20,10 @@ _INFANT_LINES = {
 
 
 @dataclass(frozen=True)
-class LifeTable:
+class LifeTable(Result):
     """Life table columns q, l, d, L, T and e, with age on the last axis and an open last group."""
+
+    _axes = ("age",)
 
     ages: Ints
     death_probability: Floats
@@ -35,20 +39,21 @@ def infant_years_lived(infant_rate: ArrayLike, sex: ArrayLike = "both") -> Float
 
     `sex` is `male`, `female` or `both` (the mean of the two), or an array of those.
     """
-    rate, sexes = np.asarray(infant_rate, dtype=np.float64), np.asarray(sex)
-    if not np.isin(sexes, ["male", "female", "both"]).all():
-        raise ValueError("sex must be 'male', 'female' or 'both'")
+    rate = numbers("infant_rate", infant_rate, 0)
+    # One rate may be asked for each sex.
+    given = sexes(sex, rate.shape or as_array("sex", sex).shape)
     male, female = (
         np.select(
-            [rate < low[0], rate < mid[0]], [low[1] + low[2] * rate, mid[1] + mid[2] * rate], top
+            [rate < low[0], rate >= mid[0]], [low[1] + low[2] * rate, top], mid[1] + mid[2] * rate
         )
         for low, mid, top in _INFANT_LINES.values()
     )
-    return np.where(sexes == "male", male, np.where(sexes == "female", female, (male + female) / 2))
+    return np.where(given == "male", male, np.where(given == "female", female, (male + female) / 2))
 
 
 def years_lived_by_the_dead(rates: Floats, ages: Ints, sex: ArrayLike = "both") -> Floats:
     """a for the closed groups, whose rates these are: half of the width, except in the first group."""
+    sexes(sex, rates.shape[:-1])
     lived = np.broadcast_to(np.diff(ages) / 2, rates.shape).copy()
     if ages[:2].tolist() == [0, 1]:
         lived[..., 0] = infant_years_lived(rates[..., 0], sex)
@@ -60,7 +65,14 @@ def years_lived_by_the_dead(rates: Floats, ages: Ints, sex: ArrayLike = "both") 
 
 def death_probability(rate: ArrayLike, width: ArrayLike, years_lived: ArrayLike) -> Floats:
     """q = n m / (1 + (n - a) m), at most 1, for groups n years wide where the dead lived a years."""
-    m, n, a = np.asarray(rate, float), np.asarray(width, float), np.asarray(years_lived, float)
+    m, n, a = counts(rate=rate, width=positive("width", width), years_lived=years_lived)
+    if (a > n).any():
+        raise ValueError("years_lived must not exceed width")
+    return probability_of(m, n, a)
+
+
+def probability_of(m: Floats, n: Floats | Ints, a: Floats) -> Floats:
+    """`death_probability`, for arrays that have been read."""
     return np.minimum(n * m / (1 + (n - a) * m), 1.0)
 
 
@@ -77,13 +89,26 @@ def life_table(
     the top. e follows e[x] = a q + (1 - q)(n + e[x+n]), which equals T/l and stays defined at ages
     that nobody in the table reaches.
     """
-    q = np.asarray(probabilities, dtype=np.float64)
-    grid = age_grid(ages, q.shape[-1] + 1)
-    if ((q < 0) | (q > 1)).any():
-        raise ValueError("probabilities must lie between 0 and 1")
+    q = numbers("probabilities", probabilities, 0, 1)
+    if not q.ndim:
+        raise ValueError("probabilities must have an axis for age")
+    grid = age_grid(ages, q.shape[-1] + 1, of="probabilities and the open group")
+    lived = per_table("years_lived", numbers("years_lived", years_lived, 0), q.shape)
+    if (lived > np.diff(grid)).any():
+        raise ValueError("years_lived must not exceed the width of its group")
+    last = per_table(
+        "open_expectancy", numbers("open_expectancy", open_expectancy, 0), q.shape[:-1]
+    )
+    return table_of(q, grid, lived, last, number("radix", positive("radix", radix)))
+
+
+def table_of(
+    q: Floats, grid: Ints, years_lived: Floats, open_expectancy: Floats, radix: float = RADIX
+) -> LifeTable:
+    """`life_table`, for arrays that have been read."""
     ones = np.ones((*q.shape[:-1], 1))
-    last = np.asarray(open_expectancy, dtype=np.float64)[..., None] * ones
-    lived = np.concatenate([np.diff(grid) * (1 - q) + np.asarray(years_lived) * q, last], axis=-1)
+    last = open_expectancy[..., None] * ones
+    lived = np.concatenate([np.diff(grid) * (1 - q) + years_lived * q, last], axis=-1)
     survivors = radix * np.concatenate([ones, np.cumprod(1 - q, axis=-1)], axis=-1)
     q = np.concatenate([q, ones], axis=-1)
     person_years = survivors * lived

@@ -1,15 +1,20 @@
 """One population's deaths and exposure over the years, as the forecasting models take them."""
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import SEXES, calendar_years, choice, numbers, with_axes
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.index_forecast import CannotForecast
 from twmort.methods.rate_tables import life_expectancy_from_rates
+from twmort.methods.results import Result
+from twmort.methods.zero_cells import half_a_death
 
 _NEAR_BREAK = 6
 # On the log scale: a rate's yearly noise beyond Poisson's, and how far ages' steps at a break differ.
@@ -18,12 +23,14 @@ _STEP_SPREAD = 0.3
 
 
 @dataclass(frozen=True)
-class Experience:
+class Experience(Result):
     """Arrays by year and age, on an unbroken calendar that ends with the base year.
 
     An excluded cell has zero weight, deaths and exposure. `breaks` are the years whose counts are
     not comparable with the year before's.
     """
+
+    _axes = ("year", "age")
 
     years: Ints
     ages: Ints
@@ -32,6 +39,20 @@ class Experience:
     weights: Floats
     sex: str = "both"
     breaks: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        choice("sex", self.sex, SEXES)
+        for name in ("deaths", "exposure", "weights"):
+            if numbers(name, getattr(self, name), 0).shape != self.years.shape + self.ages.shape:
+                raise ValueError(
+                    f"{name} must have a row for each of years and a column for each of ages"
+                )
+
+    def _columns(self) -> dict[str, Any]:
+        """An excluded cell's counts are missing, not zero."""
+        d, n = (np.where(self.weights > 0, each, np.nan) for each in (self.deaths, self.exposure))
+        return {"deaths": d, "exposure": n, "weights": self.weights, "rates": self.rates}
 
     @property
     def fitted_years(self) -> Flags:
@@ -47,7 +68,7 @@ class Experience:
         years = self.years[self.fitted_years]
         return [year for year in self.breaks if years[0] < year <= years[-1]]
 
-    def life_expectancy(self, rates: Floats) -> Floats:
+    def life_expectancy(self, rates: ArrayLike) -> Floats:
         """At the first age, for rates at these ages."""
         return life_expectancy_from_rates(rates, self.ages, self.sex)[..., 0]
 
@@ -70,7 +91,8 @@ class Experience:
             after, distance = self.years >= year, self.years - year
             sides = [np.flatnonzero(self.fitted_years & side) for side in (~after, after)]
             near = np.append(sides[0][-_NEAR_BREAK:], sides[1][:_NEAR_BREAK])
-            d, n = self.deaths[near] + 0.5, exposure[near]
+            n = exposure[near]
+            d = self.deaths[near] + half_a_death(self.deaths)
             design = np.column_stack([np.ones(near.size), distance[near], after[near]])
             weighted = design.T * ((n > 0) / (1 / d + _YEARLY_NOISE**2)).T[:, None]
             inverse = np.linalg.inv(weighted @ design + 1e-6 * np.eye(3))[:, 2]
@@ -97,19 +119,27 @@ def experience(
     years: ArrayLike,
     ages: ArrayLike,
     sex: str = "both",
-    excluded_years: ArrayLike = (),
+    excluded_years: ArrayLike | Set[int] = (),
     weights: ArrayLike = 1.0,
     breaks: tuple[int, ...] = (),
 ) -> Experience:
     """A cell that is missing, has no exposure or has zero weight is excluded, as are absent years."""
-    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
-    given = np.asarray(years, np.int64)
-    if d.ndim != 2 or given.shape != d.shape[:1] or not given.size or (np.diff(given) <= 0).any():
-        raise ValueError("the data need an axis for year and for age, and the years must rise")
-    used = np.isfinite(d + w) & (n > 0) & (w > 0) & ~np.isin(given, excluded_years)[:, None]
+    d, n, w = deaths_and_exposure(deaths, exposure, axes=("year", "age"), weights=weights)
+    with_axes("deaths", d, "year", "age", leading=False)
+    given = calendar_years("years", years)
+    if given.shape != d.shape[:1] or (np.diff(given) <= 0).any():
+        raise ValueError(f"years must rise, with one for each of the {len(d)} rows of deaths")
+    excluded, steps = _some_years("excluded_years", excluded_years), _some_years("breaks", breaks)
+    used = np.isfinite(d + w) & (n > 0) & (w > 0) & ~np.isin(given, excluded)[:, None]
     calendar = np.arange(given[0], given[-1] + 1)
     arrays = np.zeros((3, calendar.size, d.shape[1]))
     arrays[:, given - given[0]] = np.where(used, [d, n, w], 0.0)
     return Experience(
-        calendar, age_grid(ages, d.shape[1]), arrays[0], arrays[1], arrays[2], sex, breaks
+        calendar, age_grid(ages, d.shape[1]), arrays[0], arrays[1], arrays[2], sex, steps
     )
+
+
+def _some_years(name: str, years: object) -> tuple[int, ...]:
+    """In any collection, as their order does not matter."""
+    listed = list(years) if isinstance(years, Set) else years
+    return tuple(np.unique(calendar_years(name, listed)).tolist())

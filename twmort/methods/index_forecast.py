@@ -6,13 +6,16 @@ ahead is the year after the series' last place. `closed_up` deletes such years i
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arrays import Floats
+from twmort.methods.arguments import flag, generator, numbers, one_each, whole_number
+from twmort.methods.arrays import Floats, Ints
 from twmort.methods.intervals import Estimate, normal_quantile
+from twmort.methods.results import Result
 
 # A reverting series' coefficient; its variance and its noise's, as shares of its mean square.
 _REVERTING = [
@@ -36,7 +39,7 @@ class CannotForecast(ValueError):
 
 
 @dataclass(frozen=True)
-class IndexForecast:
+class IndexForecast(Result):
     """`mean` by step ahead, with the covariances of its errors from new shocks and from the estimates.
 
     `residuals` are one-step errors by year, scaled to one variance, and NaN where there is none.
@@ -55,23 +58,41 @@ class IndexForecast:
     def interval(self, confidence: float = 0.95, parameter_uncertainty: bool = True) -> Estimate:
         """Normal limits, which take the shocks' variance as known. `simulate` does not."""
         variance = np.diag(
-            self.process_covariance + parameter_uncertainty * self.parameter_covariance
+            self.process_covariance
+            + flag("parameter_uncertainty", parameter_uncertainty) * self.parameter_covariance
         )
         margin = normal_quantile(confidence) * np.sqrt(variance)
-        return Estimate(self.mean, self.mean - margin, self.mean + margin)
+        return Estimate(self.mean, self.mean - margin, self.mean + margin)._labelled(
+            **self._labels()
+        )
+
+    def _labels(self) -> dict[str, Any]:
+        return {"step": np.arange(1, self.mean.size + 1)}
+
+    def _columns(self) -> dict[str, Any]:
+        limits = self.interval()
+        return {
+            "mean": self.mean,
+            "lower": limits.lower,
+            "upper": limits.upper,
+            "method": self.method,
+        }
 
     def simulate(
-        self, random: np.random.Generator, draws: int, normals: Floats | None = None
+        self, random: np.random.Generator, draws: int, normals: ArrayLike | None = None
     ) -> Floats:
         """Paths by draw and step, from a multivariate t. Give `normals` to correlate two series."""
-        if normals is None:
-            normals = random.standard_normal((draws, self.mean.size))
+        random, draws = generator("random", random), whole_number("draws", draws, 1)
+        shape = draws, self.mean.size
+        z = random.standard_normal(shape) if normals is None else numbers("normals", normals)
+        if z.shape != shape:
+            raise ValueError(f"normals must be by draw and step, {shape}, not {z.shape}")
         covariance = self.process_covariance + self.parameter_covariance
         jitter = (1e-12 * np.trace(covariance) + 1e-300) * np.eye(self.mean.size)
         scale = np.sqrt(
             self.degrees_of_freedom / random.chisquare(self.degrees_of_freedom, (draws, 1))
         )
-        return self.mean + scale * (normals @ np.linalg.cholesky(covariance + jitter).T)
+        return self.mean + scale * (z @ np.linalg.cholesky(covariance + jitter).T)
 
 
 IndexMethod = Callable[[Floats, int], IndexForecast]
@@ -82,7 +103,7 @@ def closed_up(series: ArrayLike) -> Floats:
 
     The first step ahead is then one after the last year that remains.
     """
-    values = np.asarray(series, float)
+    values = _series(series)
     return values[~np.isnan(values)]
 
 
@@ -91,7 +112,7 @@ def random_walk(series: ArrayLike, horizon: int) -> IndexForecast:
 
     A step across g years has variance g s2.
     """
-    values, known = observed(series, horizon, 3)
+    values, known, horizon = observed(series, horizon, 3)
     gaps, span = np.diff(known), known[-1] - known[0]
     drift = (values[known[-1]] - values[known[0]]) / span
     residuals = np.full(values.size, np.nan)
@@ -116,7 +137,7 @@ def noisy_walk(series: ArrayLike, horizon: int) -> IndexForecast:
     variance, each share weighted by its restricted likelihood, so that uncertainty is carried too.
     The forecast keeps one drift, but its covariance allows for a drift that changes for a time.
     """
-    values, known = observed(series, horizon, 4)
+    values, known, horizon = observed(series, horizon, 4)
     times = np.append(known, values.size + np.arange(horizon)) - known[0]
     n, share = known.size, _NOISE_SHARES[:, None, None]
     levels = (1 - share) * np.minimum.outer(times, times) + share / 2 * np.eye(times.size)
@@ -170,7 +191,7 @@ def half_drift(series: ArrayLike, horizon: int) -> IndexForecast:
 
     Single causes' trends last less well than that of all causes.
     """
-    whole, (values, known) = noisy_walk(series, horizon), observed(series, horizon, 4)
+    whole, (values, known, horizon) = noisy_walk(series, horizon), observed(series, horizon, 4)
     half = whole.parameters["drift"] / 2 * (values.size - known[-1] + np.arange(horizon))
     return replace(
         whole,
@@ -186,8 +207,15 @@ def reverting(series: ArrayLike, horizon: int, sampling_variance: ArrayLike = 0.
     A Kalman filter's forecasts are averaged by likelihood over a grid of coefficients below one and
     of variances. Each year's `sampling_variance` is noise that the forecast does not carry.
     """
-    values, known = observed(series, horizon, 4)
-    sampling = np.broadcast_to(np.asarray(sampling_variance, float), values.shape)
+    values, known, horizon = observed(series, horizon, 4)
+    sampling = one_each(
+        "sampling_variance",
+        numbers("sampling_variance", sampling_variance, 0),
+        values.size,
+        "series",
+    )
+    if np.isnan(sampling[known]).any():
+        raise ValueError("sampling_variance must not be missing in a year that series has")
     size = max(float(np.mean(values[known] ** 2)), 1e-100)
     c, stationary, noise = _REVERTING[0], size * _REVERTING[1], size * _REVERTING[2]
     level, variance, fit = 0 * c, stationary, 0 * c
@@ -216,12 +244,17 @@ def reverting(series: ArrayLike, horizon: int, sampling_variance: ArrayLike = 0.
     )
 
 
-def observed(series: ArrayLike, horizon: int, fewest: int) -> tuple[Floats, np.ndarray]:
-    """The series, and the places at which it has a value."""
-    values = np.asarray(series, float)
-    if values.ndim != 1 or np.isinf(values).any() or horizon < 1:
-        raise ValueError("give one series of finite numbers or NaN, and a horizon of at least 1")
+def observed(series: ArrayLike, horizon: int, fewest: int) -> tuple[Floats, Ints, int]:
+    """The series, the places at which it has a value, and the horizon."""
+    values, horizon = _series(series), whole_number("horizon", horizon, 1)
     known = np.flatnonzero(~np.isnan(values))
     if known.size < fewest:
         raise CannotForecast(f"it has {known.size} usable years, and the method needs {fewest}")
-    return values, known
+    return values, known, horizon
+
+
+def _series(series: ArrayLike) -> Floats:
+    values = numbers("series", series)
+    if values.ndim != 1:
+        raise ValueError(f"series must be one row of numbers, but has shape {values.shape}")
+    return values

@@ -1,13 +1,16 @@
 """The first year of life in the eight intervals of the interior ministry's decennial table."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid, common_ages, regroup
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import counts, numbers, with_axes
 from twmort.methods.arrays import Floats, ratio
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.results import Result
 
 # The intervals start at these ages in days: four weeks, then 28 days to 2, 3, 6 and 12 months.
 INFANT_DAYS = np.array([0, 7, 14, 21, 28, 60, 90, 180])
@@ -24,13 +27,18 @@ _SHIFTS = np.array([0, 6 / 31, 13 / 31, 20 / 31, 27 / 31, 2, 3, 6, 12])
 
 
 @dataclass(frozen=True)
-class InfantTable:
+class InfantTable(Result):
     """`survival` to the end of each interval, from 1 at birth; and the first year's q and a."""
+
+    _axes = ("age_days",)
 
     survival: Floats
     denominators: Floats
     death_probability: Floats
     years_lived: Floats
+
+    def _labels(self) -> dict[str, Any]:
+        return {"age_days": INFANT_DAYS}
 
 
 def infant_denominators(monthly_births: ArrayLike) -> Floats:
@@ -42,7 +50,7 @@ def infant_denominators(monthly_births: ArrayLike) -> Floats:
     up to two months. (The ministry's equation 17 misprints D[11] as D[12].)
     """
     (births,) = counts(monthly_births=monthly_births)
-    if births.shape[-1] < 24 or births.shape[-1] % 12:
+    if not births.ndim or births.shape[-1] < 24 or births.shape[-1] % 12:
         raise ValueError("monthly_births must cover whole years: the period's, and the one before")
     gained = (births[..., :12] - births[..., -12:])[..., ::-1]
     shifted = gained @ np.clip(_SHIFTS - np.arange(12)[:, None], 0, 1)
@@ -51,8 +59,9 @@ def infant_denominators(monthly_births: ArrayLike) -> Floats:
 
 def infant_table(deaths: ArrayLike, denominators: ArrayLike) -> InfantTable:
     """Survival falls in each of the eight intervals by its deaths over its denominator."""
-    d, at_risk = counts(deaths=deaths, denominators=denominators)
-    age_grid(INFANT_DAYS, d.shape[-1])
+    d, at_risk = deaths_and_exposure(deaths, denominators, names=("deaths", "denominators"))
+    if d.shape[-1] != INFANT_DAYS.size:
+        raise ValueError(f"deaths must be in {INFANT_DAYS.size} intervals, not {d.shape[-1]}")
     dead = np.minimum(np.cumsum(np.where(d == 0, 0.0, ratio(d, at_risk)), axis=-1), 1.0)
     middles = (INFANT_BOUNDS_YEARS[:-1] + INFANT_BOUNDS_YEARS[1:]) / 2
     lived = ratio(
@@ -66,9 +75,13 @@ def infant_shares(deaths: ArrayLike, days: ArrayLike) -> Floats:
 
     Within a coarser group, and where there are no deaths, the shares follow USUAL_PATTERN.
     """
-    known = common_ages(days, INFANT_DAYS)
-    grouped = regroup(deaths, days, known)
+    d = with_axes("deaths", numbers("deaths", deaths, 0), "age")
+    starts = age_grid(days, d.shape[-1], "days")
+    if starts[0] or starts[-1] >= 365:
+        raise ValueError("days must start at 0 and stay within the first year")
+    known = common_ages(starts, INFANT_DAYS)
+    grouped = regroup(d, starts, known)
     group_of = np.searchsorted(known, INFANT_DAYS, side="right") - 1
     within = USUAL_PATTERN / regroup(USUAL_PATTERN, INFANT_DAYS, known)[group_of]
     total = grouped.sum(axis=-1, keepdims=True)
-    return np.where(total > 0, ratio(grouped, total)[..., group_of] * within, USUAL_PATTERN)
+    return np.where(total != 0, ratio(grouped, total)[..., group_of] * within, USUAL_PATTERN)

@@ -6,14 +6,15 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import confidence_level, counts
 from twmort.methods.arrays import Floats
+from twmort.methods.results import Result
 
 EXACT_BELOW = 10
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Result):
     """A value with its lower and upper confidence limits."""
 
     value: Floats
@@ -23,9 +24,7 @@ class Estimate:
 
 def normal_quantile(confidence: float) -> float:
     """The multiple of a standard error that gives two-sided limits."""
-    if not 0 < confidence < 1:
-        raise ValueError("confidence must lie between 0 and 1")
-    return float(scipy.special.ndtri(0.5 + confidence / 2))
+    return float(scipy.special.ndtri(0.5 + confidence_level(confidence) / 2))
 
 
 def poisson_limits(count: ArrayLike, confidence: float = 0.95) -> Estimate:

@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.ages import age_points
+from twmort.methods.arguments import common_shape, positive
 from twmort.methods.arrays import Floats, ratio
+from twmort.methods.at_risk import deaths_and_exposure
 
 
 def kernel_rates(
@@ -18,12 +20,9 @@ def kernel_rates(
     An age without exposure is filled in, and deaths there are left out. The result is NaN in a
     table with missing counts, and more than about 38 bandwidths from any exposure.
     """
-    d, n = counts(deaths=deaths, exposure=exposure)
-    x, h = np.asarray(ages, dtype=np.float64), np.asarray(bandwidth, dtype=np.float64)
-    if x.shape != d.shape[-1:]:
-        raise ValueError(f"{x.size} ages were given for counts of shape {d.shape}")
-    if (h <= 0).any():
-        raise ValueError("bandwidth must be positive")
+    d, n = deaths_and_exposure(deaths, exposure)
+    x, h = age_points(ages, d.shape[-1]), positive("bandwidth", bandwidth)
+    common_shape(deaths=d.shape[:-1], bandwidth=h.shape)
     kernel = np.exp(-0.5 * ((x[:, None] - x) / h[..., None, None]) ** 2)
     d = np.where(n == 0, 0.0, d)
     return ratio(d[..., None, :] @ kernel, n[..., None, :] @ kernel)[..., 0, :]

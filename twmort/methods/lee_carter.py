@@ -6,12 +6,16 @@ holds; a year that is wholly excluded has k = NaN.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import function, instance, per_table, positive
 from twmort.methods.arrays import Flags, Floats, ratio
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.results import Result
+from twmort.methods.zero_cells import without_zeros
 
 _TOLERANCE = 1e-10
 _MAX_ITERATIONS = 2000
@@ -19,8 +23,10 @@ _STEP = 1e-6
 
 
 @dataclass(frozen=True)
-class LeeCarter:
+class LeeCarter(Result):
     """`ax` and `bx` by age, and `kt` by year. A table that did not converge is NaN throughout."""
+
+    _axes = ("year", "age")
 
     ax: Floats
     bx: Floats
@@ -32,25 +38,28 @@ class LeeCarter:
         """The fitted rates, by year and age."""
         return np.exp(self.ax[..., None, :] + self.kt[..., None] * self.bx[..., None, :])
 
+    def _columns(self) -> dict[str, Any]:
+        by_age = {"ax": self.ax[..., None, :], "bx": self.bx[..., None, :]}
+        return {"rates": self.rates, **by_age, "kt": self.kt, "converged": self.converged}
+
 
 def lee_carter_svd(deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0) -> LeeCarter:
     """a is the mean log rate, and b and k are the first singular vectors of what remains.
 
-    A cell without deaths counts as half a death, here and in the other least-squares fits. That
-    overstates the rates of a small population: use `lee_carter_poisson` there. A table fails if a
-    cell that is not excluded is empty or missing.
+    A cell without deaths counts as half a death, here and in the other least-squares fits, unless
+    that is off the scale of its neighbours (see `without_zeros`). It overstates the rates of a small
+    population: use `lee_carter_poisson` there. A table fails if a cell that is not excluded is empty
+    or missing.
     """
-    logs, w, usable = _log_rates(deaths, exposure, weights)
-    return _least_squares(logs, w, usable)
+    return _least_squares(*_log_rates(*by_year_and_age(deaths, exposure, weights)))
 
 
 def lee_carter_weighted(
     deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
 ) -> LeeCarter:
     """Wilmoth's (1993) least squares, with each cell weighted by its exposure as in Lin, Liu and Liu."""
-    return lee_carter_svd(
-        deaths, exposure, np.where(np.equal(weights, 0), 0.0, np.multiply(weights, exposure))
-    )
+    d, n, w = by_year_and_age(deaths, exposure, weights)
+    return _least_squares(*_log_rates(d, n, w * n))
 
 
 def lee_carter_approximation(
@@ -60,7 +69,7 @@ def lee_carter_approximation(
 
     An excluded cell counts in the sum as the mean of its year's others.
     """
-    logs, w, usable = _log_rates(deaths, exposure, weights)
+    logs, w, usable = _log_rates(*by_year_and_age(deaths, exposure, weights))
     a, centred = _centred(logs, w)
     k = ratio((w * centred).sum(axis=-1), w.mean(axis=-1), 0.0)
     b = ratio((w * centred * k[..., None]).sum(axis=-2), (w * k[..., None] ** 2).sum(axis=-2), 0.0)
@@ -72,6 +81,10 @@ def match_deaths(
 ) -> LeeCarter:
     """Refit each year's k to its total deaths. a and b stay, so k no longer sums to zero."""
     d, n, w = by_year_and_age(deaths, exposure, weights)
+    per_table("deaths", d, _shape(fit))
+    if d.shape[-2:] != _shape(fit)[-2:]:
+        raise ValueError(f"deaths must have the years and ages of fit, not shape {d.shape}")
+    d = np.where(n == 0, 0.0, d)
     return _matched(fit, lambda rates: ratio((w * n * rates).sum(axis=-1), (w * d).sum(axis=-1)))
 
 
@@ -79,7 +92,14 @@ def match_life_expectancy(
     fit: LeeCarter, observed: ArrayLike, life_expectancy: Callable[[Floats], Floats]
 ) -> LeeCarter:
     """Refit each year's k so that `life_expectancy(rates)` is the `observed` (Lee and Miller, 2001)."""
-    return _matched(fit, lambda rates: ratio(life_expectancy(rates), observed))
+    target = per_table("observed", positive("observed", observed), _shape(fit)[:-1])
+    function("life_expectancy", life_expectancy)
+    return _matched(fit, lambda rates: ratio(life_expectancy(rates), target))
+
+
+def _shape(fit: LeeCarter) -> tuple[int, ...]:
+    """Of its rates."""
+    return *instance("fit", fit, LeeCarter).kt.shape, fit.ax.shape[-1]
 
 
 def _matched(fit: LeeCarter, share: Callable[[Floats], Floats]) -> LeeCarter:
@@ -100,9 +120,7 @@ def by_year_and_age(
     deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0
 ) -> list[Floats]:
     """The three in one shape, with zeros for the counts of excluded cells."""
-    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
-    if d.ndim < 2:
-        raise ValueError("the data need an axis for year and for age")
+    d, n, w = deaths_and_exposure(deaths, exposure, axes=("year", "age"), weights=weights)
     return [d, n, w] if w.all() else [np.where(w == 0, 0.0, d), np.where(w == 0, 0.0, n), w]
 
 
@@ -116,11 +134,8 @@ def identified(a: Floats, b: Floats, k: Floats, converged: Flags, years: Flags) 
     return LeeCarter(a, b, k, converged)
 
 
-def _log_rates(
-    deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike
-) -> tuple[Floats, Floats, Flags]:
-    d, n, w = by_year_and_age(deaths, exposure, weights)
-    logs = np.where(w == 0, 0.0, np.log(ratio(np.where(d == 0, 0.5, d), n)))
+def _log_rates(d: Floats, n: Floats, w: Floats) -> tuple[Floats, Floats, Flags]:
+    logs = np.where(w == 0, 0.0, np.log(ratio(without_zeros(d, n), n)))
     usable = np.asarray(np.isfinite(logs + w).all(axis=(-2, -1)) & w.any(axis=-2).all(axis=-1))
     return (
         np.where(usable[..., None, None], logs, 0.0),

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import generator, instance, whole_number
 from twmort.methods.arrays import Flags, Floats
 from twmort.methods.lee_carter import LeeCarter, by_year_and_age, identified
 from twmort.methods.reference_graduation import ReferenceGraduation, partial_smr
@@ -29,7 +30,12 @@ def lee_carter_poisson(
     table fails if it has a missing count or no deaths, or is so sparse that its likelihood has no
     maximum: see `lee_carter_shrunk`. `start` is one table's fit, from which all begin.
     """
-    return _fit(deaths, exposure, weights, 0.0, start)
+    d, n, w = by_year_and_age(deaths, exposure, weights)
+    if start is not None:
+        shape = instance("start", start, LeeCarter).kt.shape + start.bx.shape
+        if shape != d.shape[-2:]:
+            raise ValueError("start must be one table's fit, with the years and ages of deaths")
+    return poisson_fit(d, n, w, 0.0, start)
 
 
 def lee_carter_shrunk(
@@ -40,7 +46,7 @@ def lee_carter_shrunk(
     Before b is scaled to sum to one, b - 1 and k are standard normal, which weighs about as much as
     one death.
     """
-    return _fit(deaths, exposure, weights, 1.0)
+    return poisson_fit(*by_year_and_age(deaths, exposure, weights), 1.0)
 
 
 def bootstrap_lee_carter(
@@ -52,16 +58,17 @@ def bootstrap_lee_carter(
 ) -> LeeCarter:
     """Refits of one table to Poisson draws around its fitted deaths, on a new first axis."""
     d, n, w = by_year_and_age(deaths, exposure, weights)
-    fit = lee_carter_poisson(d, n, w)
+    random, draws = generator("random", random), whole_number("draws", draws, 0)
+    fit = poisson_fit(d, n, w, 0.0)
     if d.ndim != 2 or not fit.converged:
-        raise ValueError("the bootstrap needs one table whose fit converges")
+        raise ValueError("deaths and exposure must be one table whose fit converges")
     means = np.nan_to_num(n * fit.rates)
     size = max(2 * _BLOCK // d.size, 1)
     shapes = [(min(size, draws - first), *d.shape) for first in range(0, max(draws, 1), size)]
     # Drawing takes as long as fitting, so it runs ahead. One thread keeps the draws in order.
     with ThreadPoolExecutor(1) as drawing:
         drawn = drawing.map(partial(random.poisson, means), shapes)
-        fits = [lee_carter_poisson(each, n, weights, fit) for each in drawn]
+        fits = [poisson_fit(each, n, w, 0.0, fit) for each in drawn]
     parts = zip(*((each.ax, each.bx, each.kt, each.converged) for each in fits), strict=True)
     return LeeCarter(*map(np.concatenate, parts))
 
@@ -74,23 +81,19 @@ def lee_carter_partial_smr(
     `reference_rates` and the result are by age, without an axis for the year. Source: Yue, Wang
     and Lu.
     """
-    if pooled_years < 1:
-        raise ValueError("pooled_years must be at least 1")
-    d, n, _ = by_year_and_age(deaths, exposure)
-    expected = np.where(n == 0, 0.0, n * lee_carter_shrunk(d, n).rates)
+    pooled_years = whole_number("pooled_years", pooled_years, 1)
+    d, n, w = by_year_and_age(deaths, exposure)
+    expected = np.where(n == 0, 0.0, n * poisson_fit(d, n, w, 1.0).rates)
     fitted, lived = (each[..., -pooled_years:, :].sum(axis=-2) for each in (expected, n))
     return partial_smr(fitted, lived, reference_rates)
 
 
-def _fit(
-    deaths: ArrayLike,
-    exposure: ArrayLike,
-    weights: ArrayLike,
-    prior: float,
-    start: LeeCarter | None = None,
+def poisson_fit(
+    d: Floats, n: Floats, w: Floats, prior: float, start: LeeCarter | None = None
 ) -> LeeCarter:
-    d, n, w = by_year_and_age(deaths, exposure, weights)
+    """For arrays that have been read. `prior` is 0 for the plain fit and 1 for the shrunk one."""
     leading, (years, ages) = d.shape[:-2], d.shape[-2:]
+    n = np.broadcast_to(n, d.shape)
     d, n = (np.where(n == 0, 0.0, d * w).reshape(-1, years, ages), (n * w).reshape(-1, years, ages))
     b, k, converged = np.ones((len(d), ages)), np.zeros((len(d), years)), np.zeros(len(d), bool)
     if start is not None:

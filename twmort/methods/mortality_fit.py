@@ -4,11 +4,13 @@ link(m[t, x]) = static[x] + the sum of loading[x] index[t] over the terms + a co
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import choice, instance, numbers, per_table
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.experience import Experience
 from twmort.methods.index_forecast import CannotForecast
@@ -20,7 +22,8 @@ from twmort.methods.lee_carter import (
     match_deaths,
     match_life_expectancy,
 )
-from twmort.methods.lee_carter_likelihood import lee_carter_poisson, lee_carter_shrunk
+from twmort.methods.lee_carter_likelihood import lee_carter_poisson, lee_carter_shrunk, poisson_fit
+from twmort.methods.results import Result
 
 _ESTIMATORS = {
     "poisson": lee_carter_poisson,
@@ -60,7 +63,7 @@ class Cohorts:
 
 
 @dataclass(frozen=True)
-class MortalityFit:
+class MortalityFit(Result):
     """With `logit` the link is that of q, and otherwise ln m. `reference` rates multiply the model's."""
 
     data: Experience
@@ -103,6 +106,22 @@ class MortalityFit:
         by_cell = scipy.special.xlogy(d, fitted) - fitted - scipy.special.gammaln(d + 1)
         return float((self.data.weights * by_cell).sum())
 
+    def _labels(self) -> dict[str, Any]:
+        return self.data._labels()
+
+    def _columns(self) -> dict[str, Any]:
+        counted = self.data._columns()
+        columns = {
+            "deaths": counted["deaths"],
+            "exposure": counted["exposure"],
+            "rates": self.rates,
+            "fitted_deaths": self.rates * counted["exposure"],
+            "static": self.static[None],
+        }
+        for term in self.terms:
+            columns |= {f"{term.name}_loading": term.loading[None], term.name: term.index}
+        return columns
+
 
 def fit_lee_carter(
     data: Experience, estimator: str = "poisson", second_stage: str = "none"
@@ -112,11 +131,9 @@ def fit_lee_carter(
     `second_stage` refits k to each year's `deaths` or `life_expectancy`. Raises CannotForecast if
     either stage does not converge.
     """
-    if estimator not in _ESTIMATORS or second_stage not in ("none", "deaths", "life_expectancy"):
-        raise ValueError(
-            f"estimator is one of {', '.join(_ESTIMATORS)}, and second_stage none, deaths or life_expectancy"
-        )
-    data = data.require(3).bridged()
+    choice("estimator", estimator, _ESTIMATORS)
+    choice("second_stage", second_stage, ("none", "deaths", "life_expectancy"))
+    data = instance("data", data, Experience).require(3).bridged()
     arrays = data.deaths, data.exposure, data.weights
     fit = _converged(_ESTIMATORS[estimator](*arrays), f"the {estimator} fit")
     if second_stage == "deaths":
@@ -136,13 +153,18 @@ def fit_li_lee(data: Experience, reference_rates: ArrayLike) -> MortalityFit:
     Its index reverts, so the two do not drift apart. `reference_rates` are the whole's by year and
     age, fitted or observed, and `forecast_mortality` then needs the whole's forecast.
     """
-    data = data.require(3).bridged()
-    reference = np.broadcast_to(np.asarray(reference_rates, float), data.deaths.shape)
+    data = instance("data", data, Experience).require(3).bridged()
+    reference = numbers("reference_rates", reference_rates, 0)
+    if reference.ndim and reference.shape[-1] != data.ages.size:
+        raise ValueError(f"reference_rates must have the {data.ages.size} ages of data")
+    reference = np.broadcast_to(
+        per_table("reference_rates", reference, data.deaths.shape), data.deaths.shape
+    )
     used = (data.weights > 0) & (reference > 0)
     d, n, w = (np.where(used, each, 0.0) for each in (data.deaths, data.exposure, data.weights))
     data = replace(data, deaths=d, exposure=n, weights=w).require(3)
     expected = np.where(used, n * reference, 0.0)
-    fit = _converged(lee_carter_shrunk(d, expected, w), "the fit of its own factor")
+    fit = _converged(poisson_fit(d, expected, w, 1.0), "the fit of its own factor")
     at_age = (w * expected * np.exp(np.nan_to_num(fit.kt)[:, None] * fit.bx)).sum(axis=0)
     smr = (w * d).sum() / at_age.sum()
     fit = replace(

@@ -1,10 +1,19 @@
 """Death rates and life expectancy ahead, with intervals by simulation, from any fitted model."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
+from twmort.methods.arguments import (
+    choice,
+    confidence_level,
+    flag,
+    function,
+    generator,
+    instance,
+    whole_number,
+)
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.departures import departures
 from twmort.methods.experience import Experience
@@ -18,7 +27,9 @@ from twmort.methods.index_forecast import (
 )
 from twmort.methods.intervals import Estimate, poisson_limits
 from twmort.methods.mortality_fit import MortalityFit
-from twmort.methods.rate_tables import life_expectancy_from_rates
+from twmort.methods.rate_tables import expectancy_of
+from twmort.methods.results import Result
+from twmort.methods.zero_cells import without_zeros
 
 # No simulated rate is above exp of this, which is certain death in any age group.
 _HIGHEST = 3.0
@@ -42,9 +53,17 @@ class Simulation:
     close_up: bool = False
     index_only: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("horizon", "draws"):
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+        function("index", self.index)
+        choice("jump_off", self.jump_off, ("smoothed", "observed", "fitted"))
+        flag("close_up", self.close_up)
+        flag("index_only", self.index_only)
+
 
 @dataclass(frozen=True)
-class MortalityForecast:
+class MortalityForecast(Result):
     """`log_rates` by step ahead and age, and `draws` of them on a new first axis.
 
     Intervals are for the underlying rates: they leave out the Poisson noise of future deaths.
@@ -60,28 +79,40 @@ class MortalityForecast:
         logs = quantile_limits(self.log_rates, self.draws, confidence)
         limit = ratio(poisson_limits(0, confidence).upper, self.data.exposure.sum(axis=0))
         upper = np.where(np.isinf(logs.value), limit, np.exp(logs.upper))
-        return Estimate(np.exp(logs.value), np.exp(logs.lower), upper)
+        return Estimate(np.exp(logs.value), np.exp(logs.lower), upper)._labelled(**self._labels())
 
     def life_expectancy(self, confidence: float = 0.95) -> Estimate:
         """At each age, on the conventions of `table_from_rates`."""
         central, drawn = (
-            life_expectancy_from_rates(np.exp(logs), self.data.ages, self.data.sex)
+            expectancy_of(np.exp(logs), self.data.ages, self.data.sex)
             for logs in (self.log_rates, self.draws)
         )
-        return quantile_limits(central, drawn, confidence)
+        return quantile_limits(central, drawn, confidence)._labelled(**self._labels())
 
     def with_ages_from(self, other: "MortalityForecast") -> "MortalityForecast":
         """With another model's forecast at the ages that it covers."""
-        own = np.isin(self.data.ages, other.data.ages)
+        own = np.isin(self.data.ages, instance("other", other, MortalityForecast).data.ages)
+        if other.draws.shape != (*self.draws.shape[:-1], own.sum()):
+            raise ValueError(
+                "other must have the same horizon and draws, and some of the same ages"
+            )
         log_rates, draws = self.log_rates.copy(), self.draws.copy("K")
         log_rates[:, own], draws[..., own] = other.log_rates, other.draws
         return MortalityForecast(self.data, log_rates, draws, other.indices)
+
+    def _labels(self) -> dict[str, Any]:
+        years = self.data.years[-1] + np.arange(1, len(self.log_rates) + 1)
+        return {"year": years, "age": self.data.ages}
+
+    def _columns(self) -> dict[str, Any]:
+        rates = self.rates()
+        return {"rates": rates.value, "lower": rates.lower, "upper": rates.upper}
 
 
 def quantile_limits(value: Floats, draws: Floats, confidence: float = 0.95) -> Estimate:
     """The draws' order statistics, from their first axis. The limits always enclose `value`."""
     ordered = np.sort(np.ascontiguousarray(draws.T)).T
-    rank = max(round((len(draws) + 1) * (1 - confidence) / 2) - 1, 0)
+    rank = max(round((len(draws) + 1) * (1 - confidence_level(confidence)) / 2) - 1, 0)
     return Estimate(value, np.minimum(ordered[rank], value), np.maximum(ordered[-1 - rank], value))
 
 
@@ -96,8 +127,15 @@ def forecast_mortality(
     Several indices' shocks keep the correlation of their residuals. A Li-Lee fit takes the whole's
     forecast as `reference`, draw by draw.
     """
+    _check(how, random, fit)
     if (reference is None) != (fit.reference is None):
         raise ValueError("a Li-Lee fit, and no other, needs a reference forecast")
+    if reference is not None and not (
+        instance("reference", reference, MortalityForecast).draws.shape[:2]
+        == (how.draws, how.horizon)
+        and np.array_equal(reference.data.ages, fit.data.ages)
+    ):
+        raise ValueError("reference must have the ages of fit, and the horizon and draws of how")
     data, last = fit.data, _last(fit.data)
     indices = {
         term.name: _index(term.index, how)
@@ -139,6 +177,9 @@ def forecast_by_life_expectancy(
     Life expectancy has risen more steadily than k has fallen (White, 2002), because gains move to
     older ages as those at young ages are used up.
     """
+    _check(how, random, fit)
+    if len(fit.terms) != 1 or fit.reference is not None:
+        raise ValueError("fit must have one index and no reference, as fit_lee_carter's has")
     data, (term,) = fit.data, fit.terms
     history = data.life_expectancy(np.where(data.weights > 0, data.rates, fit.rates))
     index = _index(history, how)
@@ -173,16 +214,24 @@ def forecast_by_life_expectancy(
 def forecast_no_change(
     data: Experience, how: Simulation, random: np.random.Generator
 ) -> MortalityForecast:
-    """The last year's rates, as a random walk without drift. No deaths count as half a death."""
-    data = data.require(3).bridged()
+    """The last year's rates, as a random walk without drift. `without_zeros` fills cells without deaths."""
+    _check(how, random)
+    data = instance("data", data, Experience).require(3).bridged()
     whole = data.weights.all(axis=1)
     if whole.sum() < 3:
         raise CannotForecast("it has too few years with every age")
-    logs = np.log(np.maximum(data.deaths[whole], 0.5) / data.exposure[whole])
+    logs = np.log(without_zeros(data.deaths, data.exposure)[whole] / data.exposure[whole])
     steps = np.diff(logs, axis=0) / np.sqrt(np.diff(data.years[whole]))[:, None]
     shocks = random.standard_normal((how.draws, len(steps))) @ steps / np.sqrt(len(steps))
     ahead = data.years[-1] - data.years[whole][-1] + np.arange(1, how.horizon + 1)[:, None]
     return _checked(data, logs[-1] + 0 * ahead, logs[-1] + np.sqrt(ahead) * shocks[:, None], {})
+
+
+def _check(how: Simulation, random: np.random.Generator, *fits: MortalityFit) -> None:
+    for fit in fits:
+        instance("fit", fit, MortalityFit)
+    instance("how", how, Simulation)
+    generator("random", random)
 
 
 def _last(data: Experience) -> int:
@@ -224,8 +273,6 @@ def _jump_off(
         "observed": np.log(np.where(observed > 0, observed, np.exp(found.level))),
         "fitted": 0 * found.level,
     }
-    if how.jump_off not in shifts:
-        raise ValueError(f"jump_off must be one of {', '.join(shifts)}")
     shift = shifts[how.jump_off]
     spread = (not how.index_only) * np.sqrt(found.variance + (found.level - shift) ** 2)
     return shift, _single(spread) * _by_age(data, how, random)

@@ -7,9 +7,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.ages import age_points
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
-from twmort.methods.gompertz import gompertz_poisson
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.gompertz import gompertz_line
+from twmort.methods.results import Result
 
 _TOLERANCE = 1e-8
 _MAX_ITERATIONS = 200
@@ -22,7 +24,7 @@ _Law = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
-class Makeham:
+class Makeham(Result):
     """hazard = constant + exp(intercept + slope age). All NaN where the fit did not converge."""
 
     intercept: Floats
@@ -32,12 +34,12 @@ class Makeham:
 
     def hazard(self, ages: ArrayLike) -> Floats:
         """The hazard per year at each age, on a new last axis."""
-        line = self.intercept[..., None] + self.slope[..., None] * np.asarray(ages, float)
+        line = self.intercept[..., None] + self.slope[..., None] * age_points(ages)
         return self.constant[..., None] + np.exp(line)
 
 
 @dataclass(frozen=True)
-class Kannisto:
+class Kannisto(Result):
     """logit(hazard) = intercept + slope age. Both are NaN where the fit did not converge."""
 
     intercept: Floats
@@ -47,7 +49,7 @@ class Kannisto:
     def hazard(self, ages: ArrayLike) -> Floats:
         """The hazard per year at each age, on a new last axis."""
         return scipy.special.expit(
-            self.intercept[..., None] + self.slope[..., None] * np.asarray(ages, float)
+            self.intercept[..., None] + self.slope[..., None] * age_points(ages)
         )
 
 
@@ -84,13 +86,11 @@ def _fit(
     law: _Law, deaths: ArrayLike, exposure: ArrayLike, ages: ArrayLike
 ) -> tuple[Floats, Flags]:
     """Parameters on the first axis, starting from the Gompertz line. Deaths need exposure."""
-    d, n = counts(deaths=deaths, exposure=exposure)
-    x, leading = np.asarray(ages, dtype=np.float64), d.shape[:-1]
-    if x.shape != d.shape[-1:]:
-        raise ValueError(f"{x.size} ages were given for counts of shape {d.shape}")
+    d, n = deaths_and_exposure(deaths, exposure)
+    x, leading = age_points(ages, d.shape[-1]), d.shape[:-1]
     d, n = np.where(n == 0, 0.0, d).reshape(-1, x.size), n.reshape(-1, x.size)
     centre = x.mean()
-    line = gompertz_poisson(d, n, x - centre)
+    line = gompertz_line(d, n, x - centre)
     if law is _makeham:
         start = [line.intercept, line.slope, np.zeros(len(d))]
     else:

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from twmort.methods.arguments import flag, instance
 from twmort.methods.arrays import Floats, Ints
 from twmort.methods.experience import Experience
 from twmort.methods.index_forecast import CannotForecast
@@ -17,7 +18,8 @@ def fit_cbd(data: Experience, logit: bool = False) -> MortalityFit:
 
     With `logit`, the line is that of logit q, by binomial likelihood on exposure plus half the deaths.
     """
-    data = data.require(3).bridged()
+    data = instance("data", data, Experience).require(3).bridged()
+    logit = flag("logit", logit)
     years, centred = data.fitted_years, data.ages - data.ages.mean()
     lived = data.exposure + logit * data.deaths / 2
     d, n = ((data.weights * each)[years] for each in (data.deaths, lived))
@@ -34,7 +36,7 @@ def fit_apc(data: Experience) -> MortalityFit:
     k sums to zero, and g has no level or linear trend. In groups of w years, g is estimated every
     w years and runs straight between.
     """
-    data = data.require(3).bridged()
+    data = instance("data", data, Experience).require(3).bridged()
     years, ages = data.fitted_years, data.ages
     year, age = np.nonzero(data.weights)
     births = data.years[year] - ages[age]

@@ -5,11 +5,14 @@ added one at a time, and after each addition every knot moves to its best place 
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.arguments import flags, instance, numbers, one_each, whole_number, with_axes
 from twmort.methods.arrays import Flags, Floats, Ints
+from twmort.methods.results import Result
 
 TEST_SHARE = 0.2
 
@@ -19,7 +22,7 @@ _RIDGE = 1e-9
 
 
 @dataclass(frozen=True)
-class PiecewiseLines:
+class PiecewiseLines(Result):
     """A line for each training set. `intercepts` and `slopes` are by segment, and `fitted` by point."""
 
     knots: Floats
@@ -27,20 +30,29 @@ class PiecewiseLines:
     slopes: Floats
     fitted: Floats
 
+    def _labels(self) -> dict[str, Any]:
+        return {"segment": None}
+
+    def _columns(self) -> dict[str, Any]:
+        """A segment starts at a knot, which the first does not have."""
+        starts = np.insert(self.knots, 0, np.nan, axis=-1)
+        return {"knots": starts, "intercepts": self.intercepts, "slopes": self.slopes}
+
 
 def piecewise_lines(
-    x: ArrayLike, y: ArrayLike, most_knots: int = 5, training: Flags | None = None
+    x: ArrayLike, y: ArrayLike, most_knots: int = 5, training: ArrayLike | None = None
 ) -> list[PiecewiseLines]:
     """Least squares with 0 to `most_knots` knots, on each row of `training`; by default on all points.
 
     Only a set's own responses place its knots, so its other points are a fair test.
     """
-    x, y = np.asarray(x, float), np.asarray(y, float)
+    x = with_axes("x", numbers("x", x, missing=False), "point", leading=False)
+    y, most_knots = _responses(y, x.size, "x"), whole_number("most_knots", most_knots, 0)
     places = np.unique(np.percentile(x, _PERCENTILES))
     places = places[(places > x.min()) & (places < x.max())]
     if places.size < max(most_knots, 1):
-        raise ValueError(f"x has too few distinct values for {most_knots} knots")
-    weights = np.ones((1, x.size)) if training is None else training.astype(float)
+        raise ValueError(f"x has too few distinct values for most_knots = {most_knots}")
+    weights = np.ones((1, x.size)) if training is None else _sets(training, x.size).astype(float)
     hinges = np.maximum(x[:, None] - places, 0.0)
     basis = np.column_stack([np.ones(x.size), x / x.std(), hinges / x.std()])
     size, sets = basis.shape[1], np.arange(len(weights))[:, None, None]
@@ -78,25 +90,42 @@ def piecewise_lines(
 
 def random_splits(points: int, repeats: int, generator: np.random.Generator) -> Flags:
     """Training sets of four fifths of the points."""
+    points, repeats = whole_number("points", points, 1), whole_number("repeats", repeats, 1)
     training = np.arange(points) >= round(TEST_SHARE * points)
-    return generator.permuted(np.tile(training, (repeats, 1)), axis=1)
+    return instance("generator", generator, np.random.Generator).permuted(
+        np.tile(training, (repeats, 1)), axis=1
+    )
 
 
-def held_out_errors(x: Floats, y: Floats, training: Flags, most_knots: int = 5) -> Floats:
+def held_out_errors(x: ArrayLike, y: ArrayLike, training: ArrayLike, most_knots: int = 5) -> Floats:
     """By number of knots and training set, the mean absolute error on the other points, in per cent."""
-    lines = piecewise_lines(x, y, most_knots, training)
+    lines, y = piecewise_lines(x, y, most_knots, training), numbers("y", y)
+    training = _sets(training, y.size)
     return np.array(
         [100 * np.abs(line.fitted / y - 1).mean(axis=1, where=~training) for line in lines]
     )
 
 
-def split_standard_error(errors: Floats) -> Floats:
+def split_standard_error(errors: ArrayLike) -> Floats:
     """Of the mean over random splits, which overlap (Nadeau and Bengio, 2003)."""
+    errors = with_axes("errors", numbers("errors", errors), "split")
     overlap = TEST_SHARE / (1 - TEST_SHARE)
     return errors.std(axis=-1, ddof=1) * np.sqrt(1 / errors.shape[-1] + overlap)
 
 
-def akaike(line: PiecewiseLines, y: Floats) -> Floats:
+def akaike(line: PiecewiseLines, y: ArrayLike) -> Floats:
     """n (ln(2 pi RSS/n) + 1) + 2 p. The variance is a parameter, and each knot is two."""
+    y = _responses(y, instance("line", line, PiecewiseLines).fitted.shape[-1], "line")
     variance = np.maximum(((y - line.fitted) ** 2).mean(axis=-1), np.finfo(float).tiny)
     return y.size * (np.log(2 * np.pi * variance) + 1) + 2 * (3 + 2 * line.knots.shape[-1])
+
+
+def _responses(y: ArrayLike, points: int, of: str) -> Floats:
+    return one_each("y", numbers("y", y, missing=False), points, of)
+
+
+def _sets(training: ArrayLike, points: int) -> Flags:
+    sets = np.atleast_2d(flags("training", training))
+    if sets.shape[1:] != (points,):
+        raise ValueError(f"training must have a row for each set, of the {points} points of x")
+    return sets

@@ -9,18 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import number
 from twmort.methods.arrays import Floats, ratio, unrepeated
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.results import Result
 from twmort.methods.whittaker_henderson import whittaker, whittaker_matrix
 
 
 @dataclass(frozen=True)
-class ReferenceGraduation:
+class ReferenceGraduation(Result):
     """Graduated rates, with one SMR and one heterogeneity (h squared) for each table.
 
     A table without deaths has rates and an SMR of zero. One that expects no deaths, or has a
     missing count, is NaN.
     """
+
+    _axes = ("age",)
 
     rates: Floats
     smr: Floats
@@ -55,6 +59,7 @@ def whittaker_ratio(
     """
     d, e, reference = _observed_and_expected(deaths, exposure, reference_rates)
     smr, heterogeneity = _smr_and_heterogeneity(d, e)
+    smoothing = number("smoothing", smoothing, 0)
     level, observed = smr[..., None], ratio(d, e)
     ratios = np.where((observed > 0) & (observed <= 2 * level), observed, level)
     weights = ratio(e, e.mean(axis=-1, keepdims=True))
@@ -72,7 +77,7 @@ def whittaker_ratio(
 def _observed_and_expected(
     deaths: ArrayLike, exposure: ArrayLike, reference_rates: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
-    d, n, reference = counts(deaths=deaths, exposure=exposure, reference_rates=reference_rates)
+    d, n, reference = deaths_and_exposure(deaths, exposure, reference_rates=reference_rates)
     n, reference = unrepeated(n), unrepeated(reference)
     e = np.where(n == 0, 0.0, n * reference)
     return d if e.all() else np.where(e == 0, 0.0, d), e, reference

@@ -1,15 +1,24 @@
 """What every method's result can do: turn into a long table."""
 
+from collections.abc import Callable
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import as_array
+from twmort.methods.arguments import as_array, flags, numbers, whole_numbers
+from twmort.methods.arrays import Flags, Floats, Ints
 
 if TYPE_CHECKING:
     import polars
+
+_READERS: dict[object, Callable[[str, object], object]] = {
+    Floats: partial(numbers, infinite=True),
+    Ints: whole_numbers,
+    Flags: flags,
+}
 
 
 class Result:
@@ -18,11 +27,33 @@ class Result:
     `_axes` names the last axes of the first column. Any before them tell tables apart.
     """
 
+    # A slot, so that `vars` of a result holds its fields alone.
+    __slots__ = ("_known",)
+    _known: dict[str, Any]
     _axes: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        """A result that is built by hand may be given lists or columns."""
+        for name, declared in self.__dataclass_fields__.items():  # type: ignore[attr-defined]
+            value = getattr(self, name)
+            if not isinstance(value, np.ndarray | np.generic) and declared.type in _READERS:
+                object.__setattr__(self, name, _READERS[declared.type](name, value))
+
+    def __setstate__(self, state: Any) -> None:
+        """For pickle and copy, which cannot assign to the slot of a frozen class."""
+        for part in state if isinstance(state, tuple) else (state,):
+            for name, value in (part or {}).items():
+                object.__setattr__(self, name, value)
+
+    def _labelled(self, **labels: Any) -> Self:
+        """Itself, knowing the labels of its last axes, which are not among its fields."""
+        object.__setattr__(self, "_known", labels)
+        return self
 
     def _labels(self) -> dict[str, Any]:
         """Each named axis's labels, or None where the result does not know them."""
-        return {axis: getattr(self, f"{axis}s", None) for axis in self._axes}
+        own = {axis: getattr(self, f"{axis}s", None) for axis in self._axes}
+        return getattr(self, "_known", own)
 
     def _columns(self) -> dict[str, Any]:
         """By default, the fields with a value for each cell of the first, or for each of its tables."""

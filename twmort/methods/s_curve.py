@@ -21,7 +21,7 @@ def s_curve(series: ArrayLike, horizon: int) -> IndexForecast:
     Departures from the curve are taken as an AR(1). Their correlation widens the parameters'
     uncertainty, which is by the delta method.
     """
-    values, known = observed(series, horizon, 7)
+    values, known, horizon = observed(series, horizon, 7)
     y = values[known]
 
     def linear(shape: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import (
+    confidence_level,
+    flag,
+    numbers,
+    per_table,
+    whole_number,
+    with_axes,
+)
 from twmort.methods.arrays import ratio
 from twmort.methods.intervals import Estimate
 
@@ -23,7 +30,9 @@ def sampled_walk(
     `shrink` multiplies the drift by t^2 / (1 + t^2), where t is the drift over its standard error.
     A series needs three years, or gives NaN.
     """
-    values, (r,) = np.asarray(series, float), counts(noise=noise)
+    values = with_axes("series", numbers("series", series), "year")
+    r, horizon = numbers("noise", noise, 0), whole_number("horizon", horizon, 1)
+    per_table("noise", r, values.shape[:-1])
     known, years = ~np.isnan(values), np.arange(np.shape(values)[-1])
     latest = np.maximum.accumulate(np.where(known, years, -1), axis=-1)[..., :-1]
     steps = values[..., 1:] - np.take_along_axis(values, latest.clip(0), axis=-1)
@@ -34,7 +43,7 @@ def sampled_walk(
     step_variance = ratio(squares, freedom.clip(0))
     q = np.maximum(step_variance - 2 * r, _LEAST_OWN_SHARE * step_variance)
     drift_variance = ratio(q * span + 2 * r, span**2)
-    if shrink:
+    if flag("shrink", shrink):
         drift = drift * ratio(drift**2, drift**2 + drift_variance, empty=1.0)
 
     level, spread = np.full(q.shape, np.nan), np.full(q.shape, np.nan)
@@ -50,7 +59,7 @@ def sampled_walk(
     variance = (
         (spread + r)[..., None] + q[..., None] * ahead + drift_variance[..., None] * since_seen**2
     )
-    quantile = np.asarray(scipy.special.stdtrit(freedom, 0.5 + confidence / 2))
+    quantile = np.asarray(scipy.special.stdtrit(freedom, 0.5 + confidence_level(confidence) / 2))
     margin = quantile[..., None] * np.sqrt(variance)
     mean = np.where(np.isnan(margin), np.nan, level[..., None] + drift[..., None] * ahead)
-    return Estimate(mean, mean - margin, mean + margin)
+    return Estimate(mean, mean - margin, mean + margin)._labelled(step=ahead)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import move_to, populated_neighbour
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import as_array, common_shape, in_one_order, numbers
 from twmort.methods.arrays import Floats, ratio, unrepeated
+from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.intervals import Estimate, poisson_limits
 
 PER = 100_000
@@ -32,8 +33,10 @@ def standardised_rate(
     An age group without exposure is merged with the nearest younger one, weight and deaths alike.
     A population with no exposure at all gives NaN.
     """
-    d, n, w = counts(deaths=deaths, exposure=exposure, weights=weights)
+    d, n, w = deaths_and_exposure(deaths, exposure, merges=True, weights=weights)
     n, w = np.broadcast_arrays(unrepeated(n), unrepeated(w))
+    if (w.sum(axis=-1) == 0).any():
+        raise ValueError("weights must not all be zero")
     target = populated_neighbour(n)
     d, w = move_to(d, target), move_to(w / w.sum(axis=-1, keepdims=True), target)
     one_death = PER * ratio(w, n, empty=0.0)
@@ -58,15 +61,45 @@ def standardised_ratio(
     """The SMR: sum(d) / sum(n u), where u is the reference's rate. Limits are Poisson's on sum(d).
 
     NaN where no deaths are expected. Times the reference's crude rate, it is the indirectly
-    standardised rate.
+    standardised rate. `deaths` may be by age, or their total: one number, or a column beside
+    `exposure`'s rows. Where the reference has nobody, it takes the rate of the nearest younger group.
     """
-    d, n = counts(deaths=deaths, exposure=exposure)
-    reference = counts(reference_deaths=reference_deaths, reference_exposure=reference_exposure)
-    expected = (n * ratio(reference[0], reference[1], empty=0.0)).sum(axis=-1)
-    total = poisson_limits(d.sum(axis=-1), confidence)
+    in_one_order(deaths=deaths, exposure=exposure, reference_deaths=reference_deaths)
+    observed, n = _observed(deaths, exposure)
+    died, lived = deaths_and_exposure(
+        _by_age("reference_deaths", reference_deaths),
+        reference_exposure,
+        names=("reference_deaths", "reference_exposure"),
+        merges=True,
+    )
+    if n.shape[-1] != died.shape[-1]:
+        raise ValueError(
+            f"exposure has {n.shape[-1]} ages, and reference_deaths has {died.shape[-1]}"
+        )
+    common_shape(exposure=n.shape[:-1], reference_deaths=died.shape[:-1])
+    target = populated_neighbour(lived)
+    rates = np.take_along_axis(ratio(move_to(died, target), lived), target, axis=-1)
+    expected = (n * rates).sum(axis=-1)
+    total = poisson_limits(observed, confidence)
     return MortalityRatio(
         ratio(total.value, expected),
         ratio(total.lower, expected),
         ratio(total.upper, expected),
         expected,
     )
+
+
+def _observed(deaths: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:
+    """All deaths, and the exposure by age. A total must not be counted once at each age."""
+    d, n = _by_age("deaths", deaths), numbers("exposure", exposure, 0)
+    is_total = not as_array("deaths", deaths).ndim or (n.ndim > 1 and d.shape == (*n.shape[:-1], 1))
+    if is_total and n.ndim:
+        lived = n.sum(axis=-1, keepdims=True)
+        return deaths_and_exposure(d, lived)[0][..., 0], n
+    d, n = deaths_and_exposure(d, n, merges=True)
+    return d.sum(axis=-1), n
+
+
+def _by_age(name: str, value: ArrayLike) -> Floats:
+    """One number is one age group."""
+    return np.atleast_1d(numbers(name, value, 0))

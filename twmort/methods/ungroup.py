@@ -5,7 +5,14 @@ import scipy
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import (
+    number,
+    numbers,
+    per_table,
+    positive,
+    whole_number,
+    with_axes,
+)
 from twmort.methods.arrays import Floats, Ints, ratio, sum_from
 
 _KNOT_SPACING = 5
@@ -24,8 +31,7 @@ def ungroup_population(population: ArrayLike, bounds: ArrayLike) -> Floats:
 
     `bounds` are the groups' lower bounds followed by the end of the last one.
     """
-    (grouped,) = counts(population=population)
-    edges = age_grid(bounds, grouped.shape[-1] + 1)
+    grouped, edges = _grouped("population", population, bounds)
     missing = np.isnan(grouped).any(axis=-1, keepdims=True)
     cumulative = np.insert(np.cumsum(np.nan_to_num(grouped), axis=-1), 0, 0.0, axis=-1)
     curve = scipy.interpolate.PchipInterpolator(edges, cumulative, axis=-1)(
@@ -46,9 +52,11 @@ def ungroup_deaths(
 
     `bounds` are the groups' lower bounds followed by the end of the last one. `exposure` is by
     single age; without it the counts themselves are taken to be smooth. Leave out age 0, whose rate
-    does not lie on a smooth curve.
+    does not lie on a smooth curve. A table with a missing count is NaN throughout.
     """
-    return _split(deaths, bounds, exposure, penalty, _KNOT_SPACING)
+    grouped, edges = _grouped("deaths", deaths, bounds)
+    person_years = _exposure(exposure, grouped, edges)
+    return _split(grouped, edges, person_years, number("penalty", penalty, 0), _KNOT_SPACING)
 
 
 def single_age_deaths(
@@ -68,12 +76,11 @@ def single_age_deaths(
     they settle. What is smoothed is then still a log hazard, which is nearly straight at old ages,
     where the log of the counts bends sharply.
     """
-    (grouped,) = counts(deaths=deaths)
-    grid = age_grid(ages, grouped.shape[-1])
+    grouped = with_axes("deaths", numbers("deaths", deaths, 0), "age")
+    grid, last_age = age_grid(ages, grouped.shape[-1]), whole_number("last_age", last_age, 0, 200)
     if last_age < grid[-1]:
         raise ValueError(f"last_age must be at least {grid[-1]}, where the open group starts")
-    if not penalty > 0:
-        raise ValueError("penalty must be positive")
+    penalty = number("penalty", positive("penalty", penalty))
     kept = int(grid[:2].tolist() == [0, 1])
     rest, edges = grouped[..., kept:], np.append(grid[kept:], last_age + 1)
     if exposure is None:
@@ -83,11 +90,33 @@ def single_age_deaths(
         tail = split[..., edges[-2] - edges[0] :]
         tail *= ratio(rest[..., -1:], tail.sum(axis=-1, keepdims=True), empty=0.0)
     else:
-        person_years = np.asarray(exposure, dtype=np.float64)
-        if person_years.shape[-1:] != (last_age + 1 - grid[0],):
-            raise ValueError(f"exposure must be by single age from {grid[0]} to {last_age}")
+        person_years = _exposure(exposure, grouped, np.append(grid, last_age + 1))
         split = _split(rest, edges, person_years[..., kept:], penalty, _FINE_KNOT_SPACING)
     return np.concatenate([grouped[..., :kept], split], axis=-1)
+
+
+def _grouped(name: str, values: ArrayLike, bounds: ArrayLike) -> tuple[Floats, Ints]:
+    grouped, edges = (
+        with_axes(name, numbers(name, values, 0), "age"),
+        age_grid(bounds, name="bounds"),
+    )
+    if edges.size != grouped.shape[-1] + 1:
+        raise ValueError(
+            f"bounds must have the start of each of the {grouped.shape[-1]} groups of {name} "
+            f"and the end of the last, but has {edges.size} ages"
+        )
+    return grouped, edges
+
+
+def _exposure(exposure: ArrayLike, grouped: Floats, edges: Ints) -> Floats:
+    """By single age, for each table. Only its shape matters, so it may be on any scale."""
+    given, shape = (
+        numbers("exposure", exposure, 0),
+        (*grouped.shape[:-1], int(edges[-1] - edges[0])),
+    )
+    if given.ndim and given.shape[-1] != shape[-1]:
+        raise ValueError(f"exposure must be by single age from {edges[0]} to {edges[-1] - 1}")
+    return np.broadcast_to(per_table("exposure", given, shape), shape)
 
 
 def _split_as_life_table(grouped: Floats, edges: Ints, penalty: float) -> Floats:
@@ -111,17 +140,14 @@ def _person_years(deaths: Floats) -> Floats:
     return alive * ratio(q, hazard, empty=1.0)
 
 
-def _split(
-    deaths: ArrayLike, bounds: ArrayLike, exposure: ArrayLike, penalty: float, spacing: int
-) -> Floats:
-    (grouped,) = counts(deaths=deaths)
-    edges = age_grid(bounds, grouped.shape[-1] + 1)
+def _split(grouped: Floats, edges: Ints, exposure: Floats, penalty: float, spacing: int) -> Floats:
     group_of = np.repeat(np.arange(edges.size - 1), np.diff(edges))
     shape = (*grouped.shape[:-1], group_of.size)
-    (person_years,) = counts(exposure=np.broadcast_to(np.asarray(exposure, float), shape))
-    observed = grouped.reshape(-1, grouped.shape[-1])
+    observed, lived = grouped.reshape(-1, grouped.shape[-1]), exposure.reshape(-1, group_of.size)
     # A trace of exposure everywhere gives deaths in an empty group somewhere to go.
-    fitted = person_years.reshape(-1, group_of.size) + 1e-3
+    most = lived.max(axis=-1, keepdims=True)
+    fitted = lived + 1e-3 * np.where((most > 0) & (most < 1), most, 1.0)
+    fitted[np.isnan(observed.sum(axis=-1) + most[:, 0])] = np.nan
     usable = np.isfinite(fitted).all(axis=-1) & (observed.sum(axis=-1) > 0)
     if edges.size > 2:
         fitted[usable] = _composite_link(observed[usable], fitted[usable], edges, penalty, spacing)

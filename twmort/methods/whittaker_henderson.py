@@ -6,20 +6,32 @@ smoothing by restricted maximum likelihood (REML) and the standard errors.
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import (
+    aligned,
+    common_shape,
+    counts,
+    in_one_order,
+    numbers,
+    whole_number,
+    whole_numbers,
+    with_axes,
+)
 from twmort.methods.arrays import Flags, Floats
+from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.penalised import Penalty, Solver, reml_smoothing, solve_gaussian, solve_poisson
+from twmort.methods.results import Result
 
 Smoothing = ArrayLike | Literal["reml"]
+_AXES = "year", "age"
 
 
 @dataclass(frozen=True)
-class Graduation:
+class Graduation(Result):
     """Graduated values. A table that did not converge is NaN throughout.
 
     `smoothing` has one value per table or, in two dimensions, a (year, age) pair. `weights` is W:
@@ -48,6 +60,13 @@ class Graduation:
         axes = tuple(range(-len(self._penalty.shape), 0))
         return np.asarray((self.weights * self.standard_error**2).sum(axis=axes))
 
+    def _labels(self) -> dict[str, Any]:
+        return dict.fromkeys(_AXES[-len(self._penalty.shape) :])
+
+    def _columns(self) -> dict[str, Any]:
+        names = "fitted", "standard_error", "weights", "converged"
+        return {name: getattr(self, name) for name in names}
+
 
 def whittaker(
     values: ArrayLike, weights: ArrayLike, smoothing: Smoothing, order: int = 2
@@ -56,9 +75,9 @@ def whittaker(
 
     `smoothing` is h: a number, an array over the leading axes, or "reml". REML takes the weights
     as inverse variances, as deaths are for log rates. A value with weight 0 may be NaN and is
-    filled in. A table fails if any other is not finite, or if fewer than `order` have weight.
+    filled in. A table fails if any other is missing, or if fewer than `order` have weight.
     """
-    return _gaussian(values, weights, smoothing, (order,))
+    return _gaussian(values, weights, smoothing, (whole_number("order", order),))
 
 
 def whittaker_matrix(weights: Floats, smoothing: float, order: int = 2) -> Floats:
@@ -87,7 +106,7 @@ def whittaker_poisson(
     and deaths there are left out. A table fails where no maximum exists: it has no deaths, or they
     lie at too few ages to fix a polynomial of degree `order` - 1.
     """
-    return _poisson(deaths, exposure, smoothing, (order,))
+    return _poisson(deaths, exposure, smoothing, (whole_number("order", order),))
 
 
 def whittaker_2d(
@@ -109,22 +128,28 @@ def whittaker_poisson_2d(
 
 
 def _pair(order: tuple[int, int]) -> tuple[int, ...]:
-    if np.shape(order) != (2,):
+    orders = whole_numbers("order", order)
+    if orders.shape != (2,):
         raise ValueError("order must be a (year, age) pair")
-    return tuple(order)
+    return tuple(orders.tolist())
 
 
 def _gaussian(
     values: ArrayLike, weights: ArrayLike, smoothing: Smoothing, orders: tuple[int, ...]
 ) -> Graduation:
-    (w,) = counts(weights=weights)
-    return _graduate(solve_gaussian, np.asarray(values, dtype=np.float64), w, smoothing, orders)
+    in_one_order(values=values, weights=weights)
+    # The log of a rate of zero is infinite, and has no weight.
+    given = with_axes("values", numbers("values", values, infinite=True), *_AXES[-len(orders) :])
+    u, w = aligned(values=given, weights=numbers("weights", weights, 0))
+    if (np.isinf(u) & (w > 0)).any():
+        raise ValueError("values must be finite wherever weights is above zero")
+    return _graduate(solve_gaussian, u, w, smoothing, orders)
 
 
 def _poisson(
     deaths: ArrayLike, exposure: ArrayLike, smoothing: Smoothing, orders: tuple[int, ...]
 ) -> Graduation:
-    d, n = counts(deaths=deaths, exposure=exposure)
+    d, n = deaths_and_exposure(deaths, exposure, axes=_AXES[-len(orders) :], any_scale=True)
     return _graduate(solve_poisson, d, n, smoothing, orders)
 
 
@@ -132,16 +157,18 @@ def _graduate(
     solve: Solver, observed: Floats, sizes: Floats, smoothing: Smoothing, orders: tuple[int, ...]
 ) -> Graduation:
     """Lay the tables out in rows, set aside those with missing data, and solve the rest."""
-    axes, shape = len(orders), np.broadcast_shapes(observed.shape, sizes.shape)
-    if len(shape) < axes:
-        raise ValueError(f"the data need an axis for {'age' if axes == 1 else 'year and for age'}")
+    axes, shape = len(orders), observed.shape
     reml = isinstance(smoothing, str)
     if reml and smoothing != "reml":
         raise ValueError(f"smoothing must be a number, an array or 'reml', not {smoothing!r}")
     (given,) = counts(smoothing=1.0 if reml else smoothing)
     given = given[..., None] if axes == 1 else given
+    if given.shape[-1:] not in ((), (1,), (axes,)):
+        raise ValueError(
+            "smoothing must be one number, or have a (year, age) pair on its last axis"
+        )
     penalty = Penalty(shape[-axes:], orders)
-    leading = np.broadcast_shapes(shape[:-axes], given.shape[:-1])
+    leading = common_shape(**{"the tables": shape[:-axes]}, smoothing=given.shape[:-1])
     shape, cells = (*leading, *penalty.shape), int(np.prod(penalty.shape))
     h = np.broadcast_to(given, (*leading, axes)).reshape(-1, axes).copy()
     sizes = np.broadcast_to(sizes, shape).reshape(-1, cells)

@@ -184,7 +184,7 @@ class Publisher:
             "estimator": outcome.estimator,
             "index_method": index.method if index else None,
             "jump_off": outcome.jump_off,
-            "ljung_box_lag": lag if test else None,
+            "ljung_box_lag": lag if test and np.isfinite(test.statistic) else None,
             "backtest_grade": mape_grade(error),
             "reliability": next((name for name in cautions if cautions[name]), "reliable"),
         }
