@@ -12,6 +12,7 @@ checks:
     expectation: expect_column_values_to_be_between
     kwargs: {column: local_gap, max_value: {$PARAMETER: agency_gap_warning}}
     severity: warning
+    local: true
     problem: "for {area_code} in {year} the health ministry counts {mohw_deaths:,.0f} deaths and the register {moi_deaths:,.0f} ({gap:+.1%})"
     advice: Life tables follow the register; standardised rates by cause follow the health ministry.
   - rule: townships_against_counties

@@ -75,7 +75,7 @@ def update(
 ) -> None:
     if is_up_to_date(run, delivery.files, scope):
         return
-    admitted = validate(run, delivery, allow_partial)
+    admitted = validate(run, delivery, allow_partial, accept)
     if is_up_to_date(run, admitted.new_files, scope):
         return
     plan = build_core(run, admitted, scope)

@@ -8,6 +8,6 @@ from twmort.progress import plural
 
 
 @step
-def validate(run: Run, delivery: Delivery, allow_partial: bool) -> Admitted:
+def validate(run: Run, delivery: Delivery, allow_partial: bool, accept: bool) -> Admitted:
     with run.step("validate", f"Checking the data, with {plural(len(delivery.files), 'new file')}"):
-        return admit(run, delivery, allow_partial)
+        return admit(run, delivery, allow_partial, accept)

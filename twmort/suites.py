@@ -19,6 +19,9 @@ class Rule(BaseModel):
     `problem` is filled in from the first offending row. An `acceptable` error can be made a warning
     by a declared correction or in the settings. A dataset's own rule takes the place of the generic
     one of its name, or of the one that it `replaces`.
+
+    An error that `holds` lets the run go on, and keeps its release back until it is accepted. What
+    a `local` rule finds in an area says nothing of the areas that enclose it.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -32,6 +35,8 @@ class Rule(BaseModel):
     severity: Literal["error", "warning"] = "error"
     acceptable: bool = False
     replaces: str | None = None
+    holds: bool = False
+    local: bool = False
 
 
 class Suite(BaseModel):

@@ -12,5 +12,6 @@ checks:
     expectation: expect_column_values_to_be_between
     kwargs: {column: unusual_change, max_value: {$PARAMETER: jump_warning}}
     severity: warning
+    local: true
     problem: "the total for {area_code} goes from {earlier_total:,.0f} to {total:,.0f} in {period} ({change:+.0%})"
     advice: Disasters and epidemics do this; so do faulty files.

@@ -1,5 +1,6 @@
 """The commands that look at files and write nothing: read and check."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -72,7 +73,8 @@ def check(paths: tuple[Path, ...]) -> int:
     from twmort.settings import load_settings
 
     described, checks = inspect(list(paths), load_settings(console.home().settings_file))
-    failed = [each for each in checks if not each.passed]
+    # Here there is no release to hold, or to accept.
+    failed = [replace(each, holds=False) for each in checks if not each.passed]
     refused = {each.file for each in failed if each.stops}
     rows = [
         (

@@ -12,6 +12,8 @@ _release_option = click.option(
     "--release", "release_id", metavar="ID", help="Use this release, not the current one."
 )
 
+_WARNINGS_SHOWN = 5
+
 
 @console.command
 @click.option("--area", metavar="COUNTY", help="Write this county's briefing: a name or a code.")
@@ -100,10 +102,17 @@ def export(
             click.echo(console.table(["table", "rows"], counts))
             return
         selection = select(release, str(table), Filters(**filters))
-        path, rows = exports.export(selection, "xlsx" if kind == "excel" else kind, output)
+        path, rows, warnings = exports.export(
+            selection, "xlsx" if kind == "excel" else kind, output
+        )
     console.say(f"Exported {plural(rows, 'row')} of {selection.table}. {release.title.en}.")
     if warning := stale_warning(release.manifest):
         console.say(f"Warning: {warning.en}")
+    for each in warnings[:_WARNINGS_SHOWN]:
+        console.say(f"Warning: {each}")
+    if len(warnings) > _WARNINGS_SHOWN:
+        more = plural(len(warnings) - _WARNINGS_SHOWN, "more warning")
+        console.say(f"And {more}, which an Excel or Parquet export holds.")
     if release.manifest.synthetic:
         console.say(console.SYNTHETIC)
     if path != exports.STANDARD_OUTPUT:

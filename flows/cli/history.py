@@ -177,14 +177,7 @@ def explain(table: str, key: tuple[str, ...], release: str | None, as_json: bool
     lines += _section(
         "Settings", [f"{name} = {_json(section)}" for name, section in found["settings"].items()]
     )
-    warnings = [
-        line
-        for each in found["warnings"]
-        for line in (
-            f"{each['message']} [{each['rule']}]",
-            *(f"  concerns this: {row}" for row in each["rows"][:1]),
-        )
-    ]
+    warnings = [f"{each['message']} [{each['rule']}]" for each in found["warnings"]]
     lines += _section("Warnings", warnings or ["none"])
     console.result(found, as_json, lines, found["synthetic"])
 

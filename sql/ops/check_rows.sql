@@ -8,5 +8,6 @@ create table ops.check_rows (
     line integer,  -- Line of the file or row of the sheet, from 1
     year smallint,
     area_code varchar,
-    row json not null  -- The offending values
+    row json not null,  -- The offending values
+    message varchar  -- This row in words, and what to do
 );

@@ -2,19 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from twmort.datasets import datasets_behind
 from twmort.errors import UsageError
-from twmort.products import products
-from twmort.products.product import Lineage, Product
-from twmort.products.reads import reads
-from twmort.reference.areas import AREAS, NATION, find_area
-from twmort.settings import Settings
+from twmort.history.behind import Behind, has_lineage, maker
+from twmort.reference.areas import find_area
 from twmort.sources import values
 from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
@@ -23,9 +18,6 @@ from twmort.warehouse.releases import reading
 from twmort.warehouse.tables import Table, tables
 
 MOST_ROWS = 200
-
-# (dataset, year, month, area code). A month of None stands for any.
-Cell = tuple[str, int, int | None, str]
 
 
 def explain(
@@ -38,27 +30,19 @@ def explain(
     with reading(home, name) as database:
         rows = _matching_rows(database, table, key)
     made = {(p.product, p.year): p for p in manifest.partitions}
-    by_product: dict[str | None, list[dict[str, Any]]] = {}
+    by_product: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
-        owners = (p.name for p in products().values() if table.name in p.tables and p.owns(row))
-        by_product.setdefault(next(owners, None), []).append(row)
+        product = maker(table.name, row)
+        by_product.setdefault(product.name if product else "", []).append(row)
     partitions, files, warnings = [], [], []
-    for product, own in by_product.items():
-        partition = made.get((product or "", own[0][table.grain[0]]))
+    for owner, own in by_product.items():
+        partition = made.get((owner, own[0][table.grain[0]]))
         # An up-to-date figure follows from this release's inputs, whenever it was computed.
         inputs_from = partition.release_id if partition and partition.stale else name
         with reading(home, inputs_from) as database:
-            maker, year = products().get(product or ""), own[0][table.grain[0]]
-            read = {(table.name, year)}
-            if maker:
-                settings = Settings.model_validate(load_manifest(home, inputs_from).settings)
-                read = _core_reads(database, settings, maker, year)
-            cells = {cell for row in own for cell in _cells(database, table, maker, read, row)}
-            found = _files(database, cells)
-            files += [file for file in found if file not in files]
-            warnings += [
-                warning for warning in _warnings(database, found, cells) if warning not in warnings
-            ]
+            behind = Behind(database, load_manifest(home, inputs_from))
+            files += [file for file in behind.files(table.name, own) if file not in files]
+            warnings += [each for each in behind.warnings(table.name, own) if each not in warnings]
         if partition:
             origin = (
                 manifest
@@ -84,11 +68,7 @@ def _area_column(table: Table) -> str | None:
 
 
 def _find_table(name: str) -> Table:
-    known = [
-        t.name
-        for t in tables().values()
-        if t.figure and t.grain[0] in ("year", "base_year") and _area_column(t)
-    ]
+    known = list(filter(has_lineage, tables()))
     found = next((full for full in (name, f"mart.{name}", f"core.{name}") if full in known), None)
     if found is None:
         raise UsageError(f"{name} is not a table of figures; these are: {', '.join(known)}")
@@ -141,127 +121,3 @@ def _describe(partition: Partition, origin: Manifest) -> dict[str, Any]:
         "code_fingerprint": origin.code_fingerprint,
     }
     return vars(partition) | made | ({"settings": origin.settings} if partition.stale else {})
-
-
-def _cells(
-    database: DuckDBPyConnection,
-    table: Table,
-    product: Product | None,
-    read: set[tuple[str, int]],
-    row: dict[str, Any],
-) -> set[Cell]:
-    if product:
-        lineage = product.lineage(row)
-    else:
-        other_count = {"moi": ("deaths_by_cause",), "mohw": ("deaths",)}.get(
-            row.get("source", ""), ()
-        )
-        lineage = Lineage(None, other_count, enclosing_areas=False)
-    named = row[str(_area_column(table))]
-    members = database.execute(
-        "select area_code from core.area_groups where group_name = ?", [named]
-    )
-    # The files for a group of people are the nation's.
-    areas = [code for (code,) in members.fetchall()] or [named if named in AREAS else NATION]
-    for area in areas if lineage.enclosing_areas else ():
-        # The list grows as it is walked, up to the nation.
-        areas += filter(None, [AREAS[area].parent_code])
-    cells: set[Cell] = set()
-    first_year, own_month = lineage.first_year, None if product else row.get("month")
-    for name, each in read:
-        # Births reach back a year before the deaths that they are set against.
-        counts_deaths = name in ("core.deaths", "core.deaths_by_cause", "core.exposure")
-        periods = (
-            [(each - 1, 12), (each, 12)]
-            if name == "core.exposure"
-            else [(each, 12 if product and name == "core.population" else own_month)]
-        )
-        for dataset in _datasets(name):
-            if dataset not in lineage.without_datasets and not (
-                counts_deaths and each < (first_year or each)
-            ):
-                cells |= {(dataset, y, month, area) for y, month in periods for area in areas}
-    return cells
-
-
-def _datasets(table: str) -> set[str]:
-    """The lineage of a release by an earlier version may name the table in place of its dataset."""
-    return {*datasets_behind(table), table.removeprefix("core.")}
-
-
-def _core_reads(
-    database: DuckDBPyConnection, settings: Settings, product: Product, year: int
-) -> set[tuple[str, int]]:
-    """The core tables and years that a partition reads, itself or through other products."""
-
-    @cache
-    def held(name: str) -> list[int]:
-        if name in tables():
-            years = database.execute(f"select distinct year from {name}")
-        else:
-            years = database.execute("select year from ops.partitions where product = ?", [name])
-        return [each for (each,) in years.fetchall()]
-
-    @cache
-    def through(name: str, year: int) -> set[tuple[str, int]]:
-        found: set[tuple[str, int]] = set()
-        for need, maker, years in reads(
-            products()[name], year, products().values(), held, settings
-        ):
-            for each in () if need.shapes_only else years:
-                found |= through(maker, each) if maker else {(need.table, each)}
-        return found
-
-    return through(product.name, year)
-
-
-def _files(database: DuckDBPyConnection, cells: set[Cell]) -> list[dict[str, Any]]:
-    fed = database.execute(
-        "select dataset, year, month, area_code, source, sha256 from ops.lineage where list_contains(?, area_code)",
-        [sorted({cell[3] for cell in cells})],
-    ).fetchall()
-    uses: dict[tuple[str, str], set[int]] = {}
-    for dataset, year, month, area, source, sha256 in fed:
-        if {(dataset, year, month, area), (dataset, year, None, area)} & cells:
-            uses.setdefault((sha256, source), set()).add(year)
-    delivered = "select sha256, name, delivered_at::varchar as delivered_at from ops.files where status = 'in_use'"
-    about = {file["sha256"]: file for file in records(database.execute(delivered))}
-    found = [
-        about[sha256] | {"source": source, "years": sorted(years)}
-        for (sha256, source), years in uses.items()
-    ]
-    return sorted(found, key=lambda file: (file["source"], file["years"], file["name"]))
-
-
-def _warnings(
-    database: DuckDBPyConnection, files: list[dict[str, Any]], cells: set[Cell]
-) -> list[dict[str, Any]]:
-    """Those on the files that concern these years and areas, or the whole file."""
-    used = {
-        (file["sha256"], source, year)
-        for file in files
-        for source in (file["source"], None)
-        for year in (*file["years"], None)
-    }
-    areas = {cell[3] for cell in cells}
-    found: dict[int, dict[str, Any]] = {}
-    for row in records(
-        database.execute("""
-            select check_id, rule, file, sha256, message, year, area_code, row, row ->> 'source' as source
-            from ops.checks
-            semi join ops.release using (run_id)
-            left join ops.check_rows using (run_id, check_id)
-            where not passed
-            order by check_id, position
-        """)
-    ):
-        area = row["area_code"] or "TW"
-        related = "TW" in (area, *areas) or any(
-            area.startswith(a) or a.startswith(area) for a in areas
-        )
-        if (row["sha256"], row["source"], row["year"]) in used and related:
-            warning = found.setdefault(
-                row["check_id"], {k: row[k] for k in ("rule", "file", "message")} | {"rows": []}
-            )
-            warning["rows"] += filter(None, [row["row"]])
-    return list(found.values())

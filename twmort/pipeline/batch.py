@@ -1,7 +1,7 @@
 """Computing some years of one product. It needs nothing but the batch, so it can run anywhere."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import polars as pl
 from twmort.errors import TwmortError
 from twmort.products import products
 from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.resting import Reached, marked
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.warehouse.frames import empty_frame, selected, year_column
@@ -34,6 +35,7 @@ class Batch:
     sources: dict[int, list[Source]]
     parquet: dict[str, bytes]
     code: str
+    doubts: dict[int, Reached] = field(default_factory=dict)
 
 
 def compute(batch: Batch) -> list[Packed]:
@@ -41,7 +43,9 @@ def compute(batch: Batch) -> list[Packed]:
     if batch.code != code_fingerprint():
         raise TwmortError("a worker has another version of twmort or of its libraries")
     product = products()[batch.product]
-    return [_packed(product, each.year, product.compute(each)) for each in inputs(product, batch)]
+    return [
+        _packed(product, each.year, product.compute(each), batch) for each in inputs(product, batch)
+    ]
 
 
 def inputs(product: Product, batch: Batch) -> Iterator[Inputs]:
@@ -63,15 +67,17 @@ def no_rows(need: Need) -> pl.DataFrame:
     return empty_frame(need.table).select(need.columns or pl.all())
 
 
-def _packed(product: Product, year: int, result: Result) -> Packed:
-    """Each table takes its declared columns, in their declared types."""
+def _packed(product: Product, year: int, result: Result, batch: Batch) -> Packed:
+    """Each table takes its declared columns, in their declared types, and the marks of doubt."""
     frames = {}
     for table, parts in result.tables.items():
         if table not in product.tables:
             raise TwmortError(f"{product.name} writes to {table}, which it does not declare")
         declared = empty_frame(table).schema
         rows = pl.concat([part[declared.names()] for part in parts], how="vertical_relaxed")
-        frames[table] = rows.cast(declared).rechunk()
+        frames[table] = marked(
+            rows.cast(declared), product, batch.doubts.get(year, ()), batch.settings.all_groups
+        ).rechunk()
         # A release replaces rows by their year, so a stray one would outlive its partition.
         if not product.is_study and frames[table][year_column(table)].ne_missing(year).any():
             raise TwmortError(f"{product.name} for {year} has rows of another year in {table}")

@@ -13,10 +13,12 @@ from twmort.pipeline.selections import Selections
 from twmort.products import products
 from twmort.products.product import Need, Product
 from twmort.products.reads import Read, makers, reads
+from twmort.products.resting import Input, Reached, inputs_behind
 from twmort.reference.areas import TOWNSHIPS
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
 from twmort.warehouse.core import WHOLE, Core
+from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.frames import selected
 from twmort.warehouse.manifest import STUDY, Partition, Skip
 from twmort.warehouse.notes import Notes
@@ -58,9 +60,12 @@ class Plan:
         published: Iterable[Partition] = (),
         damaged: Collection[Key] = (),
         notes: Notes | None = None,
+        doubts: Sequence[Doubt] = (),
     ) -> None:
         self.core, self.store, self.notes = core, core.store, notes or Notes()
         self._settings, self._scope = settings, scope
+        self._doubts = doubts
+        self._reached: dict[Key, Reached] = {}
         self._selections = Selections(core, self.notes)
         self._published = {(p.product, p.year) for p in published}
         self._held: dict[str, set[int]] = {name: set() for name in products()}
@@ -82,7 +87,9 @@ class Plan:
             if not all(map(self.is_stored, job.upstream)):
                 return None
             read = [list(self._digests(each).items()) for each in job.reads]
-            self._fingerprints[key] = fingerprint(self._recipe(job.product), job.as_of, read)
+            self._fingerprints[key] = fingerprint(
+                self._recipe(job.product), job.as_of, read, self._marks(job)
+            )
         return self._fingerprints[key]
 
     def folder(self, key: Key) -> Path:
@@ -110,7 +117,8 @@ class Plan:
                     if sha256 not in parquet:
                         parquet[sha256] = self.store.parquet(folder, table)
                     sources[job.as_of].append(Source(product.needs.index(read.need), sha256, year))
-        return Batch(product.name, self._settings, sources, parquet, code_fingerprint())
+        doubts = {job.as_of: self._reach(job) for job in jobs}
+        return Batch(product.name, self._settings, sources, parquet, code_fingerprint(), doubts)
 
     def save(self, job: Job, packed: Packed) -> None:
         self.store.put(self.folder(job.key), packed)
@@ -121,6 +129,29 @@ class Plan:
             if key in wanted:
                 wanted.update(job.upstream)
         return wanted
+
+    def _reach(self, job: Job) -> Reached:
+        """The doubts in what it reads, itself or through other products."""
+        if job.key not in self._reached:
+            found: set[tuple[Doubt, Input]] = set()
+            for need, maker, years in job.reads if self._doubts else ():
+                for year in () if need.shapes_only else years:
+                    if maker:
+                        found.update(self._reach(self.jobs[maker, year]))
+                    else:
+                        found.update(self._doubts_in(need.table, year))
+            self._reached[job.key] = found
+        return self._reached[job.key]
+
+    def _doubts_in(self, table: str, year: int) -> Reached:
+        return [
+            (d, each) for each in inputs_behind(table, year) for d in self._doubts if each.has(d)
+        ]
+
+    def _marks(self, job: Job) -> list[str]:
+        """All that decides which of its rows are doubtful."""
+        marks = sorted(str([doubt.reach, read]) for doubt, read in self._reach(job))
+        return marks and [*marks, str(self._settings.all_groups)]
 
     def _digests(self, read: Read) -> dict[int, str]:
         """By year. One without such rows is left out, as the product cannot tell it from none."""

@@ -24,7 +24,7 @@ from twmort.warehouse.manifest import HELD, STUDY, Manifest, Partition, release_
 from twmort.warehouse.notes import Notes
 from twmort.warehouse.retention import prune
 
-_MOVES_SHOWN = 8
+_LINES_SHOWN = 8
 _MOVES_KEPT = 50
 _HOW_TO_ACCEPT = (
     "The last release stays. twmort diff held shows the changes; repeat with --accept to publish."
@@ -45,7 +45,8 @@ def make_plan(run: Run, admitted: Admitted, scope: Scope) -> Plan:
         years = spans([year for name, year in damaged if name == product and year != STUDY])
         log.warning("Warning: the stored rows of %s are damaged", f"{product} {years}".strip())
     notes = Notes(run.home.cache / "digests.json")
-    return Plan(admitted.core(run.store), run.settings, scope, published, damaged, notes)
+    core = admitted.core(run.store)
+    return Plan(core, run.settings, scope, published, damaged, notes, admitted.doubts)
 
 
 def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> None:
@@ -94,7 +95,9 @@ def _build(run: Run, manifest: Manifest, contents: Contents, aside: Path) -> lis
         results = audit_changes(database, run.store, manifest, contents, base)
         run.checks += results
         if any(check.stops for check in results):
-            raise refusal(results, NOTHING_PUBLISHED)
+            raise refusal(
+                [*(check for check in run.checks if check.holds), *results], NOTHING_PUBLISHED
+            )
         contents.headlines = headlines(database)
         before = headlines_of(run.home, run.previous.release_id) if run.previous else []
         moves = moved(before, contents.headlines, run.settings.revisions)
@@ -116,17 +119,20 @@ def _reasons_to_hold(run: Run, admitted: Admitted, moves: list[Move]) -> list[st
             f"The release is held: a rollback restored release {last.release_id}, and this run would "
             "recompute it under other code or settings, or beyond its limits."
         ]
-    large = [f"  {move}" for move in moves if move.excess > 1]
-    more = [f"  and {len(large) - _MOVES_SHOWN} more"] if len(large) > _MOVES_SHOWN else []
-    return (
-        [
-            "The release is held, as it moves headline figures past their thresholds:",
-            *large[:_MOVES_SHOWN],
-            *more,
-        ]
-        if large
-        else []
-    )
+    unbelievable = [f"{row['message']} [{c.rule}]" for c in admitted.held_for for row in c.rows]
+    return [
+        *_listed("some counts are far beyond belief", unbelievable),
+        *_listed(
+            "it moves headline figures past their thresholds",
+            [str(move) for move in moves if move.excess > 1],
+        ),
+    ]
+
+
+def _listed(reason: str, lines: list[str]) -> list[str]:
+    more = [f"and {len(lines) - _LINES_SHOWN} more"] if len(lines) > _LINES_SHOWN else []
+    shown = [f"  {line}" for line in (*lines[:_LINES_SHOWN], *more)]
+    return [f"The release is held, as {reason}:", *shown] if lines else []
 
 
 def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
@@ -168,4 +174,5 @@ def _manifest(run: Run, admitted: Admitted, plan: Plan) -> Manifest:
         skipped=skipped,
         sources=admitted.periods,
         warnings=admitted.warnings,
+        doubts=admitted.doubts,
     )

@@ -114,8 +114,8 @@ def remembering(home: Home) -> Iterator[None]:
 
 
 def refusal(checks: list[Check], ending: str) -> DataError:
-    """The error for the checks that stop a run."""
-    errors = [check for check in checks if check.stops]
+    """The error for the checks that stop a run, and those that would have held it."""
+    errors = [check for check in checks if check.stops or check.holds]
     lines = [f"  {check.message} [{check.rule}]" for check in errors[:_REFUSALS_SHOWN]]
     if len(errors) > _REFUSALS_SHOWN:
         lines.append(f"  and {len(errors) - _REFUSALS_SHOWN} more, in ops.checks")

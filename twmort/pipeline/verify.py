@@ -95,7 +95,7 @@ def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:
     files, settings = files_in_force(manifest.ledger), Settings.model_validate(manifest.settings)
     readings = [read_raw(home, entry, settings) for entry in track(files, "files")]
     core = store_core(Staging(Sources(files, readings), settings).core(), store)
-    return Plan(core, settings, Scope(), manifest.partitions)
+    return Plan(core, settings, Scope(), manifest.partitions, doubts=manifest.doubts)
 
 
 def _compute(plan: Plan, keys: list[Key]) -> list[tuple[int, Path]]:

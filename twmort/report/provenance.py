@@ -4,7 +4,10 @@ from collections.abc import Iterable
 
 from twmort.report.release import Row
 from twmort.report.text import SEMICOLON, Text, join
-from twmort.report.words import CAUTIONS, DEATH_SOURCES, STAND_INS, word
+from twmort.report.words import CAUTIONS, DEATH_SOURCES, STAND_INS, area_name, word
+from twmort.warehouse.doubts import Doubt
+
+_DOUBTS_SHOWN = 3
 
 
 def caution(row: Row) -> Text | None:
@@ -14,7 +17,28 @@ def caution(row: Row) -> Text | None:
 
 
 def cautions(rows: Iterable[Row]) -> list[Text]:
-    return sorted({reason for row in rows for reason in _reasons(row)}, key=lambda each: each.en)
+    """With what is doubted, and why."""
+    rows = list(rows)
+    reasons = sorted({reason for row in rows for reason in _reasons(row)}, key=lambda each: each.en)
+    doubts = {doubt.problem: doubt for row in rows for doubt in row.get("doubts", ())}
+    latest = sorted(doubts.values(), key=lambda doubt: -doubt.year)
+    more = Text("and {n:,} more doubts", "另有 {n:,} 項疑義").fill(n=len(latest) - _DOUBTS_SHOWN)
+    return [
+        *reasons,
+        *map(_in_words, latest[:_DOUBTS_SHOWN]),
+        *[more][: len(latest) > _DOUBTS_SHOWN],
+    ]
+
+
+def _in_words(doubt: Doubt) -> Text:
+    return Text("{problem}", "{area} {year} 年（{problem}）").fill(
+        area=area_name(doubt.area_code), year=doubt.year, problem=doubt.problem
+    )
+
+
+def warned(warning: Row) -> str:
+    """One that `Behind.warnings` found."""
+    return f"{warning['message']} [{warning['rule']}]"
 
 
 def _reasons(row: Row) -> list[Text]:

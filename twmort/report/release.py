@@ -7,6 +7,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from twmort.history.behind import Behind, has_lineage
+from twmort.products.resting import DOUBTFUL
 from twmort.report.text import Text, moment
 from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
@@ -42,6 +44,10 @@ class Release:
             found.setdefault(table, {})[column] = kind
         return found
 
+    @cached_property
+    def behind(self) -> Behind:
+        return Behind(self.database, self.manifest)
+
     def has(self, table: str) -> bool:
         return self.manifest.table_rows.get(table, 0) > 0
 
@@ -53,7 +59,15 @@ class Release:
         if not self.has(table):
             return []
         test, values = conditions(equal)
-        return self.query(f"select * from {table} where {where} and {test} order by all", *values)
+        found = self.query(f"select * from {table} where {where} and {test} order by all", *values)
+        return self.with_doubts(table, found)
+
+    def with_doubts(self, table: str, rows: list[Row]) -> list[Row]:
+        """Each doubtful row gains its `doubts`, so that they show wherever it does."""
+        for row in rows if has_lineage(table) else ():
+            if row.get("reliability") == DOUBTFUL:
+                row["doubts"] = self.behind.doubts(table, [row])
+        return rows
 
     def latest(
         self, table: str, where: str = "true", by: str = "year", /, **equal: object

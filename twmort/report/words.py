@@ -35,6 +35,7 @@ DEATH_SOURCES = {
 }
 
 CAUTIONS = {
+    "doubtful_input": Text("a count behind it is in doubt", "所依據的資料有疑義"),
     "few_deaths": Text("too few deaths", "死亡人數過少"),
     "empty_age_group": Text("an age group has no population", "部分年齡組沒有人口"),
     "small_population": Text("5,000 person-years or fewer", "人年數在 5,000 以下"),
@@ -194,6 +195,8 @@ DATASETS = {name: Text(*dataset.label) for name, dataset in datasets.DATASETS.it
 RULES = {
     "correction": Text("Known fault, corrected", "已知問題，已校正"),
     "area_without_deaths": Text("An area has no deaths", "某地區沒有死亡數"),
+    "beyond_belief": Text("A count beyond belief was accepted", "難以置信的數字，已接受"),
+    "doubtful_input": Text("A count is in doubt", "數字有疑義"),
     "code_book_differs": Text("The code book differs from ours", "代碼表與內建對照不同"),
     "fractional_count": Text("A count is not whole", "人數不是整數"),
     "incomplete_county": Text("A county lacks townships", "縣市缺少部分鄉鎮市區"),

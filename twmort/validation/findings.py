@@ -61,44 +61,54 @@ def results(
 def _failures(
     suite: Suite, rule: Rule, rows: pl.DataFrame, checked: int, context: Context
 ) -> list[Check]:
-    kinds = []
+    kinds: list[tuple[pl.DataFrame, str | None]] = []
+    if rule.local:
+        rows = rows.with_columns(felt_in="area_code")
     for correction in context.accepted:
         if rule.acceptable and correction.rule == rule.rule:
             covered = correction.covers()
-            kinds.append((rows.filter(covered), "warning", f"Accepted: {correction.reason}."))
+            kinds.append((rows.filter(covered), f"Accepted: {correction.reason}."))
             rows = rows.filter(~covered)
-    kinds.append((rows, rule.severity, rule.advice))
+    kinds.append((rows, None))
 
     checks = []
-    for offenders, severity, advice in kinds:
+    for offenders, accepted in kinds:
         by_file = offenders.partition_by("file_id") if "file_id" in rows.columns else [offenders]
         for part in filter(len, by_file):
             file = context.files[part["file_id"][0]] if "file_id" in part.columns else None
-            kept = part.drop("file_id", strict=False).head(ROWS_KEPT).fill_nan(None)
-            first = kept.row(0, named=True)
-            where = place(file.name if file else suite.name, first.get("sheet"), first.get("line"))
-            problem = rule.problem.format_map(
-                {k: _Blank() if v is None else v for k, v in first.items()}
-            )
+            # Every doubt is kept, as each marks its own figures.
+            kept = part if "grade" in part.columns else part.head(ROWS_KEPT)
+            kept = kept.drop("file_id", strict=False).fill_nan(None)
+            problems = [
+                _problem(rule, file.name if file else suite.name, r) for r in kept.to_dicts()
+            ]
+            advice = accepted or rule.advice
             more = f" (and {part.height - 1:,} more)" if part.height > 1 else ""
-            message = f"{where}: {problem}{more}. {advice}".strip()
-            name, sha256 = (file.name, file.sha256) if file else (None, None)
+            # The journal is JSON, which has no dates.
+            kept = kept.cast({pl.Date: pl.String}).with_columns(
+                message=pl.Series([f"{problem}. {advice}".strip() for problem in problems])
+            )
             checks.append(
                 Check(
                     suite.name,
                     rule.rule,
-                    severity,
+                    "warning" if accepted else rule.severity,
                     False,
                     checked,
                     part.height,
-                    name,
-                    sha256,
-                    message,
-                    # The journal is JSON, which has no dates.
-                    kept.cast({pl.Date: pl.String}).to_dicts(),
+                    *((file.name, file.sha256) if file else (None, None)),
+                    message=f"{problems[0]}{more}. {advice}".strip(),
+                    rows=kept.to_dicts(),
+                    holds=rule.holds and not accepted,
+                    accepted=bool(accepted),
                 )
             )
     return checks
+
+
+def _problem(rule: Rule, file: str, row: dict[str, Any]) -> str:
+    problem = rule.problem.format_map({k: _Blank() if v is None else v for k, v in row.items()})
+    return f"{place(file, row.get('sheet'), row.get('line'))}: {problem}"
 
 
 class _Blank:

@@ -12,6 +12,7 @@ from twmort.reference.causes import CAUSES
 from twmort.reference.corrections import CORRECTIONS, Correction
 from twmort.settings import Settings
 from twmort.suites import load_suite
+from twmort.validation.doubts import SUITE, Tallies
 from twmort.validation.findings import Context, note
 from twmort.validation.hearings import Docket, Hearing
 from twmort.validation.views import view
@@ -52,12 +53,13 @@ def check_sources(sources: Sources, settings: Settings) -> tuple[list[Check], Ye
 def _notes(sources: Sources) -> list[Check]:
     checks = [note(file.name, file.sha256, rule, text) for file, rule, text in sources.notes]
     for check in checks:
-        # So that a correction shows only behind the figures of its source and years.
+        # So that a correction shows only behind the figures of its source, years and areas.
         met = [each for each in CORRECTIONS if each.reason in str(check.message)]
         check.rows = [
-            {"source": c.source, "year": year}
+            {"source": c.source, "year": year, "area_code": area}
             for c in met
             for year in range(c.years[0], c.years[1] + 1)
+            for area in c.areas or [None]
         ]
     return checks
 
@@ -94,17 +96,20 @@ def _each_dataset(
 
 def _across_datasets(staging: YearlyStaging, context: Context, basis: Any) -> list[Check]:
     docket = Docket(context)
-    hearing = Hearing(load_suite("across_sources"), docket)
+    hearing, belief = (Hearing(load_suite(name), docket) for name in ("across_sources", SUITE))
+    tallies = Tallies(staging, basis)
     basis = basis, hearing.terms(OF_ONE_YEAR)
     kept = staging.sources.memo.by_year("checks.years", basis, staging.keys)
     hearing.keep(OF_ONE_YEAR, kept)
-    for years, staged in staging.stage(kept.missing):
-        in_batch = pl.col("year").is_in(years)
+    for years, staged in staging.stage({*kept.missing, *tallies.missing}):
+        in_batch = pl.col("year").is_in([year for year in years if year in kept.missing])
         hearing.put(OF_ONE_YEAR, lambda name: staged.view(name).filter(in_batch))  # noqa: B023
+        tallies.add(staged, years)
     whole = cache(staging.whole)
     hearing.put_the_rest(lambda name: whole().view(name))
+    belief.put_the_rest(lambda _: tallies.doubts(context))
     docket.judge()
-    return hearing.results(order=OF_ONE_YEAR)
+    return hearing.results(order=OF_ONE_YEAR) + belief.results()
 
 
 def _context(sources: Sources, settings: Settings) -> Context:

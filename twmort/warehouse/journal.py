@@ -30,7 +30,11 @@ def _new_run_id() -> str:
 
 @dataclass
 class Check:
-    """One rule's result: passed, or failed by `rows` of one file."""
+    """One rule's result: passed, or failed by `rows` of one file, each with its own `message`.
+
+    An error that `holds` keeps the release back, and does not stop the run. An `accepted` failure
+    has a reason in the settings or the corrections.
+    """
 
     suite: str
     rule: str
@@ -42,10 +46,12 @@ class Check:
     sha256: str | None = None
     message: str | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
+    holds: bool = False
+    accepted: bool = False
 
     @property
     def stops(self) -> bool:
-        return self.severity == "error" and not self.passed
+        return self.severity == "error" and not self.passed and not self.holds
 
     def brief(self) -> dict[str, Any]:
         return {
@@ -88,8 +94,8 @@ def save_run(home: Home, record: RunRecord, checks: list[Check]) -> None:
             {**key, **vars(check), "rows": None} for key, check in zip(keys, checks, strict=True)
         ]
         rows = [
-            {**key, "position": position, "row": row}
-            | {name: row.get(name) for name in ("sheet", "line", "year", "area_code")}
+            {**key, "position": position, "row": {k: v for k, v in row.items() if k != "message"}}
+            | {name: row.get(name) for name in ("sheet", "line", "year", "area_code", "message")}
             for key, check in zip(keys, checks, strict=True)
             for position, row in enumerate(check.rows)
         ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from twmort.errors import UsageError
 from twmort.warehouse.disk import read_json, write_json
+from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
 
@@ -47,7 +48,7 @@ class Manifest:
 
     `in_use` has the checksums of the files that still contribute rows. `sources` has each source's
     first and last period and its latest delivery. `unasked` has the forecast base years that
-    no run has asked for.
+    no run has asked for. `doubts` are those that mark its figures.
     """
 
     release_id: int
@@ -70,6 +71,7 @@ class Manifest:
     unasked: list[tuple[str, int]] = field(default_factory=list)
     table_rows: dict[str, int] = field(default_factory=dict)
     database_sha256: str = ""
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def awaiting_a_run(self) -> list[tuple[str, int]]:
@@ -96,6 +98,7 @@ def load_manifest(home: Home, release_id: int | str) -> Manifest:
             "partitions": [Partition(**partition) for partition in stored["partitions"]],
             "pending": [tuple(pair) for pair in stored["pending"]],
             "unasked": [tuple(pair) for pair in stored.get("unasked", [])],
+            "doubts": [Doubt(**doubt) for doubt in stored.get("doubts", [])],
             "skipped": [Skip(**skip) for skip in stored["skipped"]],
         }
     )

@@ -28,8 +28,13 @@ _SUFFIXES = {
 _FORMULA = r"^(\s*[-=+@＝＋－＠]|[\t\r])"
 
 
-def export(selection: Selection, kind: str | None, output: Path | None) -> tuple[Path, int]:
-    """Write the rows, and return where and how many. Without a `kind`, the output's name decides."""
+def export(
+    selection: Selection, kind: str | None, output: Path | None
+) -> tuple[Path, int, list[str]]:
+    """Write the rows, and return where, how many, and their warnings.
+
+    Without a `kind`, the output's name decides.
+    """
     kind, release = _format(kind, output), selection.release
     if kind in ("moi", "hmd"):
         selection = life_tables.whole_tables(selection)
@@ -40,15 +45,16 @@ def export(selection: Selection, kind: str | None, output: Path | None) -> tuple
             f"{count:,} rows are more than Excel holds; filter them, or use --format csv or parquet"
         )
     rows = selection.rows()
+    warnings = selection.warnings(rows)
     if kind == "hmd":
-        return _write_hmd(life_tables.hmd_files(release, rows), output), rows.height
+        return _write_hmd(life_tables.hmd_files(selection, rows), output), rows.height, warnings
 
     named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
     if release.manifest.synthetic:
         named = named.with_columns(synthetic=True)
     if output == STANDARD_OUTPUT:
         _write_csv(named, sys.stdout.buffer)
-        return output, rows.height
+        return output, rows.height, warnings
     path = output_file(output, name + "_moi" * (kind == "moi") + _SUFFIXES[kind][0])
     with replacing(path) as aside:
         if kind == "csv":
@@ -59,14 +65,14 @@ def export(selection: Selection, kind: str | None, output: Path | None) -> tuple
                 f"twmort.{title.en.split()[0].lower()}": join(
                     (join(line, SENTENCES) for line in lines), LINES
                 ).en
-                for title, lines in about(selection, rows)
+                for title, lines in about(selection, rows, warnings)
             }
             named.write_parquet(aside, metadata=notes)
         elif kind == "moi":
-            life_tables.write_ministry(aside, release, rows, about(selection, rows))
+            life_tables.write_ministry(aside, selection, rows, about(selection, rows, warnings))
         else:
-            workbooks.write_table(aside, name, _flat(named), about(selection, rows))
-    return path, rows.height
+            workbooks.write_table(aside, name, _flat(named), about(selection, rows, warnings))
+    return path, rows.height, warnings
 
 
 def _format(kind: str | None, output: Path | None) -> str:

@@ -21,12 +21,13 @@ _CONVENTIONS = Text(
     "年份為西元年，合併多年者列於最後一年。區間為 95%。空白表示缺值，不是零。"
     "地區依現行行政區，全國、縣市、鄉鎮市區各有自己的資料列，請勿混合加總。",
 )
+_WARNINGS = Text("Warnings on these areas and years", "這些地區與年份的警告（英文原文）")
 
 # A heading, and its lines of cells.
 Part = tuple[Text, Sequence[Sequence[object]]]
 
 
-def about(selection: Selection, rows: pl.DataFrame) -> list[Part]:
+def about(selection: Selection, rows: pl.DataFrame, warnings: list[str]) -> list[Part]:
     release, manifest = selection.release, selection.release.manifest
     present = [column for column in _FLAGS if column in rows.columns]
     flags = rows.select(present).unique().to_dicts() if present else []
@@ -65,6 +66,7 @@ def about(selection: Selection, rows: pl.DataFrame) -> list[Part]:
             ],
         ),
         (Text("Notes", "附註"), [["", note] for note in notes if note]),
+        *[(_WARNINGS, [["", warning] for warning in warnings])][: bool(warnings)],
         (
             Text("Sources in the release", "本版資料來源"),
             [

@@ -14,7 +14,7 @@ from twmort.report.export.about import Part
 from twmort.report.export.selection import Selection
 from twmort.report.export.workbooks import put, workbook
 from twmort.report.provenance import cautions, stand_ins
-from twmort.report.release import Release, Row
+from twmort.report.release import Row
 from twmort.report.text import SEMICOLON, join
 from twmort.report.words import SEXES, SYNTHETIC, area_name, cause_name
 from twmort.sources.values import ROC_OFFSET
@@ -65,7 +65,7 @@ def _age(row: Row) -> int | str:
     return row["age"] if row["age_width"] else f"{row['age']}+"
 
 
-def write_ministry(path: Path, release: Release, rows: pl.DataFrame, about: list[Part]) -> None:
+def write_ministry(path: Path, selection: Selection, rows: pl.DataFrame, about: list[Part]) -> None:
     """A sheet for each table and year, with two printed pages for each sex."""
     with workbook(path, about) as book:
         styles = {
@@ -82,11 +82,11 @@ def write_ministry(path: Path, release: Release, rows: pl.DataFrame, about: list
             first = table.row(0, named=True)
             label = re.sub(r"\W", "", area_name(_area(first)).zh)[:16]
             sheet = book.add_worksheet(f"表{number} {label} {first['year'] - ROC_OFFSET}")
-            _write_sheet(sheet, formats, number, table, release)
+            _write_sheet(sheet, formats, number, table, selection)
 
 
 def _write_sheet(
-    sheet: Any, formats: dict[str, Any], number: int, table: pl.DataFrame, release: Release
+    sheet: Any, formats: dict[str, Any], number: int, table: pl.DataFrame, selection: Selection
 ) -> None:
     sheet.set_column(0, len(_COLUMNS), 12.5)
     sheet.set_paper(9)
@@ -111,7 +111,7 @@ def _write_sheet(
             for column, name in enumerate(_COLUMNS, 1):
                 put(sheet, line, column, row[name], formats[name])
             line += 1
-        line = _write_line(sheet, line, [_footnote(page, release)], formats["note"]) + 1
+        line = _write_line(sheet, line, [_footnote(page, selection)], formats["note"]) + 1
         breaks.append(line)
     sheet.set_h_pagebreaks(breaks[:-1])
 
@@ -137,18 +137,21 @@ def _period(row: Row) -> str:
     return f"民國{'-'.join(str(end - ROC_OFFSET) for end in ends)}年"
 
 
-def _footnote(page: list[Row], release: Release) -> str:
+def _footnote(page: list[Row], selection: Selection) -> str:
+    release = selection.release
+    first = release.with_doubts(selection.table, page[:1])
     made = f"twmort 計算，{release.title.zh}，非內政部發布"
-    flagged = [*cautions(page[:1]), *stand_ins(page[:1])]
+    flagged = [*cautions(first), *stand_ins(first)]
     opening = f"{SYNTHETIC.zh} SYNTHETIC" if release.manifest.synthetic else made
     return f"註：{join([opening, *flagged], SEMICOLON).zh}"
 
 
-def hmd_files(release: Release, rows: pl.DataFrame) -> dict[str, str]:
+def hmd_files(selection: Selection, rows: pl.DataFrame) -> dict[str, str]:
     """By name, a file for each table and sex with all its years, to the database's precision.
 
     Its ages run to 110, and ours end sooner. What nobody computed is a dot, its mark for missing.
     """
+    release = selection.release
     day = datetime.fromisoformat(release.manifest.published_at)
     stamp = (
         f"Last modified: {day:%d} {_MONTHS[day.month - 1]} {day:%Y};  twmort, {release.title.en}"
@@ -163,6 +166,7 @@ def hmd_files(release: Release, rows: pl.DataFrame) -> dict[str, str]:
         # Tables of another kind must not be read back as the area's plain one.
         place = area_name(_area(first)).en + (f" ({' '.join(kind)})" if kind else "")
         place = place.replace(" (", " (without ", 1) if "cause" in first else place
+        release.with_doubts(selection.table, [row for row in records if not row["age"]])
         flagged = [*cautions(records), *stand_ins(records)]
         notes = f";  in some or all years: {join(flagged).en}" if flagged else ""
         lines = [f"{place}, Life tables (period 1x1), {sex}\t{stamp}{notes}", "", _HMD_HEADER]

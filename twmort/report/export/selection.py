@@ -9,9 +9,12 @@ import duckdb
 import polars as pl
 
 from twmort.errors import UsageError
+from twmort.history.behind import has_lineage
+from twmort.products.resting import DOUBTFUL, figure_keys
 from twmort.progress import spans
 from twmort.reference.areas import AREAS
 from twmort.report import choices
+from twmort.report.provenance import warned
 from twmort.report.release import Release, conditions
 from twmort.report.text import Text
 from twmort.report.words import SEXES, area_name, cause_name, word
@@ -74,6 +77,21 @@ class Selection:
         if rows.is_empty():
             raise UsageError(self._why_empty())
         return rows
+
+    def warnings(self, rows: pl.DataFrame) -> list[str]:
+        """Those that concern the rows' areas and years."""
+        if not has_lineage(self.table):
+            return []
+        keys = figure_keys(rows)
+        # Only a doubt tells one cause or sex from another.
+        some = [
+            rows.unique([key for key in keys if key not in ("cause", "sex")], maintain_order=True)
+        ]
+        if "reliability" in keys:
+            some.append(rows.filter(reliability=DOUBTFUL).unique(keys, maintain_order=True))
+        return list(
+            map(warned, self.release.behind.warnings(self.table, pl.concat(some).to_dicts()))
+        )
 
     def _run(self, what: str, ending: str = "") -> duckdb.DuckDBPyRelation:
         test, values = conditions(self.wanted)

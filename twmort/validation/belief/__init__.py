@@ -15,6 +15,8 @@ from twmort.validation.belief.reach import felt_in, located
 from twmort.validation.belief.repeats import repeats
 from twmort.validation.belief.tallies import Series, all_series
 
+# The kinds of doubt that are about how many there are, and not about a pattern that has shifted.
+AMOUNTS = ("total", "sex", "age", "cause")
 _VIEW = pl.Schema(
     {
         "file_id": pl.Int32,
@@ -24,12 +26,13 @@ _VIEW = pl.Schema(
         "month": pl.Int8,
         "area_code": pl.String,
         "sex": pl.String,
-        "causes": pl.List(pl.String),
+        "causes": pl.String,
         "kind": pl.String,
         "grade": pl.String,
         "with_parts": pl.Boolean,
         "felt_in": pl.String,
         "problem": pl.String,
+        "registered_to": pl.String,
     }
 )
 
@@ -40,7 +43,17 @@ def question(tallied: Mapping[str, pl.DataFrame], file_names: Sequence[str]) -> 
         located(_doubts(list(all_series(tallied)))),
         key=lambda each: (-each.departure.grade, -each.departure.misplaced),
     )
-    return pl.DataFrame([_row(each, file_names) for each in doubts], _VIEW, orient="row")
+    levels = _registered_to(tallied.get("deaths"))
+    rows = [_row(each, file_names) for each in doubts]
+    return pl.DataFrame([(*row, levels.get(row[3])) for row in rows], _VIEW, orient="row")
+
+
+def _registered_to(deaths: pl.DataFrame | None) -> dict[object, str]:
+    """By year, the smallest level of area that the register's deaths have."""
+    if deaths is None:
+        return {}
+    finest = deaths.sort(pl.col("area_code").str.len_bytes())["year", "area_code"]
+    return {year: AREAS[area].level for year, area in finest.rows()}
 
 
 def _doubts(every: list[Series]) -> list[Doubt]:
@@ -107,7 +120,7 @@ def _row(doubt: Doubt, file_names: Sequence[str]) -> tuple[object, ...]:
     return (
         *(unit[name] for name in ("file_id", "source", "dataset", "year", "month", "area_code")),
         found.sex,
-        list(found.causes or filter(None, [unit["cause"]])) or None,
+        ",".join(found.causes) or unit["cause"],
         found.kind,
         found.grade.name.lower(),
         unit["summed"],
