@@ -9,7 +9,7 @@ import click
 from flows.cli import console
 from twmort.progress import plural
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import current_manifest
+from twmort.warehouse.manifest import Manifest, current_manifest, load_manifest
 
 _WARNINGS_SHOWN = 8
 _MEMBERS_NAMED = 5
@@ -23,9 +23,9 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
     warnings = [problem for problem in record["problems"] if problem["severity"] == "warning"]
     for problem in refused:
         console.say(f"Refused: {problem['message']}")
-    _say_warnings(warnings)
-
     release = current_manifest(home)
+    _say_warnings(warnings, _said_before(home, record, release))
+
     if release is None:
         click.echo("Nothing to publish: no file of a known layout has been taken in.")
         return
@@ -65,21 +65,39 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
         click.echo(console.SYNTHETIC)
 
 
-def _say_warnings(warnings: list[dict[str, Any]]) -> None:
-    """Name every file that was left out, and one example of each other kind."""
+def _said_before(home: Home, record: dict[str, Any], release: Manifest | None) -> set[str]:
+    """The warnings of the release that was current when the run began."""
+    if release and release.run_id == record["run_id"]:
+        release = load_manifest(home, release.parent_id) if release.parent_id else None
+    return {warning["message"] for warning in release.warnings} if release else set()
+
+
+def _say_warnings(warnings: list[dict[str, Any]], said: set[str]) -> None:
+    """The new ones, with doubts first; every file that was left out; and a count of the rest."""
     left_out = [w for w in warnings if w["rule"] == "unknown_layout"]
+    old = [w for w in warnings if w["message"] in said and w not in left_out]
+    new = [w for w in warnings if w not in (*left_out, *old) and w["rule"] != "correction"]
+    doubts = [w for w in new if w["suite"] == "belief"][-_WARNINGS_SHOWN:]
+    others = [w for w in new if w["suite"] != "belief"]
+    lines = [f"{w['message']} [{w['rule']}]" for w in (*reversed(doubts), *others)]
+    if len(others) > _WARNINGS_SHOWN:
+        lines[len(doubts) :] = _one_of_each_kind(others)[:_WARNINGS_SHOWN]
+    for line in lines:
+        console.say(f"Warning: {line}")
     if left_out:
         console.say(f"Warning: {left_out_in_words(left_out)}")
-    others = [w for w in warnings if w["rule"] not in ("unknown_layout", "correction")]
-    counts = Counter(w["rule"] for w in others)
-    for rule, count in list(counts.items())[:_WARNINGS_SHOWN]:
-        latest = [w for w in others if w["rule"] == rule][-1]
-        console.say(
-            f"Warning: {latest['message']}"
-            + (f" [{rule}, in {count} files]" if count > 1 else f" [{rule}]")
-        )
-    if len(warnings) > len(left_out) + min(len(counts), _WARNINGS_SHOWN):
-        console.say("twmort status lists all the warnings.")
+    if len(warnings) > len(left_out) + len(lines):
+        earlier = f"Still standing: {plural(len(old), 'earlier warning')}. " if old else ""
+        console.say(f"{earlier}twmort status lists all the warnings.")
+
+
+def _one_of_each_kind(warnings: list[dict[str, Any]]) -> list[str]:
+    counts = Counter(w["rule"] for w in warnings)
+    latest = {w["rule"]: w["message"] for w in warnings}
+    return [
+        f"{latest[rule]} [{rule}{f', in {count} files' if count > 1 else ''}]"
+        for rule, count in counts.items()
+    ]
 
 
 def left_out_in_words(warnings: list[dict[str, Any]]) -> str:

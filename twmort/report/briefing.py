@@ -1,9 +1,23 @@
 """One county's briefing, for its health bureau."""
 
+from twmort.history.behind import has_lineage
+from twmort.products.resting import upwards
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
 from twmort.report import absence, charts
-from twmort.report.blocks import Block, Cell, Figure, Note, Page, Section, Table, View, by_sex, only
+from twmort.report.blocks import (
+    Block,
+    Cell,
+    Figure,
+    Listing,
+    Note,
+    Page,
+    Section,
+    Table,
+    View,
+    by_sex,
+    only,
+)
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation, ratio_sign, verdict
 from twmort.report.charts import GREY, RED, TEAL, Point, Series, points
 from twmort.report.maps import Atlas
@@ -11,8 +25,8 @@ from twmort.report.release import Release, Row
 from twmort.report.sections import causes, excess, headline, longevity, losses, townships
 from twmort.report.sections.common import CAUSE, DEATHS, dated, main_sex, marked
 from twmort.report.staleness import stale_warning
-from twmort.report.text import SEMICOLON, Text, interval, join, number, years
-from twmort.report.words import MOHW, MOI, area_name, cause_name
+from twmort.report.text import SEMICOLON, Text, interval, join, number, text, years
+from twmort.report.words import MOHW, MOI, RULES, area_name, cause_name, word
 
 _TESTED = 15
 _RATES = "mart.standardised_rate"
@@ -46,10 +60,58 @@ def briefing(release: Release, county: str) -> Page:
         townships.of_county(release, county, atlas),
         Section("losses", Text("Years lost and excess deaths", "生命損失與超額死亡"), burden),
     ]
+    doubts, others = _warnings(release, county, sections)
+    opening[bool(stale) : bool(stale)] = doubts
+    burden += others
     title = Text("{county}: mortality briefing", "{county}死亡統計簡報").fill(
         county=area_name(county)
     )
     return Page(title, release.title, sections, atlas.geojson())
+
+
+def _warnings(
+    release: Release, county: str, sections: list[Section]
+) -> tuple[list[Block], list[Block]]:
+    """On the county's own figures in the briefing: the doubts about its last years, and all the rest."""
+    shown = {
+        table: [row for row in rows if county in upwards(row.get("area_code", NATION))]
+        for table, rows in _rows_shown(sections).items()
+    }
+    found = [each for table, rows in shown.items() for each in release.behind.warnings(table, rows)]
+    latest = {
+        doubt.message
+        for table, rows in shown.items()
+        for doubt in release.behind.doubts(table, _of_last_year(rows))
+    }
+    rest = {each["message"]: each["rule"] for each in found if each["message"] not in latest}
+    doubts = Note(
+        Text("A count behind these figures is in doubt", "所依據的資料有疑義（英文原文）"),
+        points=[text(message) for message in sorted(latest)],
+        tone="warn",
+    )
+    others = Listing(
+        Text("Warnings on this county's files", "與本縣市資料有關的警告"),
+        Table(
+            [Text("Kind", "類別"), Text("Message", "訊息（英文原文）")],
+            [[word(RULES, rule), message] for message, rule in rest.items()],
+            "lw",
+        ),
+        folded=True,
+    )
+    return [doubts] if latest else [], [others] if rest else []
+
+
+def _rows_shown(sections: list[Section]) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for block in (block for section in sections for block in section.blocks):
+        if isinstance(block, Figure) and has_lineage(block.table):
+            found.setdefault(block.table, []).extend(block.rows)
+    return found
+
+
+def _of_last_year(rows: list[Row]) -> list[Row]:
+    last = max((row["year"] for row in rows), default=None)
+    return [row for row in rows if row["year"] == last]
 
 
 def _findings(release: Release, county: str, rates: list[Row]) -> list[Block]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from twmort.validation.belief import AMOUNTS, question
+from twmort.validation.belief import question
+from twmort.validation.belief.doubt import AMOUNTS
 from twmort.validation.belief.tallies import tallies_by_area
 from twmort.validation.findings import Context
 from twmort.warehouse.doubts import Doubt

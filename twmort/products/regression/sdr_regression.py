@@ -1,14 +1,15 @@
 """Life expectancy from the SDR or the SMR (Yue, Wang and Lu): fits, backcasts and townships."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from twmort.methods.arrays import Floats, ratio
 from twmort.products.frames import long_frame
-from twmort.products.life_tables.life_table import SHAPE_COLUMNS
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.life_tables.life_table import POOLED_YEARS, SHAPE_COLUMNS
+from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.regression import sdr_counties
 from twmort.products.regression.sdr_models import (
     CELLS,
@@ -92,6 +93,11 @@ def _backcasts(inputs: Inputs, panel: Panel, current: Panel) -> pl.DataFrame | N
     ).filter(pl.col("counties") > 0)
 
 
+def _lineage(row: dict[str, Any]) -> Lineage:
+    """A township's figure rests on the base years' pooled counts. Only the backcast reads further."""
+    return Lineage(row["year"] - BASE_YEARS - POOLED_YEARS + 1 if "is_default" in row else None)
+
+
 PRODUCT = Product(
     name="sdr_regression",
     tables=(
@@ -116,4 +122,5 @@ PRODUCT = Product(
     compute=compute,
     settings=(),
     owns=lambda row: row["method"].startswith(tuple(f"{index}_regression" for index in INDICES)),
+    lineage=_lineage,
 )

@@ -30,6 +30,7 @@ def section(release: Release) -> Section:
         if release.has(_TABLE)
         else []
     )
+    release.with_doubts(_TABLE, rows)
     rows.sort(key=lambda row: (row["source"] != "tipd", row["population_group"] != INDIGENOUS))
     blocks: list[Block] = []
     if not only(rows, source="tipd"):

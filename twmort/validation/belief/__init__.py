@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from twmort.methods.arrays import Floats
 from twmort.reference.areas import AREAS
 from twmort.validation.belief.chance import Grade
 from twmort.validation.belief.doubt import Doubt
@@ -15,8 +16,6 @@ from twmort.validation.belief.reach import felt_in, located
 from twmort.validation.belief.repeats import repeats
 from twmort.validation.belief.tallies import Series, all_series
 
-# The kinds of doubt that are about how many there are, and not about a pattern that has shifted.
-AMOUNTS = ("total", "sex", "age", "cause")
 _VIEW = pl.Schema(
     {
         "file_id": pl.Int32,
@@ -39,12 +38,12 @@ _VIEW = pl.Schema(
 
 def question(tallied: Mapping[str, pl.DataFrame], file_names: Sequence[str]) -> pl.DataFrame:
     """A row for each doubt, the gravest first. `tallied` has each dataset's tallies."""
+    found, expected = _doubts(list(all_series(tallied)))
     doubts = sorted(
-        located(_doubts(list(all_series(tallied)))),
-        key=lambda each: (-each.departure.grade, -each.departure.misplaced),
+        located(found), key=lambda each: (-each.departure.grade, -each.departure.misplaced)
     )
     levels = _registered_to(tallied.get("deaths"))
-    rows = [_row(each, file_names) for each in doubts]
+    rows = [_row(each, felt_in(each, expected.get(each.series)), file_names) for each in doubts]
     return pl.DataFrame([(*row, levels.get(row[3])) for row in rows], _VIEW, orient="row")
 
 
@@ -56,13 +55,15 @@ def _registered_to(deaths: pl.DataFrame | None) -> dict[object, str]:
     return {year: AREAS[area].level for year, area in finest.rows()}
 
 
-def _doubts(every: list[Series]) -> list[Doubt]:
+def _doubts(every: list[Series]) -> tuple[list[Doubt], dict[Series, Floats]]:
+    """With the totals that each series' past leads one to expect."""
     deaths = [each for each in every if each.subject == "deaths" and each.tally.by_age is not None]
     certain = [doubt for each in every for doubt in repeats(each)]
     certain += [doubt for each in deaths if not each.is_part for doubt in more_women_than_men(each)]
     held = _units(certain, Grade.HELD)
     pasts = {each: Past(each, [unit for series, unit in held if series is each]) for each in every}
-    others = OtherSources({each: past.expected for each, past in pasts.items()})
+    expected = {each: past.expected for each, past in pasts.items()}
+    others = OtherSources(expected)
     own = [doubt for past in pasts.values() for doubt in _unless_borne_out(past.doubts, others)]
 
     # Another source says more than the past does, unless it is in question itself.
@@ -78,7 +79,7 @@ def _doubts(every: list[Series]) -> list[Doubt]:
     for people in (each for each in every if each.subject == "population"):
         for each in deaths if people.tally.by_age is not None else ():
             found += against_people(each, people, questioned)
-    return _gravest(found)
+    return _gravest(found), expected
 
 
 def _unless_borne_out(doubts: Iterable[Doubt], others: OtherSources) -> Iterator[Doubt]:
@@ -107,7 +108,7 @@ def _gravest(doubts: list[Doubt]) -> list[Doubt]:
     return list(kept.values())
 
 
-def _row(doubt: Doubt, file_names: Sequence[str]) -> tuple[object, ...]:
+def _row(doubt: Doubt, felt: str, file_names: Sequence[str]) -> tuple[object, ...]:
     series, found = doubt.series, doubt.departure
     unit = series.units.row(int(doubt.unit), named=True)
     area, against = AREAS[unit["area_code"]], doubt.against
@@ -124,6 +125,6 @@ def _row(doubt: Doubt, file_names: Sequence[str]) -> tuple[object, ...]:
         found.kind,
         found.grade.name.lower(),
         unit["summed"],
-        felt_in(doubt),
+        felt,
         problem,
     )

@@ -6,6 +6,9 @@ from math import log10
 from twmort.validation.belief.chance import Grade
 from twmort.validation.belief.tallies import Series
 
+# The kinds of departure that are about how many there are, and not about a pattern that has shifted.
+AMOUNTS = ("total", "sex", "age", "cause")
+
 
 @dataclass(frozen=True)
 class Departure:

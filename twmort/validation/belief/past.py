@@ -10,7 +10,7 @@ from twmort.datasets.belief import Limits
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.reference.causes import CAUSES, series_breaks
 from twmort.validation.belief.departures import Terms, departures
-from twmort.validation.belief.doubt import Doubt
+from twmort.validation.belief.doubt import AMOUNTS, Doubt
 from twmort.validation.belief.tallies import Series, Tally
 
 # For a total alone, and for one whose area's common trend with the others is known.
@@ -57,6 +57,7 @@ class Past:
             for step in (1, -1)
         )
         self.expected = np.full(units.height, np.nan)
+        self._set_aside: dict[str, Ints] = {}
         self.doubts: list[Doubt] = []
         starts = np.flatnonzero(np.diff(self._time)) + 1
         for period in np.split(np.arange(units.height), starts):
@@ -67,19 +68,12 @@ class Past:
         past = self._neighbours(units, self._before, wanted)
         has_past = past[:, 0] >= 0
         doubts = self._compare(units[has_past], past[has_past], record=True)
-        for doubt in doubts.values():
-            last = self._before[doubt[0].unit]
-            if not self._sound[last] and doubt[0].departure.kind in (
-                "total",
-                "sex",
-                "age",
-                "cause",
-            ):
-                unit = np.array([doubt[0].unit])
-                if not self._compare(unit, np.array([[last]])):
-                    self._lasts(doubt[0].unit)
-                    continue
-            self._keep(doubt)
+        for unit, doubt in doubts.items():
+            last, about_amount = self._before[unit], doubt[0].departure.kind in AMOUNTS
+            if about_amount and not self._sound[last] and self._agrees(unit, np.array([last])):
+                self._lasts(unit, past[units == unit][0])
+            elif not (about_amount and self._returns(unit)):
+                self._keep(doubt)
 
         first = units[~has_past]
         future = self._neighbours(first, self._after, 2) if first.size else np.zeros((0, 2), int)
@@ -94,11 +88,24 @@ class Past:
             for unit in sorted(both.keys() & self._compare(first, second).keys()):
                 self._keep(both[unit])
 
-    def _lasts(self, unit: int) -> None:
-        """Forget the past from before the change."""
+    def _agrees(self, unit: int, others: Ints) -> bool:
+        return not self._compare(np.array([unit]), others[None])
+
+    def _lasts(self, unit: int, earlier: Ints) -> None:
+        """Set aside the past from before the change."""
+        self._set_aside[self._series.area(unit)] = earlier
         self._before = self._before.copy()
         self._before[unit] = -1
         self.expected[unit] = np.nan
+
+    def _returns(self, unit: int) -> bool:
+        """Whether it is back where it was before a change that seemed to last."""
+        earlier = self._set_aside.get(self._series.area(unit))
+        if earlier is None or self._time[unit] - self._time[earlier[0]] > _FURTHEST_YEARS:
+            return False
+        if returns := self._agrees(unit, earlier):
+            self._lasts(unit, earlier)
+        return returns
 
     def _keep(self, doubts: list[Doubt]) -> None:
         self.doubts += doubts

@@ -30,6 +30,8 @@ _SHAPE_DEATHS = 1000
 _SHIFTS = (-2, -1, 1, 2)
 # The mean age must move this far, which the open group keeps below the slip itself.
 _LEAST_YEARS = 2.0
+# Among fewer, a new care home or a few hard winters can look like a slip.
+_FEWEST_DISPLACED = 300
 # Fewer deaths can change places when a few doctors change how they fill in certificates.
 _FEWEST_SWAPPED = 250
 
@@ -87,6 +89,7 @@ def displaced_ages(
         ratio(each.sum(axis=1) @ MIDDLES, each.sum(axis=(1, 2))) for each in (observed, expected)
     )
     grades = _grades(fit(0), fits.min(axis=0), 2 * edges.sum(axis=1), noise)
+    grades *= observed.sum(axis=(1, 2)) >= _FEWEST_DISPLACED
     for unit in np.flatnonzero(grades * ((came - due) * np.sign(shifts) > _LEAST_YEARS)):
         years = shifts[unit]
         yield (

@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from twmort.methods.arrays import Floats
 from twmort.reference.areas import AREAS
 from twmort.reference.causes import ALL, CAUSES
 from twmort.validation.belief.chance import Grade
@@ -71,8 +74,8 @@ def wholes(series: Series, unit: int) -> Iterator[int]:
         yield whole
 
 
-def felt_in(doubt: Doubt) -> str:
-    """The largest area whose count it moves materially."""
+def felt_in(doubt: Doubt, expected: Floats | None) -> str:
+    """The largest area whose count it moves materially, and by more than chance does."""
     series, departure = doubt.series, doubt.departure
     causes = [CAUSES.index(cause) for cause in departure.causes if cause != ALL]
     by_cause, felt = series.tally.by_cause, doubt.unit
@@ -82,6 +85,10 @@ def felt_in(doubt: Doubt) -> str:
             if causes and by_cause is not None
             else series.tally.total[whole]
         )
-        if departure.misplaced > MATERIAL * count:
+        moved = departure.misplaced
+        if departure.kind == "total" and expected is not None:
+            # What one part lacks, another may have.
+            moved = np.fmin(moved, abs(count - expected[whole]))
+        if moved > max(MATERIAL * count, 2 * np.sqrt(count)):
             felt = whole
     return series.area(felt)
