@@ -24,6 +24,7 @@ create table mart.excess_totals (
     baseline_first date,  -- First day of the first month that the model was fitted to; NULL for published coefficients
     baseline_last date,  -- First day of the last such month
     basis varchar not null,
+    reliability varchar,  -- reliable, or few_deaths where fewer than 10 are expected
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+import scipy
 from click.testing import CliRunner
 from polars.testing import assert_frame_equal
 from pydantic import ValidationError
@@ -420,3 +421,20 @@ def test_the_study_never_sees_the_year_that_it_scores(core):
     assert scores["year"].to_list() == [*range(2013, 2020)]
     assert scores["mape"].to_list() == pytest.approx([0] * 6 + [20], abs=0.8)
     assert scores["coverage"][-1] == 0
+
+
+def test_a_tiny_countys_limits_are_ones_that_a_count_can_have(core):
+    """About one death a month, and none in any March of the baseline."""
+    deaths = np.random.default_rng(2).poisson(1.0, core[EVENTS].height)
+    quiet = (MONTH == 3) & (YEAR < 2020)
+    tiny = changed(core, EVENTS, (pl.Series(deaths) * ~quiet).alias("deaths"))
+    year = computed(tiny, 2022)
+    for name in ("deaths", "totals", "sensitivity"):
+        rows = year[name]
+        assert (rows["upper"] <= rows["observed"]).all()
+        assert (rows["reliability"] == "few_deaths").equals(rows["expected"] < 10)
+    rows = year["deaths"].filter(pl.col("model") != "mohw_published")
+    fewest, most = (rows["observed"] - rows[end] for end in ("upper", "lower"))
+    poisson = scipy.stats.poisson(rows["expected"])
+    assert (poisson.cdf(most) - poisson.cdf(np.ceil(fewest) - 1) > 0.93).all()
+    assert rows["expected"].min() < 1e-9 and most.min() > 0.9

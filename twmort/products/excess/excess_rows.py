@@ -10,6 +10,7 @@ import scipy
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.baselines import Baseline, sum_of
+from twmort.methods.intervals import EXACT_BELOW, Estimate, normal_quantile
 from twmort.methods.regression import least_squares
 from twmort.methods.stepwise import variance_inflation
 from twmort.products.excess.excess_models import CUSTOMARY_YEARS, DEFAULT, Fit
@@ -61,11 +62,9 @@ def _joined(parts: list[Any], part_of: pl.Series) -> pl.Series:
     return pl.Series(parts).gather(part_of)
 
 
-def figures(
-    deaths: Floats, baseline: Baseline, population: Floats, members: Flags
-) -> dict[str, Floats]:
+def figures(deaths: Floats, baseline: Baseline, population: Floats, members: Flags) -> Columns:
     """The columns that every table has, for each sum of periods."""
-    observed, expected = sum_of(deaths, members), baseline.limits(members)
+    observed, expected = sum_of(deaths, members), _as_a_count(baseline.limits(members))
     excess = observed - expected.value
     return {
         "observed": observed,
@@ -75,7 +74,19 @@ def figures(
         "upper": observed - expected.lower,
         "p_score": 100 * ratio(excess, np.where(expected.value > 1e-9, expected.value, 0)),
         "excess_per_100k": 1e5 * ratio(excess * members.sum(axis=-1), sum_of(population, members)),
+        "reliability": np.where(expected.value < EXACT_BELOW, "few_deaths", "reliable"),
     }
+
+
+def _as_a_count(expected: Estimate) -> Estimate:
+    """A line's limits can pass zero. Around a few deaths they can also miss what chance alone does."""
+    root, half = np.sqrt(expected.value), normal_quantile(0.95) / 2
+    few = expected.value < EXACT_BELOW
+    fewest = np.where(few, np.floor(np.maximum(root - half, 0.0) ** 2), np.inf)
+    most = np.where(few, (root + half) ** 2, 0.0)
+    return Estimate(
+        expected.value, np.clip(expected.lower, 0.0, fewest), np.maximum(expected.upper, most)
+    )
 
 
 def labels(
