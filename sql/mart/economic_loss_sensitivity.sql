@@ -16,6 +16,7 @@ create table mart.economic_loss_sensitivity (
     is_default boolean not null,  -- Whether these are the assumptions of mart.economic_loss
     loss_ntd double not null,  -- NT dollars at the prices of price_year
     price_year smallint not null,  -- The year whose prices the amounts are in
+    reliability varchar,  -- As in mart.economic_loss
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -15,6 +15,7 @@ create table mart.loss_backtest (
     error_percent double,  -- The forecast above what happened, in per cent; NULL if that is zero
     is_covered boolean not null,  -- Whether the 95% interval held what happened
     is_excluded boolean not null,  -- Whether the settings exclude this year, which no forecast tries to foresee
+    reliability varchar,  -- The forecast's, as in mart.loss_forecast
     coverage varchar not null,
     estimated_inputs varchar
 );

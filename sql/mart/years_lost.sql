@@ -1,5 +1,5 @@
 -- Years of life and working years lost to each cause, for the nation, the counties and the groups.
--- Standardised figures are on the nation's scale in every area, and their rates are of its people.
+-- Standardised totals are at the area's own size. To compare areas, use the rates.
 -- grain: year, area_code, sex, cause, basis
 -- figure: peyll
 create table mart.years_lost (
@@ -7,7 +7,7 @@ create table mart.years_lost (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    basis varchar not null,  -- observed, or standardised: the area's rates in Taiwan's mid-2000 population of that sex
+    basis varchar not null,  -- observed, or standardised: the area's rates in its share of Taiwan's mid-2000 population of that sex
     deaths double not null,  -- Persons, by the health ministry's count
     deaths_under_70 double not null,  -- Persons
     peyll double not null,  -- Period expected years of life lost: life expectancy at the age of death

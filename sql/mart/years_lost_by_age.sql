@@ -6,13 +6,14 @@ create table mart.years_lost_by_age (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    basis varchar not null,  -- observed, or standardised: the area's rates in Taiwan's mid-2000 population of that sex
+    basis varchar not null,  -- observed, or standardised: the area's rates in its share of Taiwan's mid-2000 population of that sex
     age smallint not null,
     age_width smallint,
     deaths double not null,  -- Persons
     peyll double not null,  -- Period expected years of life lost
     wypll double not null,  -- Working years of potential life lost
     ypll70 double not null,  -- Years of potential life lost before 70
+    reliability varchar,  -- few_deaths if the age group has fewer than 10, or else as in mart.years_lost
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -102,3 +102,9 @@ def test_the_forecasts_beat_no_change_and_their_intervals_cover(real):
     for ours, no_change, coverage in scores.rows():
         assert ours < no_change
         assert 0.9 < coverage < 0.98
+
+
+def test_a_countys_standardised_loss_is_of_the_size_of_its_observed_one(real):
+    sql = """select max(loss_ntd) filter (basis = 'standardised') / max(loss_ntd) filter (basis = 'observed')
+        from mart.economic_loss where cause = 'all' and sex = 'both' group by year, area_code, method"""
+    assert select(real, sql).to_series().is_between(0.5, 2).all()

@@ -104,7 +104,7 @@ def test_years_lost(home, tables, basis):
         assert by_age[name].sum() == pytest.approx(row[name])
 
 
-def test_a_county_with_the_nations_rates_has_its_standardised_figures(tables):
+def test_a_county_with_the_nations_rates_has_its_rates_and_its_share_of_the_totals(tables):
     def tenth(name, column):
         return tables[name].with_columns(
             pl.when(area_code="63000").then(pl.col(column) / 10).otherwise(column)
@@ -115,13 +115,38 @@ def test_a_county_with_the_nations_rates_has_its_standardised_figures(tables):
         "core.deaths_by_cause": "deaths",
         "core.exposure": "exposure",
     }
-    rows, _ = computed(years_lost, tables | {n: tenth(n, c) for n, c in counts.items()})
+    given = tables | {n: tenth(n, c) for n, c in counts.items()}
+    rows, _ = computed(years_lost, given)
     nation, county = rows.filter(basis="standardised", sex="male", cause="all").rows(named=True)
-    for name in ("peyll", "peyll_per_1000", "wypll_per_1000_standard"):
+    for name in ("peyll_per_1000", "wypll_per_1000", "wypll_per_1000_standard"):
         assert county[name] == pytest.approx(nation[name])
-    assert county["peyll_upper"] > nation["peyll_upper"]
+    for name in ("deaths", "peyll", "wypll", "ypll70"):
+        assert county[name] == pytest.approx(nation[name] / 10)
+    assert county["peyll_per_1000_upper"] > nation["peyll_per_1000_upper"]
+    losses = computed(economic_loss, given)[0].filter(sex="both", cause="all", method="lifetime")
+    for basis, people in (("observed", 19 * 200_000), ("standardised", np.sum(taiwan_2000.BY_SEX))):
+        whole, part = losses.filter(basis=basis).rows(named=True)
+        assert part["loss_ntd"] == pytest.approx(whole["loss_ntd"] / 10)
+        assert part["loss_ntd_per_person"] == pytest.approx(whole["loss_ntd"] / people)
     own, _ = computed(years_lost, tables, life_table="own")
     assert (county["life_table_area"], set(own["life_table_area"])) == ("TW", set(AREAS))
+
+
+def test_a_loss_is_as_reliable_as_the_deaths_that_it_rests_on(home, tables):
+    """Hundreds die of cancer in old age, and two before retirement."""
+    few = pl.when(pl.col("age") < 65, cause="cancer").then(pl.col("age") == 40).otherwise("deaths")
+    given = tables["core.deaths_by_cause"].with_columns(deaths=few.cast(pl.Float64))
+    found = {
+        module: set(
+            computed(module, tables | {"core.deaths_by_cause": given})[0].filter(**NATIONAL)[
+                "reliability"
+            ]
+        )
+        for module in (years_lost, economic_loss)
+    }
+    assert found == {years_lost: {"reliable"}, economic_loss: {"few_deaths"}}
+    by_age = select(home, "from mart.years_lost_by_age").filter(basis="observed")
+    assert (by_age["reliability"] == "few_deaths").equals(by_age["deaths"] < 10)
 
 
 def test_deaths_in_wider_groups_are_spread_and_flagged(tables):

@@ -16,7 +16,7 @@ from twmort.methods.years_lost import (
 from twmort.products.frames import long_frame, with_note
 from twmort.products.losses import earnings, valued_deaths
 from twmort.products.losses.earnings import CannotValue, yearly_earnings
-from twmort.products.losses.valued_deaths import AGES, ValuedDeaths
+from twmort.products.losses.valued_deaths import AGES, STANDARD, ValuedDeaths
 from twmort.products.product import Inputs, Product, Result
 from twmort.reference.areas import NATION
 
@@ -27,7 +27,7 @@ WORKING_AGES = ((15, 60), (15, 65), (15, 70), (20, 65))
 
 def compute(inputs: Inputs) -> Result:
     result, settings = Result(), inputs.settings.losses
-    valued = valued_deaths.valued_deaths(inputs, result)
+    valued = valued_deaths.valued_deaths(inputs, result, settings.retirement_age)
     if valued is None:
         return result
     working = settings.first_working_age, settings.retirement_age
@@ -36,10 +36,14 @@ def compute(inputs: Inputs) -> Result:
     except CannotValue as reason:
         return Result(skipped=[(None, str(reason))])
     rates = [(settings.discount_rate, settings.wage_growth)]
+    own_or_standard = np.concatenate(np.broadcast_arrays(valued.exposure, STANDARD), axis=1)
+    people = (valued.share * own_or_standard).sum(axis=-1)
     for assumed, per_death in _methods(valued.survival, earned, rates):
         loss = weighted_deaths(valued.deaths, valued.scale * per_death[0])
+        amounts = {"": loss.value, "_lower": loss.lower, "_upper": loss.upper}
         rows = valued.rows(
-            loss_ntd=loss.value, loss_ntd_lower=loss.lower, loss_ntd_upper=loss.upper
+            **{f"loss_ntd{end}": amount for end, amount in amounts.items()},
+            **{f"loss_ntd_per_person{end}": amount / people for end, amount in amounts.items()},
         )
         rows = _labelled(rows.join(assumed, how="cross"), inputs, working, notes)
         result.add("mart.economic_loss", rows)

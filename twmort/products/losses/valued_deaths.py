@@ -46,7 +46,9 @@ class ValuedDeaths:
     """Arrays by area, basis, cause, sex and age, with length one on an axis that does not matter.
 
     A death counts `scale` times: once as observed, and standardised by the standard's people over
-    its own. `cells` describes all but the last axis, and `known` marks the cells that have figures.
+    its own. An area has only its `share` of the standard, which is its share of the nation's people,
+    so that its totals are ones that it could have. `cells` describes all but the last axis, and
+    `known` marks the cells that have figures.
     """
 
     areas: list[str]
@@ -54,6 +56,7 @@ class ValuedDeaths:
     known: pl.Series
     deaths: Floats
     scale: Floats
+    share: Floats
     exposure: Floats
     # The nation's exposure by sex and age, or NaN.
     nation: Floats
@@ -67,8 +70,11 @@ class ValuedDeaths:
         return self.cells.with_columns(**columns).filter(self.known)
 
 
-def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
-    """For the nation, the counties and the groups. `result` is told what is left out."""
+def valued_deaths(inputs: Inputs, result: Result, end_age: float = np.inf) -> ValuedDeaths | None:
+    """For the nation, the counties and the groups. `result` is told what is left out.
+
+    Deaths from `end_age` on add nothing to the loss, and so nothing to its reliability.
+    """
     groups, limits = inputs.settings.all_groups, inputs.settings.losses
     wanted = [NATION, *COUNTIES, *groups]
     relevant = pl.col("area_code").is_in(wanted + [code for g in groups.values() for code in g])
@@ -113,6 +119,10 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
     )
     lived = with_both_sexes(exposure.values)
     scale = np.stack([_to_standard(n, grid) for n, grid in zip(lived, grids, strict=True)])
+    # Without the nation's population, the standard stands in for it.
+    everybody = (nation if nation.sum(axis=-1).min() > 0 else STANDARD).sum(axis=-1, keepdims=True)
+    share = lived.sum(axis=-1, keepdims=True) / everybody
+    share[np.equal(areas, NATION)] = 1.0
 
     notes = [
         own | people | table.notes | Notes([] if bounds.all() else ["ungrouped_deaths"])
@@ -122,7 +132,7 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
     ]
     total = counted.sum(axis=-1)[:, None]
     cautions = {
-        "few_deaths": total < EXACT_BELOW,
+        "few_deaths": counted[..., end_age > AGES].sum(axis=-1)[:, None] < EXACT_BELOW,
         "empty_age_group": np.array(
             [(regroup(n, AGES, g) == 0).any(axis=-1) for n, g in zip(lived, grids, strict=True)]
         )[:, None, None],
@@ -143,7 +153,8 @@ def valued_deaths(inputs: Inputs, result: Result) -> ValuedDeaths | None:
         cells.drop("known"),
         cells["known"],
         np.nan_to_num(counted)[:, None],
-        np.stack([np.ones(scale.shape), scale], axis=1)[:, :, None],
+        np.stack([np.ones(scale.shape), scale * share], axis=1)[:, :, None],
+        np.stack([np.ones(share.shape), share], axis=1)[:, :, None],
         np.stack([_people_by_age(exposure, area) for area in areas])[:, None, None],
         nation,
         np.stack([table.life_expectancy for table in used])[:, None, None],

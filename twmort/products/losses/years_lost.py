@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from twmort.methods.arrays import Flags, Floats, ratio
+from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.years_lost import (
     ages_within,
     weighted_deaths,
@@ -22,7 +23,16 @@ from twmort.products.losses.valued_deaths import (
 from twmort.products.product import Inputs, Product, Result
 from twmort.reference.causes import ALL, OTHER
 
-_CELL = ("year", "area_code", "sex", "cause", "basis", "coverage", "estimated_inputs")
+_CELL = (
+    "year",
+    "area_code",
+    "sex",
+    "cause",
+    "basis",
+    "reliability",
+    "coverage",
+    "estimated_inputs",
+)
 
 
 def compute(inputs: Inputs) -> Result:
@@ -39,13 +49,17 @@ def compute(inputs: Inputs) -> Result:
         "ypll70": (years_lost_before(AGES, YPLL_LIMIT), young),
     }
     counted = valued.deaths * valued.scale
-    # Standardised deaths are on the nation's scale in every area, so their rates are of its people.
-    people = np.concatenate(np.broadcast_arrays(valued.exposure, valued.nation), axis=1)
+    # Standardised deaths are among the area's share of the nation, and so are their rates.
+    people = valued.share * np.concatenate(
+        np.broadcast_arrays(valued.exposure, valued.nation), axis=1
+    )
     figures = {"deaths": counted.sum(axis=-1), "deaths_under_70": counted[..., young].sum(axis=-1)}
     for name, (years, ages) in measures.items():
         lost = weighted_deaths(valued.deaths, valued.scale * years)
         per_1000 = ratio(1000, people[..., ages].sum(axis=-1))
-        per_1000_standard = np.array([np.nan, 1000])[:, None, None] / STANDARD[:, ages].sum(axis=-1)
+        per_1000_standard = np.array([np.nan, 1000])[:, None, None] / (valued.share * STANDARD)[
+            ..., ages
+        ].sum(axis=-1)
         for end, value in (("", lost.value), ("_lower", lost.lower), ("_upper", lost.upper)):
             figures[f"{name}{end}"] = value
             figures[f"{name}_per_1000{end}"] = value * per_1000
@@ -56,14 +70,19 @@ def compute(inputs: Inputs) -> Result:
 
     by_age = {name: counted * years for name, (years, _) in measures.items()}
     cells = valued.cells.select(_CELL).with_columns(pl.col(pl.String).cast(pl.Categorical))
+    few = np.broadcast_to(valued.deaths < EXACT_BELOW, counted.shape)
     rows = long_frame(
         [cells, age_axis(AGES)],
         **{
             name: each.reshape(-1, AGES.size)
-            for name, each in {"deaths": counted, **by_age}.items()
+            for name, each in {"deaths": counted, "few": few, **by_age}.items()
         },
     )
-    result.add("mart.years_lost_by_age", rows.filter(pl.col("deaths") > 0))
+    reliability = pl.when("few").then(pl.lit("few_deaths")).otherwise("reliability")
+    result.add(
+        "mart.years_lost_by_age",
+        rows.filter(pl.col("deaths") > 0).with_columns(reliability=reliability).drop("few"),
+    )
     return result
 
 
