@@ -6,11 +6,11 @@ create table mart.group_life_table (
     year smallint not null,  -- Calendar year (CE); the last of the years pooled
     population_group varchar not null,  -- A group of areas, or a group of core.group_counts
     sex varchar not null,
-    method varchar not null,  -- The graduation, such as partial_smr or whittaker_ratio
+    method varchar not null,  -- The graduation, such as partial_smr or whittaker_ratio, or the method of mart.life_table
     reference varchar not null,  -- nation, east, mountain_townships, indigenous, own_history or none
     age smallint not null,
     age_width smallint,
-    is_default boolean not null,  -- True for one table of each group and sex: small_area against the nation, if there is one
+    is_default boolean not null,  -- True for one table of each group and sex: that of mart.life_expectancy for a group of areas, or else small_area against the nation
     source varchar not null,  -- Whose deaths: tipd, or as in mart.life_table
     first_year smallint not null,
     last_year smallint not null,

@@ -14,6 +14,7 @@ create table mart.group_smr (
     exposure double not null,  -- Person-years, over the years pooled
     smr double not null,  -- Deaths over those expected at the reference's rates
     heterogeneity double not null,  -- Lee's h squared: 0 if the rates are proportional to the reference's
+    reliability varchar,  -- reliable, or few_deaths (below 10)
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -12,5 +12,6 @@ create table mart.small_area_rate (
     exposure double not null,  -- Person-years
     source varchar not null,  -- As in mart.life_expectancy
     first_year smallint not null,  -- First year that the estimate draws on
+    reliability varchar,  -- reliable, disaster_year, implausible or mostly_borrowed
     estimated_inputs varchar
 );

@@ -105,3 +105,21 @@ def test_a_class_of_one_is_not_drawn_towards_itself():
         .means[1]
         .any()
     )
+
+
+def test_a_missing_count_is_not_taken_for_no_deaths():
+    exposure = np.tile(1e5 * SHAPE, (3, 1))
+    deaths = np.stack([STANDARD * exposure] * 2)
+    deaths[0, -1, 10:], deaths[1] = np.nan, np.nan
+    fit = small_area_rates(deaths, exposure, STANDARD, MIDDLES)
+    assert_allclose(fit.rates[0], STANDARD)
+    assert np.isnan(fit.rates[1]).all()
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"classes": 1}, {"classes": 0.5}, {"prior": 0.1}, {"disaster": [True] * 3}]
+)
+def test_a_wrong_argument_is_named(wrong):
+    deaths, exposure, _ = areas(0.05, count=2, years=2)
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        small_area_rates(deaths, exposure, STANDARD, MIDDLES, **wrong)

@@ -44,7 +44,7 @@ def test_wuqiu_and_the_typhoon_are_flagged(real):
 
 def test_no_method_publishes_an_impossible_figure(real):
     assert (
-        value(real, f"select max(life_expectancy + age) from mart.life_expectancy {TOWNSHIP}")
+        value(real, f"select max(upper + age) from mart.life_expectancy {TOWNSHIP}")
         <= 120
     )
 
@@ -71,3 +71,17 @@ def test_the_study_meets_its_targets(studied):
 def test_raw_tables_with_few_deaths_are_flagged(real):
     sql = "select reliability from mart.life_expectancy where (year, area_code, sex, age, method) = (2015, '09020050', 'female', 0, 'chiang')"
     assert value(real, sql) == "few_deaths"
+
+
+def test_every_townships_default_is_believable_and_between_the_sexes(real):
+    rows = select(real, f"from mart.life_expectancy {TOWNSHIP} and is_default")
+    at_birth = rows.filter(age=0)
+    assert at_birth["life_expectancy"].max() <= 92
+    assert at_birth["lower"].min() >= 35 and at_birth["upper"].max() <= 100
+    wide = rows.pivot("sex", index=["year", "area_code", "age"], values="life_expectancy")
+    lowest, highest = pl.min_horizontal("male", "female"), pl.max_horizontal("male", "female")
+    assert wide.filter(~pl.col("both").is_between(lowest - 1e-3, highest + 1e-3)).is_empty()
+    struck = at_birth.filter(reliability="disaster_year")
+    assert sorted(struck["year", "area_code", "method"].rows()) == [
+        (2009, code, "topals_pooled") for code in ["64000330"] * 3 + ["64000380"] * 3
+    ]

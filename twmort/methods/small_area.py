@@ -10,15 +10,20 @@ its own earlier years, and is estimated from many areas at once (empirical Bayes
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.ages import move_to, populated_neighbour
-from twmort.methods.arguments import counts
+from twmort.methods.ages import age_points, move_to, populated_neighbour
+from twmort.methods.arguments import flags, instance, per_table, whole_numbers
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.poisson_mode import Mode, hat_basis, poisson_mode
 from twmort.methods.relational import FittedRates
+from twmort.methods.results import Result
+
+TERMS = ("level", "tilt", "spline", "trend", "turn", "shock")
 
 _KNOTS = np.array([2.0, 12, 22, 40, 55, 70, 80, 90])
 # The term of each coefficient: level, tilt, the spline's knots, trend, turn and shock.
@@ -33,11 +38,19 @@ _DISASTER_RATIO, _DISASTER_DEVIATIONS = 1.5, 4.5
 
 
 @dataclass(frozen=True)
-class Prior:
+class Prior(Result):
     """The standard deviations of the six terms, and each class of area's mean coefficients."""
 
     deviations: Floats
     means: Floats
+
+    _axes = ("term",)
+
+    def _labels(self) -> dict[str, Any]:
+        return {"term": TERMS}
+
+    def _columns(self) -> dict[str, Any]:
+        return {"standard_deviation": self.deviations}
 
 
 def _centred(*deviations: float) -> Prior:
@@ -64,15 +77,18 @@ def small_area_rates(
     ages: ArrayLike,
     prior: Prior = WIDE,
     classes: ArrayLike = 0,
+    disaster: ArrayLike | None = None,
 ) -> SmallAreaRates:
     """Counts and standard have years, oldest first, on the axis before age. `ages` are the groups' middles.
 
-    A year without data has zero exposure. An earlier disaster year is left out, and a last year that
-    is one is fitted alone, under the wide prior.
+    A cell without exposure, or with a missing count, is left out; a table with nothing but missing
+    counts is NaN. An earlier disaster year is left out, and a last year that is one is fitted alone,
+    under the wide prior. `disaster` marks those years, by default as `disaster_years` finds them.
     """
-    d, expected, disaster = _prepare(deaths, exposure, standard_rates)
-    design = _design(d.shape[-2], np.asarray(ages, float))
-    kinds = np.broadcast_to(np.asarray(classes), d.shape[:-2]).ravel()
+    d, expected, standard = _cells(deaths, exposure, standard_rates)
+    d, expected, disaster = _without_disasters(d, expected, disaster)
+    design = _design(d.shape[-2], age_points(ages, d.shape[-1]))
+    kinds = _kinds(classes, d, len(instance("prior", prior, Prior).means) - 1)
     fit = _fit(d, expected, design, prior, kinds)
     if (struck := disaster[..., -1].ravel()).any():
         cells = (-1, *d.shape[-2:])
@@ -86,7 +102,7 @@ def small_area_rates(
         for name, values in vars(alone).items():
             getattr(fit, name)[struck] = values
     offsets = np.where(fit.converged[:, None], fit.coefficients @ design.T, np.nan)
-    history = np.asarray(standard_rates, float) * np.exp(offsets.reshape(d.shape))
+    history = standard * np.exp(offsets.reshape(d.shape))
     last = design[-d.shape[-1] :]
     covariance = (last @ fit.covariance @ last.T).reshape(*d.shape[:-2], len(last), len(last))
     return SmallAreaRates(history[..., -1, :], covariance, history, disaster)
@@ -98,18 +114,19 @@ def learn_prior(
     standard_rates: ArrayLike,
     ages: ArrayLike,
     classes: ArrayLike = 0,
+    disaster: ArrayLike | None = None,
 ) -> Prior:
     """The prior under which these areas' deaths are most likely, by MacKay's updates on Laplace's approximation.
 
     `classes` numbers kinds of area from 0, such as mountain townships, that get means of their own.
     """
-    d, expected, _ = _prepare(deaths, exposure, standard_rates)
-    design = _design(d.shape[-2], np.asarray(ages, float))
-    kinds = np.broadcast_to(np.asarray(classes), d.shape[:-2]).ravel()
+    d, expected, _ = _without_disasters(*_cells(deaths, exposure, standard_rates)[:2], disaster)
+    design, kinds = _design(d.shape[-2], age_points(ages, d.shape[-1])), _kinds(classes, d)
     prior, fit = (
         Prior(NEIGHBOURLY.deviations, np.zeros((kinds.max(initial=0) + 1, _TERM.size))),
         None,
     )
+    has_data = expected.any(axis=(-2, -1)).ravel()
     for _round in range(_LEARNING_ROUNDS):
         fit = _fit(d, expected, design, prior, kinds, fit)
         variances = prior.deviations[_TERM] ** 2
@@ -124,7 +141,7 @@ def learn_prior(
         means = prior.means.copy()
         # A Newton step for each class's mean, which has the wide prior around zero.
         pull = variances / WIDE.deviations[_TERM] ** 2
-        for kind in np.flatnonzero(np.bincount(kinds) >= _SMALLEST_CLASS):
+        for kind in np.flatnonzero(np.bincount(kinds, has_data) >= _SMALLEST_CLASS):
             own = kinds == kind
             means[kind] += np.linalg.solve(
                 settled[own].sum(axis=0) + np.diag(pull),
@@ -132,6 +149,14 @@ def learn_prior(
             )
         prior = Prior(np.sqrt(squares / evidence), means)
     return prior
+
+
+def disaster_years(deaths: ArrayLike, exposure: ArrayLike, standard_rates: ArrayLike) -> Flags:
+    """The years whose deaths are over 1.5 times the usual and far beyond chance.
+
+    A disaster strikes a place, so give both sexes' counts together and use the answer for each.
+    """
+    return _disasters(*_cells(deaths, exposure, standard_rates)[:2])
 
 
 def _fit(
@@ -160,13 +185,28 @@ def _design(years: int, ages: Floats) -> Floats:
     )
 
 
-def _prepare(
+def _kinds(classes: ArrayLike, deaths: Floats, last: float = np.inf) -> Ints:
+    given = per_table("classes", whole_numbers("classes", classes, 0, last), deaths.shape[:-2])
+    return np.broadcast_to(given, deaths.shape[:-2]).ravel()
+
+
+def _cells(
     deaths: ArrayLike, exposure: ArrayLike, standard_rates: ArrayLike
-) -> tuple[Floats, Floats, Flags]:
-    d, n, standard = counts(deaths=deaths, exposure=exposure, standard_rates=standard_rates)
-    expected = np.nan_to_num(n * standard)
+) -> tuple[Floats, Floats, Floats]:
+    """Deaths, expected deaths and the standard, in one shape."""
+    d, n, standard = deaths_and_exposure(
+        deaths, exposure, axes=("year", "age"), standard_rates=standard_rates
+    )
+    expected = n * standard
+    if (missing := np.isnan(d + expected)).any():
+        d, expected = np.where(missing, 0.0, d), np.where(missing, 0.0, expected)
+        standard = np.where(missing.all(axis=(-2, -1), keepdims=True), np.nan, standard)
     # Somebody can die in a group that was empty at both ends of the year.
-    d = np.where(expected > 0, move_to(np.nan_to_num(d), populated_neighbour(expected)), 0.0)
+    d = np.where(expected > 0, move_to(d, populated_neighbour(expected)), 0.0)
+    return d, expected, standard
+
+
+def _disasters(d: Floats, expected: Floats) -> Flags:
     observed, foreseen = d.sum(axis=-1), expected.sum(axis=-1)
     # The median level of the years that have data, and never less than the standard's.
     levels, held = (
@@ -176,9 +216,18 @@ def _prepare(
     usual = foreseen * np.fmax(
         np.take_along_axis(levels, np.maximum(held - 1, 0) // 2, axis=-1), 1.0
     )
-    disaster = (observed > _DISASTER_RATIO * usual) & (
-        2 * (np.sqrt(observed) - np.sqrt(usual)) > _DISASTER_DEVIATIONS
-    )
+    beyond_chance = 2 * (np.sqrt(observed) - np.sqrt(usual)) > _DISASTER_DEVIATIONS
+    return np.asarray((observed > _DISASTER_RATIO * usual) & beyond_chance)
+
+
+def _without_disasters(
+    d: Floats, expected: Floats, given: ArrayLike | None
+) -> tuple[Floats, Floats, Flags]:
+    years = d.shape[:-1]
+    if given is None:
+        disaster = _disasters(d, expected)
+    else:
+        disaster = np.broadcast_to(per_table("disaster", flags("disaster", given), years), years)
     is_last = np.arange(d.shape[-2]) == d.shape[-2] - 1
     used = (is_last | ~(disaster | disaster[..., -1:]))[..., None]
     return d * used, expected * used, disaster

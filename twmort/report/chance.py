@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import fmean
 
-from twmort.reference.areas import NATION
+from twmort.reference.areas import NATION, TOWNSHIPS
 from twmort.report.blocks import Badge
 from twmort.report.release import Release, Row
 from twmort.report.text import Text
@@ -42,10 +42,9 @@ class Nation:
         The small-area estimator draws on earlier years too, but its figure is for the last, and its
         table is built as the unsmoothed one is.
         """
-        is_township = row["method"] == "small_area"
-        method, first = (
-            ("chiang", row["year"]) if is_township else (row["method"], row["first_year"])
-        )
+        of_the_year = row["method"] in ("small_area", "county_standard")
+        method = "chiang" if row["area_code"] in TOWNSHIPS else row["method"]
+        first = row["year"] if of_the_year else row["first_year"]
         years = [self._rows.get((method, row["sex"], y)) for y in range(first, row["year"] + 1)]
         same = [each for each in years if each]
         if len(same) < len(years):

@@ -51,6 +51,7 @@ CAUTIONS = {
         "自身死亡人數不足 50 人，估計值多借自其他地區",
     ),
     "disaster_year": Text("a year of far more deaths than usual", "該年死亡人數遠高於常年"),
+    "implausible": Text("beyond what a population is known to have", "超出已知人口的合理範圍"),
     "partial": Text("without Kinmen and Lienchiang", "未含金門縣與連江縣"),
     "series_break": Text("the coding of causes changed", "死因分類在此期間變更"),
     "spans_break": Text(
@@ -180,6 +181,8 @@ METHODS = {
     "annual": Text("Annual table", "簡易生命表"),
     "decennial": Text("Decennial table", "國民生命表"),
     "small_area": Text("Small-area estimator", "小區域估計法"),
+    "topals_pooled": Text("TOPALS, years pooled", "TOPALS（合併多年）"),
+    "county_standard": Text("The rest of the county's rates", "同縣市其他地區的死亡率"),
     "partial_smr": Text("Partial SMR", "部分 SMR 法"),
     "whittaker_ratio": Text("Whittaker ratio", "Whittaker 比值法"),
     "lee_carter_partial_smr": Text("Lee-Carter and partial SMR", "Lee-Carter 加部分 SMR 法"),

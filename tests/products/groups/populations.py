@@ -72,11 +72,11 @@ def inputs(groups=None, areas=None, year=YEARS[-1], settings=None):
         name: pl.concat([EMPTY[name], *rows], how="diagonal_relaxed").select(EMPTY[name].columns)
         for name, rows in parts.items()
     }
-    return Inputs(year, tables, settings or Settings())
+    return Inputs(year, EMPTY | tables, settings or Settings())
 
 
 def table(result, name="mart.group_life_table"):
-    return pl.concat(result.tables[name])
+    return pl.concat(result.tables[name], how="diagonal")
 
 
 EMPTY = {need.table: empty_frame(need.table) for need in PRODUCT.needs}

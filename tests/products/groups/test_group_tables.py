@@ -1,6 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from tests.products.groups.coverage import covered
 from tests.products.groups.populations import (
@@ -13,6 +14,7 @@ from tests.products.groups.populations import (
 )
 from twmort.products.groups import graduation_study
 from twmort.products.groups.group_life_table import compute
+from twmort.products.life_tables import life_table
 from twmort.settings import Settings
 from twmort.warehouse.frames import empty_frame
 
@@ -91,6 +93,42 @@ def test_groups_too_small_for_a_table_leave_the_others_alone():
     assert set(rows.filter(population_group="men")["sex"]) == {"male", "both"}
     assert set(rows.filter(population_group="tiny:0")["reliability"]) == {"small_population"}
     assert "reliable" not in rows.filter(population_group="young")["reliability"]
+
+
+def test_nobody_is_immortal_at_an_age_without_deaths():
+    """No child has died in seven years, so the group's own history has no rate to lend."""
+    adults = (pl.col("age") == 0) | (pl.col("age") >= 20)
+    group = counts(NATIONAL, 3000).with_columns(pl.col("deaths") * adults)
+    result = compute(inputs({"indigenous": group}, {"TW": NATION}))
+    rows = table(result)
+    assert not result.skipped and {"own_history", "none"} < set(rows["reference"])
+    assert rows["death_probability"].min() >= 1e-5
+    # Pooling ages moves deaths among them, and adds none.
+    smr = table(result, "mart.group_smr").filter(reference="own_history")["smr"]
+    assert smr.to_numpy() == pytest.approx(1)
+
+
+def test_both_sexes_lie_between_the_two_in_a_tiny_groups_default():
+    random = np.random.default_rng(0)
+    groups = {f"tiny:{i}": counts(0.7 * NATIONAL, 100, random=random) for i in range(4)}
+    rows = table(compute(inputs(groups, {"TW": NATION}))).filter("is_default")
+    wide = rows.pivot("sex", index=["population_group", "age"], values="life_expectancy")
+    men, women, both = wide["male", "female", "both"].drop_nulls().to_numpy().T
+    assert len(both) >= 3 * 86
+    assert (both >= np.minimum(men, women) - 0.01).all()
+    assert (both <= np.maximum(men, women) + 0.01).all()
+
+
+def test_a_group_of_areas_has_the_default_of_the_life_expectancy_table():
+    given = inputs({"indigenous": HIGHER}, {"TW": NATION, **EAST})
+    published = life_table.compute(given)
+    given.tables.update({name: table(published, name) for name in published.tables})
+    defaults = table(compute(given)).filter("is_default")
+    assert set(defaults.filter(population_group="indigenous")["method"]) == {"small_area"}
+    columns = ("sex", "age", "method", "life_expectancy", "lower", "upper")
+    theirs = given.tables["mart.life_expectancy"].filter("is_default", area_code="east")
+    ours = defaults.filter(pl.col("age").is_in(theirs["age"].to_list()), population_group="east")
+    assert_frame_equal(ours[columns], theirs[columns], check_row_order=False, check_dtypes=False)
 
 
 def test_an_area_group_gives_way_to_a_counted_group_of_its_name():

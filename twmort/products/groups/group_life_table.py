@@ -8,9 +8,11 @@ import polars as pl
 
 from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Flags, Ints, sum_from
+from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.reference_graduation import partial_smr
 from twmort.products.counts import SEXES, Notes, by_grid
 from twmort.products.frames import age_axis, area_axis, long_frame, table_columns
+from twmort.products.groups import group_defaults
 from twmort.products.groups.group_counts import (
     AGES,
     Population,
@@ -20,7 +22,13 @@ from twmort.products.groups.group_counts import (
 )
 from twmort.products.groups.group_methods import METHODS, WITHOUT_REFERENCE, Evidence, pooled_rates
 from twmort.products.groups.group_tables import margin_of_error, single_age_table
-from twmort.products.life_tables.life_table import PLAUSIBLE, POOLED_YEARS, WIDE_INTERVAL, too_small
+from twmort.products.life_tables.life_table import (
+    LONGEST_LIFE,
+    PLAUSIBLE,
+    POOLED_YEARS,
+    WIDE_INTERVAL,
+    too_small,
+)
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.seeds import seeded
@@ -39,6 +47,8 @@ OWN_HISTORY, NO_REFERENCE = "own_history", "none"
 # A table goes past 85 only as far as leaves each sex this many deaths in the open group.
 OPEN_AGE, OPEN_GROUP_DEATHS = 85, 20
 MIN_AGE_GROUPS = 4
+# Well under the lowest chance of dying in a year that any population has had.
+LOWEST_PROBABILITY = 1e-5
 
 
 @dataclass(frozen=True)
@@ -67,19 +77,12 @@ def compute(inputs: Inputs) -> Result:
             for batch in _batches(result, group, populations, inputs.year):
                 _add_ratios(result, batch)
                 _add_tables(result, batch)
-    if tables := result.tables.get("mart.group_life_table"):
-        tables[:] = [_with_default(pl.concat(tables, how="diagonal_relaxed"))]
-    return result
-
-
-def _with_default(rows: pl.DataFrame) -> pl.DataFrame:
-    """Each group's and sex's first table in the order of METHODS, and then of the references."""
-    method = pl.col("method").replace_strict({name: place for place, name in enumerate(METHODS)})
+    graduated = result.tables.pop("mart.group_life_table", [])
     references = [*REFERENCES, OWN_HISTORY, NO_REFERENCE]
-    order = len(references) * method + pl.col("reference").replace_strict(
-        {name: place for place, name in enumerate(references)}
-    )
-    return rows.with_columns(is_default=order == order.min().over("population_group", "sex"))
+    area_groups = [name for name in inputs.settings.all_groups if name not in counted]
+    for rows in group_defaults.with_defaults(inputs, graduated, area_groups, references):
+        result.add("mart.group_life_table", rows)
+    return result
 
 
 def _skip(result: Result, group: Population, reason: str) -> None:
@@ -155,6 +158,7 @@ def _add_ratios(result: Result, batch: Batch) -> None:
         exposure=given.exposure.sum(axis=-1),
         smr=fit.smr,
         heterogeneity=fit.heterogeneity,
+        reliability=np.where(given.deaths.sum(axis=-1) < EXACT_BELOW, "few_deaths", "reliable"),
     )
     result.add("mart.group_smr", rows.filter(np.isfinite(fit.smr).ravel()))
 
@@ -171,11 +175,14 @@ def _add_tables(result: Result, batch: Batch) -> None:
             margins.append(margin_of_error(method, given, rates, random))
     if not keys:
         return
-    table = single_age_table(np.concatenate(graduated), given.exposure, given.ages)
+    mixed = np.array([name == "small_area" for name, _ in keys])
+    table = single_age_table(np.concatenate(graduated), given.exposure, given.ages, mixed)
     expectancy, margin = table.life_expectancy, np.concatenate(margins)
     age_at_death = expectancy[..., 0] + table.ages[0]
     usable = np.isfinite(expectancy + margin).all(axis=-1)
     usable &= (age_at_death >= PLAUSIBLE[0]) & (age_at_death <= PLAUSIBLE[1])
+    usable &= (expectancy + table.ages < LONGEST_LIFE).all(axis=-1)
+    usable &= table.death_probability.min(axis=-1) >= LOWEST_PROBABILITY
     for sex, has_table in zip(SEXES, usable.T, strict=True):
         if not has_table.all():
             failed = ", ".join(dict.fromkeys(keys[row][0] for row in np.flatnonzero(~has_table)))
@@ -197,7 +204,7 @@ def _add_tables(result: Result, batch: Batch) -> None:
         ],
         **table_columns(table),
         lower=np.maximum(expectancy - margin, 0.0),
-        upper=expectancy + margin,
+        upper=np.minimum(expectancy + margin, LONGEST_LIFE - table.ages),
         reliability=np.select(list(cautions.values()), list(cautions), "reliable"),
     )
     result.add("mart.group_life_table", rows.filter(np.repeat(usable, table.ages.size)))
@@ -212,6 +219,7 @@ PRODUCT = Product(
         ),
         Need("core.exposure", HISTORY_YEARS - 1, required=False),
         Need("core.group_counts", HISTORY_YEARS - 1, required=False),
+        *group_defaults.NEEDS,
     ),
     compute=compute,
     settings=("groups",),

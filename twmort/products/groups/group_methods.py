@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twmort.methods.ages import populated_neighbour
+from twmort.methods.ages import move_to, populated_neighbour
 from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.both_sexes import with_both_sexes_rates
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.lee_carter_likelihood import lee_carter_partial_smr
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
-from twmort.methods.small_area import small_area_rates
+from twmort.methods.small_area import disaster_years, small_area_rates
 
 # In years: half of an age group, which gives each neighbouring group about a tenth of the weight.
 BANDWIDTH = 2.5
@@ -50,9 +51,16 @@ class Evidence:
 
 
 def pooled_rates(deaths: Floats, exposure: Floats) -> Floats:
-    """Rates over all the years. An empty age group takes its neighbour's."""
+    """Rates over all the years. An empty age group takes its neighbour's.
+
+    One without deaths is pooled with older groups until it has some, or else with younger ones. A
+    rate of zero would otherwise pass into every table that rests on these.
+    """
     d, n = np.broadcast_arrays(deaths.sum(axis=-2), exposure.sum(axis=-2))
-    return np.take_along_axis(ratio(d, n), populated_neighbour(n), axis=-1)
+    d = np.where(n > 0, d, 0.0)
+    older = d.shape[-1] - 1 - populated_neighbour(d[..., ::-1])[..., ::-1]
+    rates = np.take_along_axis(ratio(d, move_to(n, older)), older, axis=-1)
+    return np.take_along_axis(rates, populated_neighbour(n), axis=-1)
 
 
 def _partial_smr(given: Evidence) -> Floats:
@@ -72,11 +80,19 @@ def _lee_carter_partial_smr(given: Evidence) -> Floats | None:
 
 
 def _small_area(given: Evidence) -> Floats:
-    """Our estimator, with the reference as its standard, averaged over the pooled years."""
+    """Our estimator, with the reference as its standard, averaged over the pooled years.
+
+    A disaster is judged for the group, and both sexes' rates are made from men's and women's.
+    """
     standards = given.reference_rates[..., None, :]
     middles = given.ages + np.diff(given.ages, append=given.ages[-1] + 10) / 2
-    fit = small_area_rates(given.yearly_deaths, given.yearly_exposure, standards, middles)
-    return np.asarray(fit.history[..., -given.pooled_years :, :].mean(axis=-2))
+    d, n = given.yearly_deaths[..., :2, :, :], given.yearly_exposure[:2]
+    disaster = disaster_years(
+        d.sum(axis=-3, keepdims=True), given.yearly_exposure[2:], standards[..., 2:, :, :]
+    )
+    fit = small_area_rates(d, n, standards[..., :2, :, :], middles, disaster=disaster)
+    rates = fit.history[..., -given.pooled_years :, :].mean(axis=-2)
+    return with_both_sexes_rates(rates, given.exposure[:2], given.ages)
 
 
 def _kernel(given: Evidence) -> Floats:
@@ -84,7 +100,9 @@ def _kernel(given: Evidence) -> Floats:
     d, n, smooth = given.deaths, given.exposure, slice(int(given.ages[0] == 0), -1)
     rates = pooled_rates(d[..., None, :], n[..., None, :])
     midpoints = (given.ages[:-1] + given.ages[1:])[smooth.start :] / 2
-    rates[..., smooth] = kernel_rates(d[..., smooth], n[..., smooth], midpoints, BANDWIDTH)
+    rates[..., smooth] = kernel_rates(
+        (rates * n)[..., smooth], n[..., smooth], midpoints, BANDWIDTH
+    )
     return rates[None]
 
 

@@ -1,12 +1,13 @@
 """The townships' deaths and exposure over the latest years, and their standards."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from twmort.methods.arrays import Floats, Ints, ratio
-from twmort.methods.small_area import learn_prior, small_area_rates
+from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.methods.small_area import disaster_years, learn_prior, small_area_rates
 from twmort.products.counts import Counts, Notes, with_both_sexes
 from twmort.products.product import Inputs
 from twmort.products.yearly_counts import yearly_counts
@@ -19,6 +20,8 @@ CLASSES = np.array(
     [[None, "plains", "mountain"].index(AREAS[code].indigenous) for code in TOWNSHIPS]
 )
 COUNTY_OF = np.array([COUNTIES.index(code[:5]) for code in TOWNSHIPS])
+# With more townships than this the country is covered, and one without any rows is missed.
+_MOST = len(TOWNSHIPS) / 2
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,14 @@ class Year:
     """By township (all of TOWNSHIPS), sex (SEXES) and age; zeros where a township has no data.
 
     `nation` has the nation's deaths and exposure, or else the sums of the townships at hand.
+    `left_out` says why, for each township that has some counts and cannot be estimated.
     """
 
     deaths: Floats
     exposure: Floats
     nation: tuple[Floats, Floats]
     notes: dict[str, Notes]
+    left_out: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,29 @@ class History:
     national_exposure: Floats
     notes: list[dict[str, Notes]]
 
+    def of(self, years: slice) -> "History":
+        counts = self.deaths, self.exposure, self.national_deaths, self.national_exposure
+        d, n, national_d, national_n = (each[..., years, :] for each in counts)
+        return History(self.years[years], d, n, national_d, national_n, self.notes[years])
+
+    @cached_property
+    def national_rates(self) -> Floats:
+        return national_rates(self.national_deaths, self.national_exposure)
+
+    @cached_property
+    def disaster(self) -> Flags:
+        """By township and year. It is judged on both sexes together, and holds for each."""
+        return disaster_years(self.deaths[:, -1], self.exposure[:, -1], self.national_rates[-1])
+
+
+def year_of(inputs: Inputs, year: int) -> Year:
+    counts = yearly_counts(inputs, [year], AGES)[year]
+    return inputs.stage("townships", year, partial(_year, *counts))
+
 
 def history(inputs: Inputs, last_year: int, length: int = HISTORY_YEARS) -> History | None:
     """From the first of these years in which any township has data. None if none has in the last."""
-    counts = yearly_counts(inputs, range(last_year - length + 1, last_year + 1), AGES)
-    years = {
-        year: inputs.stage("townships", year, partial(_year, *pair))
-        for year, pair in counts.items()
-    }
+    years = {year: year_of(inputs, year) for year in range(last_year - length + 1, last_year + 1)}
     if not years[last_year].notes:
         return None
     held = [y for y in years if y >= min(y for y in years if years[y].notes)]
@@ -66,21 +86,29 @@ def national_rates(deaths: Floats, exposure: Floats) -> Floats:
     return ratio(np.maximum(deaths, 0.5), exposure, empty=0.0)
 
 
-def county_standards(deaths: Floats, exposure: Floats, national: Floats, townships: Ints) -> Floats:
+def county_standards(past: History, sex: int, townships: Ints) -> Floats:
     """For one sex, each of these townships' standard: the smoothed rates of the rest of its county.
 
-    The township itself is left out, or a large one would be counted twice.
+    The township itself is left out, or a large one would be counted twice. So are the years of a
+    township's disaster, which say nothing of its neighbours.
     """
-    counties = [
-        np.stack([each[c == COUNTY_OF].sum(axis=0) for c in range(len(COUNTIES))])
-        for each in (deaths, exposure)
-    ]
-    prior = learn_prior(counties[0], counties[1], national, MIDDLES)
-    rest = [
-        np.maximum(whole[COUNTY_OF[townships]] - own[townships], 0.0).round(6)
-        for whole, own in zip(counties, (deaths, exposure), strict=True)
-    ]
-    return small_area_rates(rest[0], rest[1], national, MIDDLES, prior).history
+    counties, rest = [], []
+    for counts in (past.deaths, past.exposure):
+        own = counts[:, [sex, -1]] * ~past.disaster[:, None, :, None]
+        whole = np.stack([own[c == COUNTY_OF].sum(axis=0) for c in range(len(COUNTIES))])
+        counties.append(whole)
+        rest.append(np.maximum(whole[COUNTY_OF[townships]] - own[townships], 0.0).round(6))
+
+    def arguments(deaths: Floats, exposure: Floats) -> dict[str, Any]:
+        return {
+            "deaths": deaths[:, 0],
+            "exposure": exposure[:, 0],
+            "standard_rates": past.national_rates[sex],
+            "ages": MIDDLES,
+            "disaster": disaster_years(deaths[:, 1], exposure[:, 1], past.national_rates[-1]),
+        }
+
+    return small_area_rates(**arguments(*rest), prior=learn_prior(**arguments(*counties))).history
 
 
 def _year(deaths: Counts, exposure: Counts) -> Year:
@@ -104,4 +132,19 @@ def _year(deaths: Counts, exposure: Counts) -> Year:
         code: deaths.notes[deaths.index[code]] | exposure.notes[exposure.index[code]]
         for code in present
     }
-    return Year(arrays[0], arrays[1], (nation[0], nation[1]), notes)
+    left_out = {
+        code: _lack(code, deaths, exposure)
+        for code in TOWNSHIPS
+        if code not in notes and (code in deaths or code in exposure or len(rows) > _MOST)
+    }
+    return Year(arrays[0], arrays[1], (nation[0], nation[1]), notes, left_out)
+
+
+def _lack(code: str, deaths: Counts, exposure: Counts) -> str:
+    if code not in exposure:
+        return "its population at the start or the end of the year is missing"
+    if not exposure.values[exposure.index[code]].any():
+        return "it has no population"
+    if code not in deaths:
+        return "its deaths are missing"
+    return f"its deaths or population are not in five-year groups to {AGES[-1]}"

@@ -3,9 +3,8 @@
 import numpy as np
 import polars as pl
 
-from twmort.methods.arrays import Floats
+from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.intervals import normal_quantile
-from twmort.methods.small_area import Prior, learn_prior, small_area_rates
 from twmort.products.counts import SEXES, Notes
 from twmort.products.frames import age_axis, area_axis, long_frame
 from twmort.products.life_tables.life_table import (
@@ -18,96 +17,131 @@ from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.seeds import seeded
-from twmort.products.townships.history import (
-    AGES,
-    CLASSES,
-    HISTORY_YEARS,
-    MIDDLES,
-    History,
-    county_standards,
-    history,
-    national_rates,
+from twmort.products.townships.estimates import (
+    DEFAULT,
+    POOLED,
+    STANDARD,
+    Estimate,
+    Estimator,
 )
-from twmort.products.townships.township_methods import METHODS, expectancy
+from twmort.products.townships.history import AGES, HISTORY_YEARS, History, history, year_of
+from twmort.products.townships.township_methods import METHODS
 from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import TOWNSHIPS
 
-DEFAULT = "small_area"
 # With fewer deaths of its own behind it, a township's figure is mostly its county's.
 MOSTLY_BORROWED = 50
 
-_TERMS = ("level", "tilt", "spline", "trend", "turn", "shock")
 _REPORTED = np.searchsorted(AGES, REPORTED_AGES)
+_CELL = ["area_code", "sex", "age"]
 
 
 def compute(inputs: Inputs) -> Result:
-    past, result = history(inputs, inputs.year), Result()
+    past = history(inputs, inputs.year)
+    result = Result(skipped=[*year_of(inputs, inputs.year).left_out.items()])
     if past is None:
-        return Result(
-            skipped=[(None, "no township has deaths and exposure in five-year groups to 85")]
-        )
+        reason = "no township has deaths and exposure in five-year groups to 85"
+        return Result(skipped=[(None, reason)])
     rows = np.flatnonzero(np.isin(TOWNSHIPS, list(past.notes[-1])))
-    if len(rows) > len(TOWNSHIPS) / 2:
-        result.skipped += [
-            (code, "deaths or exposure are missing")
-            for code in TOWNSHIPS
-            if code not in past.notes[-1]
-        ]
     spans = {len(past.years), *(years for _, years in METHODS.values())}
     described = {years: _describe(past, rows, years) for years in spans}
-    for position, sex in enumerate(SEXES.tolist()):
-        deaths, exposure = past.deaths[:, position], past.exposure[:, position]
-        nation = past.national_deaths[position], past.national_exposure[position]
-        standards = county_standards(deaths, exposure, national_rates(*nation), rows)
-        deaths, exposure = deaths[rows], exposure[rows]
-        prior = learn_prior(deaths, exposure, standards, MIDDLES, CLASSES[rows])
-        fit = small_area_rates(deaths, exposure, standards, MIDDLES, prior, CLASSES[rows])
-
-        about = described[len(past.years)].with_columns(sex=pl.lit(sex))
-        cautions = {
-            "disaster_year": fit.disaster[:, -1],
-            "mostly_borrowed": deaths.sum(axis=(1, 2)) < MOSTLY_BORROWED,
-        }
-        ours = _rows(about, DEFAULT, expectancy(fit), cautions)
-        result.add("mart.life_expectancy", ours)
-        result.skipped += [
-            (code, f"sex {sex} has no possible figure")
-            for code in sorted(set(about["area_code"]) - set(ours["area_code"]))
+    ours = _add_ours(result, past, rows, described[len(past.years)])
+    deaths, exposure = past.deaths[rows], past.exposure[rows]
+    for name, (method, years) in METHODS.items():
+        found = [
+            method(
+                deaths[:, position],
+                exposure[:, position],
+                past.national_deaths[position],
+                past.national_exposure[position],
+                seeded(DEFAULT, inputs.year, sex, name),
+            )
+            for position, sex in enumerate(SEXES.tolist())
         ]
-        rates = long_frame(
-            [about, age_axis(AGES)], rate=fit.rates, deaths=deaths[:, -1], exposure=exposure[:, -1]
-        )
-        result.add("mart.small_area_rate", rates.filter(pl.col("rate").is_finite()))
+        cautions = {
+            "disaster_year": past.disaster[rows, -years:].any(axis=-1)[:, None, None],
+            **too_small(*(each[..., -years:, :].sum(axis=-2) for each in (deaths, exposure))),
+        }
+        value, error = np.stack(found, axis=2)
+        other = _possible(_rows(described[years], value, error, cautions))
         result.add(
-            "mart.small_area_prior",
-            _prior_rows(prior).with_columns(year=inputs.year, sex=pl.lit(sex)),
+            "mart.life_expectancy",
+            other.join(ours, _CELL, "semi", maintain_order="left").with_columns(
+                method=pl.lit(name), is_default=False
+            ),
         )
-
-        for name, (method, years) in METHODS.items():
-            about = described[years].with_columns(sex=pl.lit(sex))
-            cautions = {
-                "disaster_year": fit.disaster[:, -years:].any(axis=-1),
-                **{
-                    why: marks[:, 0]
-                    for why, marks in too_small(
-                        *(each[:, -years:].sum(axis=1) for each in (deaths, exposure))
-                    ).items()
-                },
-            }
-            other = _rows(
-                about,
-                name,
-                method(deaths, exposure, *nation, seeded(DEFAULT, inputs.year, sex, name)),
-                cautions,
-            )
-            result.add(
-                "mart.life_expectancy",
-                other.join(ours, ["area_code", "age"], "semi", maintain_order="left"),
-            )
     return result
 
 
-def _describe(past: History, rows: np.ndarray, years: int) -> pl.DataFrame:
+def _add_ours(result: Result, past: History, rows: Ints, about: pl.DataFrame) -> pl.DataFrame:
+    """Our estimator's rows, and those that take its place as the default. Gives the defaults."""
+    estimator = Estimator(past, rows)
+    peopled = past.exposure[rows, :, -1].any(axis=-1)
+    struck = past.disaster[rows, -1]
+    few = past.deaths[rows].sum(axis=(-2, -1)) < MOSTLY_BORROWED
+    estimates = {DEFAULT: estimator.of_the_year()}
+    chosen = np.full(len(rows), DEFAULT, object)
+    wanting = struck | ~estimates[DEFAULT].believable(peopled)
+    for name, suits, estimate in (
+        (POOLED, struck, estimator.pooled),
+        (STANDARD, True, estimator.of_the_standard),
+    ):
+        if (wanting & suits).any():
+            estimates[name] = estimate()
+            taken = wanting & suits & estimates[name].believable(peopled)
+            chosen[taken], wanting = name, wanting & ~taken
+
+    frames = []
+    for name, each in estimates.items():
+        cautions = {
+            "disaster_year": struck[:, None, None],
+            "implausible": ~each.believable(peopled)[:, None, None],
+            "mostly_borrowed": (few | (name == STANDARD))[..., None],
+        }
+        own = about.with_columns(method=pl.lit(name), is_default=pl.Series(chosen == name))
+        shown = peopled & ((chosen == name) | (name == DEFAULT))[:, None]
+        found = _rows(own, each.life_expectancy, each.standard_error, cautions)
+        frames.append(_possible(found.filter(np.repeat(shown, _REPORTED.size))))
+        if name == DEFAULT:
+            _add_rates(result, past, rows, about, each, cautions, peopled)
+    ours = pl.concat(frames)
+    defaults = ours.filter("is_default")
+    result.add("mart.life_expectancy", ours.join(defaults, _CELL, "semi", maintain_order="left"))
+    lacking = long_frame([about, {"sex": SEXES}], peopled=peopled).join(
+        defaults, _CELL[:2], "anti", maintain_order="left"
+    )
+    result.skipped += [
+        (code, f"sex {sex} has no {'possible figure' if has_people else 'population'}")
+        for code, sex, has_people in lacking["area_code", "sex", "peopled"].rows()
+    ]
+    for sex, prior in zip(SEXES.tolist(), estimator.priors, strict=True):
+        result.add(
+            "mart.small_area_prior",
+            prior.to_frame().with_columns(year=past.years[-1], sex=pl.lit(sex)),
+        )
+    return defaults
+
+
+def _add_rates(
+    result: Result,
+    past: History,
+    rows: Ints,
+    about: pl.DataFrame,
+    estimate: Estimate,
+    cautions: dict[str, Flags],
+    peopled: Flags,
+) -> None:
+    rates = long_frame(
+        [about, {"sex": SEXES}, age_axis(AGES)],
+        rate=np.where(peopled[..., None], estimate.rates, np.nan),
+        deaths=past.deaths[rows, :, -1],
+        exposure=past.exposure[rows, :, -1],
+        reliability=np.select(list(cautions.values()), list(cautions), "reliable"),
+    )
+    result.add("mart.small_area_rate", rates.filter(pl.col("rate").is_finite()))
+
+
+def _describe(past: History, rows: Ints, years: int) -> pl.DataFrame:
     codes = [TOWNSHIPS[row] for row in rows]
     held = [
         {
@@ -128,28 +162,25 @@ def _describe(past: History, rows: np.ndarray, years: int) -> pl.DataFrame:
 
 
 def _rows(
-    about: pl.DataFrame, method: str, found: tuple[Floats, Floats], cautions: dict[str, np.ndarray]
+    about: pl.DataFrame, value: Floats, standard_error: Floats, cautions: dict[str, Flags]
 ) -> pl.DataFrame:
-    """A method that gives a township no possible figure, as when hardly anybody died, has no row."""
-    value, margin = found[0][:, _REPORTED], normal_quantile(0.95) * found[1][:, _REPORTED]
-    reasons = {name: marks[:, None] for name, marks in cautions.items()} | {
-        "wide_interval": 2 * margin > WIDE_INTERVAL
-    }
-    rows = long_frame(
-        [about, {"age": REPORTED_AGES}],
+    """The arrays are by township, sex and age. The limits stop where a life expectancy does."""
+    value, margin = value[..., _REPORTED], normal_quantile(0.95) * standard_error[..., _REPORTED]
+    reasons = cautions | {"wide_interval": 2 * margin > WIDE_INTERVAL}
+    return long_frame(
+        [about, {"sex": SEXES}, {"age": REPORTED_AGES}],
         life_expectancy=value,
         lower=np.maximum(value - margin, 0.0),
-        upper=value + margin,
+        upper=np.minimum(value + margin, LONGEST_LIFE - np.array(REPORTED_AGES)),
         reliability=np.select(list(reasons.values()), list(reasons), "reliable"),
     )
-    possible = pl.col("upper").is_finite() & (
-        pl.col("life_expectancy") + pl.col("age") <= LONGEST_LIFE
-    ).all().over("area_code")
-    return rows.filter(possible).with_columns(method=pl.lit(method), is_default=method == DEFAULT)
 
 
-def _prior_rows(prior: Prior) -> pl.DataFrame:
-    return pl.DataFrame({"term": _TERMS, "standard_deviation": prior.deviations})
+def _possible(rows: pl.DataFrame) -> pl.DataFrame:
+    """A method has no row where it gives no possible figure, or no measure of the figure's error."""
+    measured = pl.col("upper").is_finite() & (pl.col("upper") - pl.col("lower") > 1e-6)
+    lifelike = (pl.col("life_expectancy") + pl.col("age") <= LONGEST_LIFE).all().over(_CELL[:2])
+    return rows.filter(measured & lifelike)
 
 
 PRODUCT = Product(
@@ -162,7 +193,8 @@ PRODUCT = Product(
     compute=compute,
     settings=(),
     owns=lambda row: (
-        row.get("method", DEFAULT) in (DEFAULT, *METHODS) and row["area_code"] in TOWNSHIPS
+        row.get("method", DEFAULT) in (DEFAULT, POOLED, STANDARD, *METHODS)
+        and row["area_code"] in TOWNSHIPS
     ),
     lineage=lambda row: Lineage(row.get("first_year")),
 )

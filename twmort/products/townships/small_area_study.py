@@ -11,6 +11,7 @@ from twmort.methods.intervals import normal_quantile
 from twmort.methods.small_area import learn_prior, small_area_rates
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.seeds import seeded
+from twmort.products.townships.estimates import DEFAULT
 from twmort.products.townships.history import (
     AGES,
     CLASSES,
@@ -21,7 +22,6 @@ from twmort.products.townships.history import (
     history,
     national_rates,
 )
-from twmort.products.townships.small_area import DEFAULT
 from twmort.products.townships.township_methods import METHODS, Expectancy, expectancy
 
 SIZES = (2000, 5000, 20_000, 50_000)
@@ -101,7 +101,7 @@ def trials(past: History, sex: int, scored: Ints) -> Iterator[pl.DataFrame]:
     for end in range(len(past.years))[-SCORED_YEARS:]:
         years = slice(max(end + 1 - HISTORY_YEARS, 0), end + 1)
         d, n, rates = deaths[:, years], exposure[:, years], national_rates(*nation)[years]
-        standards = county_standards(d, n, rates, np.arange(len(d)))
+        standards = county_standards(past.of(years), sex, np.arange(len(d)))
         prior = learn_prior(d[others], n[others], standards[others], MIDDLES, CLASSES[others])
         own = standards[scored] * national_rates(rest[0], rest[1])[:, years] / rates
         thinned = kept[..., years, :], people[..., years, :]

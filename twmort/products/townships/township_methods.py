@@ -6,6 +6,7 @@ import numpy as np
 
 from twmort.methods import chiang_table
 from twmort.methods.arrays import Floats
+from twmort.methods.intervals import EXACT_BELOW, normal_quantile, poisson_limits
 from twmort.methods.rate_tables import (
     bootstrap_standard_error,
     delta_standard_error,
@@ -13,6 +14,7 @@ from twmort.methods.rate_tables import (
 )
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
 from twmort.methods.relational import FittedRates, topals
+from twmort.products.life_tables.life_table import LONGEST_LIFE
 from twmort.products.townships.history import AGES, MIDDLES, national_rates
 
 # By table and age.
@@ -27,6 +29,22 @@ def expectancy(fit: FittedRates) -> Expectancy:
     return life_expectancy_from_rates(fit.rates, AGES), delta_standard_error(
         fit.rates, fit.log_covariance, AGES
     )
+
+
+def _allowing_for_few(error: Floats, rates: Floats, deaths: Floats) -> Floats:
+    """From a few deaths, curvature and draws understate the error. It is then at least what the
+    exact limits of their number make of the rates' level."""
+    total = deaths.sum(axis=-1)
+    few = (total > 0) & (total < EXACT_BELOW)
+    if few.any():
+        count = poisson_limits(total[few][:, None])
+        longest, shortest = (
+            life_expectancy_from_rates(rates[few] * limit / count.value, AGES)
+            for limit in (count.lower, count.upper)
+        )
+        longest = np.minimum(longest, LONGEST_LIFE - AGES)
+        error[few] = np.maximum(error[few], (longest - shortest) / (2 * normal_quantile(0.95)))
+    return error
 
 
 def _chiang(deaths: Floats, exposure: Floats, *_: object) -> Expectancy:
@@ -46,7 +64,9 @@ def _topals(years: int) -> Method:
             each[..., -years:, :].sum(axis=-2)
             for each in (deaths, exposure, national_deaths, national_exposure)
         )
-        return expectancy(topals(d, n, national_rates(*nation), MIDDLES))
+        fit = topals(d, n, national_rates(*nation), MIDDLES)
+        value, error = expectancy(fit)
+        return value, _allowing_for_few(error, fit.rates, d)
 
     return method
 
@@ -65,9 +85,9 @@ def _graduated(graduate: Callable[[Floats, Floats, Floats], Floats]) -> Method:
         def estimate(counted: Floats) -> Floats:
             return life_expectancy_from_rates(graduate(counted, n, reference), AGES)
 
-        return estimate(d), bootstrap_standard_error(
-            estimate, graduate(d, n, reference) * n, random, _DRAWS
-        )
+        rates = graduate(d, n, reference)
+        error = bootstrap_standard_error(estimate, rates * n, random, _DRAWS)
+        return life_expectancy_from_rates(rates, AGES), _allowing_for_few(error, rates, d)
 
     return method
 
