@@ -5,8 +5,9 @@ create table mart.cause_deleted_curve (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    method varchar not null,  -- annual or decennial
+    method varchar not null,  -- annual, borrowed or decennial
     death_probabilities float[] not null,  -- q at each single age from 0, without the open group
     infant_years double not null,  -- a0: years lived by those who die under one
-    open_expectancy double not null  -- Life expectancy in the open group, in years
+    open_expectancy double not null,  -- Life expectancy in the open group, in years
+    is_default boolean  -- As in mart.life_table
 );

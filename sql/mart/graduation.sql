@@ -14,5 +14,6 @@ create table mart.graduation (
     blended double not null,  -- The q of mart.life_table
     source varchar not null,  -- As in mart.life_table
     reliability varchar not null,  -- As in mart.life_table
-    estimated_inputs varchar
+    estimated_inputs varchar,
+    steadied double  -- What is graduated: crude, except at a county's ages 1 to 19 and in groups with under 10 deaths, which borrow
 );

@@ -1,5 +1,5 @@
 -- Tests of each decennial curve against the deaths, in the delivered age groups that expect five or
--- more. A small p-value speaks against the curve; NULL means too few cells to test.
+-- more. A small p-value speaks against the curve; NULL means that too little is left to test.
 -- grain: year, area_code, sex, curve
 -- figure: chi_square
 create table mart.graduation_test (
@@ -9,7 +9,7 @@ create table mart.graduation_test (
     curve varchar not null,  -- whittaker, gompertz or blended
     cells smallint not null,  -- Age groups tested
     chi_square double not null,  -- Sum of (observed - expected)^2 / expected
-    degrees_of_freedom double not null,  -- Cells, less the curve's effective parameters if deaths came by single age
+    degrees_of_freedom double not null,  -- Cells, less the curve's effective parameters; a group that the curve passes through adds none
     chi_square_p double,  -- Chance of so large a statistic
     positive_signs smallint not null,  -- Cells with more deaths than expected
     signs_p double,  -- Two-sided chance of so uneven a split

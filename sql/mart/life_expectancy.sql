@@ -7,7 +7,7 @@ create table mart.life_expectancy (
     area_code varchar not null,
     sex varchar not null,
     age smallint not null,  -- Exact age, in years
-    method varchar not null,  -- annual, decennial or chiang (unsmoothed); for townships small_area, and those beside it or in its place
+    method varchar not null,  -- annual, borrowed, decennial or chiang (unsmoothed); for townships small_area, and those beside it or in its place
     is_default boolean not null,  -- True for one method in each cell
     source varchar not null,  -- Whose deaths: moi, mohw_scaled (to MOI's totals) or mohw, joined by + if mixed
     first_year smallint not null,

@@ -7,6 +7,7 @@ with ages as (
         sex,
         cause,
         method,
+        is_default,
         infant_years,
         open_expectancy,
         unnest(range(len(death_probabilities) + 1))::smallint as age,
@@ -21,14 +22,17 @@ surviving as (
         sex,
         cause,
         method,
+        is_default,
         age,
-        if(closed_probability is null, null, 1)::smallint as age_width,
+        (case when closed_probability is not null then 1 end)::smallint as age_width,
         coalesce(closed_probability, 1) as death_probability,
         100000 * coalesce(product(1 - closed_probability) over (
             partition by year, area_code, sex, cause, method
             order by age rows between unbounded preceding and 1 preceding
         ), 1) as survivors,
-        coalesce(1 - closed_probability * (1 - if(age = 0, infant_years, 0.5)), open_expectancy) as years_each
+        coalesce(
+            1 - closed_probability * (1 - case when age = 0 then infant_years else 0.5 end), open_expectancy
+        ) as years_each
     from ages
 )
 
@@ -47,7 +51,8 @@ select
     sum(survivors * years_each) over (
         partition by year, area_code, sex, cause, method order by age desc
     ) as person_years_remaining,
-    person_years_remaining / nullif(survivors, 0) as life_expectancy
+    person_years_remaining / nullif(survivors, 0) as life_expectancy,
+    is_default
 from surviving;
 
 comment on view mart.cause_deleted_life_table is

@@ -159,4 +159,4 @@ def test_an_annual_table_without_old_deaths_closes_like_the_unsmoothed_one():
     annual, plain = (
         method(deaths, 40, AGES).life_expectancy[-1] for method in (annual_table, chiang_table)
     )
-    assert annual == pytest.approx(plain - 0.5)
+    assert annual == pytest.approx(plain * (0.798 + 0.308 / 2))

@@ -235,7 +235,10 @@ def test_standard_output_takes_csv(cli, reported):
         (["life_tabel"], "did you mean mart.life_table?"),
         (["life_table; drop table x"], "there is no table"),
         (["life_table", "--area", "TW' or '1'='1"], "is not an area"),
-        (["life_table", "--where", "method=annual' or '1'='1"], "method can be annual, decennial"),
+        (
+            ["life_table", "--where", "method=annual' or '1'='1"],
+            "method can be annual, borrowed, decennial",
+        ),
         (["life_table", "--where", 'age"=1'], "has no column"),
         (["life_table", "--where", "age=old"], "'old' is not a value of age"),
         (["life_table", "--cause", "cancer"], "has no column cause"),

@@ -4,37 +4,52 @@ The ministry does not document its smoothing. These steps were worked out from i
 and docs/methods.md gives the evidence for each.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.adjusted_tables import LEAST_PROBABILITY, without_cause
 from twmort.methods.ages import abridged_ages, age_grid, common_ages, regroup
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import common_shape, numbers, positive, sexes
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.borrowing import (
+    GROUP_OF,
+    GROUPS,
+    SINGLE,
+    steadied_rates,
+)
 from twmort.methods.chiang import ObservedTable, chiang_table
-from twmort.methods.columns import death_probability, infant_years_lived, life_table
-from twmort.methods.gompertz import gompertz_poisson
+from twmort.methods.columns import LifeTable, death_probability, infant_years_lived, table_of
+from twmort.methods.osculatory import beers, greville
 from twmort.methods.ungroup import ungroup_deaths, ungroup_population
 
 OPEN_AGE = 85
-GOMPERTZ_FITTED = np.arange(60, 80)
-GOMPERTZ_FROM = 70
-# With fewer deaths at the fitted ages, the extrapolated line is noisier than the rates it replaces.
+# The ministry's Gompertz line has the smoothed curve's mean log hazard over each of these.
+GOMPERTZ_ANCHORS = np.array([[62, 63, 64, 65], [75, 76, 77, 78]])
+GOMPERTZ_SHARE = np.clip((np.arange(OPEN_AGE) - 59) / 17, 0, 1)
+# With fewer deaths at 60 to 79, the extrapolated line is noisier than the rates it replaces.
 GOMPERTZ_MIN_DEATHS = 200
 # Of deaths under five, where they are delivered as one group. It hardly moves life expectancy.
 INFANT_SHARE = 0.8
 
-# Greville's nine-term cubic moving average, and his rule for extending a series at its start.
-_GREVILLE = np.array([-99, -24, 288, 648, 805, 648, 288, -24, -99]) / 2431
-_EXTENSION = np.array([1.352613, 0.114696, -0.287231, -0.180078])
+# The official e85 times m, on the share of those over 80 who are over 85: a line fitted to 1992-2023.
+# It is not extrapolated past the national shares that it was fitted on.
+_CLOSURE = (0.798, 0.308)
+_CLOSURE_SHARES = (0.25, 0.5)
 
 
 @dataclass(frozen=True)
 class AnnualTable(ObservedTable):
-    """An annual table. `gompertz` marks those whose old ages follow the fitted line."""
+    """An annual table.
+
+    `gompertz` marks those whose old ages follow the fitted line, and `topped_up` those in which a
+    group with few deaths leaned on the reference.
+    """
 
     gompertz: Flags
+    topped_up: Flags = field(default_factory=lambda: np.array(False))
 
 
 def annual_table(
@@ -43,68 +58,106 @@ def annual_table(
     ages: ArrayLike,
     sex: ArrayLike = "both",
     kept: ArrayLike = 1.0,
+    reference: ArrayLike | None = None,
 ) -> AnnualTable:
     """Graduate deaths and exposure on any grid that has a bound at 85, as the ministry does.
 
-    1. Deaths are merged into five-year groups from age 5, and split again smoothly.
-    2. q = m / (1 + (1 - a) m), with a = 0.5 except under one.
-    3. From age 70, q comes from a Gompertz line fitted at ages 60 to 79.
-    4. Greville's nine-term average smooths ages 1 to 84.
-    5. e85 = 1/m - 1/2, where m is the rate at 85 and over.
+    1. q = m / (1 + m/2) at single ages 1 to 4, and in five-year groups.
+    2. Beers' ordinary formula splits the groups' q into single ages.
+    3. Greville's nine-term average smooths ages 1 to 84, twice.
+    4. From 60 to 76, q passes linearly to a Gompertz line through the curve at 62-65 and 75-78.
+    5. e85 = (0.798 + 0.308 s) / m, where m is the rate at 85 and over, and s the share of those
+       over 80 who are that old, kept within 0.25 and 0.5.
 
-    Standard errors are Chiang's, from the unsmoothed table of the same single-age counts.
+    `reference` has a larger population's rates at ages 0, 1, 2, 3, 4, 5-9, ... 80-84 and 85 and over.
+    Ages 1 to 19 then follow it, at a level of their own. Any other closed group with under ten deaths
+    is topped up from it, or without it from a model schedule. No q is under 1e-5.
+
+    Standard errors are Chiang's, from the unsmoothed abridged table.
 
     For a cause-deleted table, `kept` is the share of deaths from all other causes at ages 0 to 85.
-    It is applied after step 1, and its leading axes broadcast against those of the counts.
+    It multiplies the graduated hazard. Its leading axes broadcast against those of the counts.
     """
-    d, n = counts(deaths=deaths, exposure=exposure)
+    d, n = deaths_and_exposure(deaths, exposure, merges=True)
     grid = age_grid(ages, d.shape[-1])
     if grid[0] != 0 or OPEN_AGE not in grid:
         raise ValueError(f"ages must start at 0 and have a group that starts at {OPEN_AGE}")
-    single = np.arange(OPEN_AGE + 1)
-    d, n = _single_ages(d, n, grid)
-    enough = d[..., GOMPERTZ_FITTED].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS
-    d, n = np.broadcast_arrays(d * np.asarray(kept), n)
-    observed = chiang_table(d, n, single, sex)
+    share = _by_age("kept", numbers("kept", kept, 0, 1), SINGLE.size)
+    standard = None
+    if reference is not None:
+        standard = _by_age("reference", positive("reference", reference), GROUPS.size)
+    tables = common_shape(
+        deaths=d.shape[:-1], kept=share.shape[:-1], reference=np.shape(standard)[:-1]
+    )
+    sex = sexes(sex, tables)
+    d, n = (np.broadcast_to(each, (*tables, GROUPS.size)) for each in on_groups(d, n, grid))
 
-    fit = gompertz_poisson(d[..., GOMPERTZ_FITTED], n[..., GOMPERTZ_FITTED], GOMPERTZ_FITTED)
-    gompertz = (fit.slope > 0) & enough
-    # The moving average reaches four years past 84.
-    reach = np.arange(OPEN_AGE + 4)
-    q = observed.death_probability[..., np.minimum(reach, OPEN_AGE - 1)]
-    line = death_probability(fit.hazard(reach), 1, 0.5)
-    q = np.where(gompertz[..., None] & (reach >= GOMPERTZ_FROM), line, q)
-    q = np.concatenate([q[..., :1], _greville(q[..., 1:])], axis=-1)
-
-    lived = np.full(q.shape, 0.5)
-    lived[..., 0] = infant_years_lived(ratio(d[..., 0], n[..., 0], empty=0.0), sex)
-    # From five-year groups, as an open group without deaths must not borrow the tail of a smooth split.
-    abridged = [regroup(each, single, abridged_ages(OPEN_AGE)) for each in (d, n)]
-    inverse_rate = chiang_table(abridged[0], abridged[1], abridged_ages(OPEN_AGE)).life_expectancy[
-        ..., -1
-    ]
-    table = life_table(q, single, lived, np.maximum(inverse_rate - 0.5, inverse_rate / 2))
+    abridged = abridged_ages(OPEN_AGE)
+    observed = chiang_table(
+        regroup(d, GROUPS, abridged), regroup(n, GROUPS, abridged), abridged, sex
+    )
+    steadied = steadied_rates(d, n, sex, standard)
+    rates = steadied.rates
+    rates[..., -1] = 1 / observed.life_expectancy[..., -1]
+    enough = d[..., (GROUPS >= 60) & (GROUPS < 80)].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS
+    table, gompertz = graduated_table(rates, n, sex, enough)
+    if (share != 1).any():
+        table = without_cause(table, share)
     return AnnualTable(
         **vars(table),
-        standard_error=observed.standard_error,
+        standard_error=at_single_ages(observed.standard_error, abridged),
         borrowed=observed.borrowed,
         gompertz=gompertz,
+        topped_up=steadied.topped_up,
     )
 
 
-def _single_ages(deaths: Floats, exposure: Floats, grid: Ints) -> tuple[Floats, Floats]:
-    """Deaths and exposure at ages 0 to 84 and 85 and over."""
-    bounds = grid[grid <= OPEN_AGE]
-    exposure = regroup(exposure, grid, bounds)
-    person_years = ungroup_population(exposure[..., :-1], bounds)
+def graduated_table(
+    rates: Floats, exposure: Floats, sex: ArrayLike, with_line: Flags
+) -> tuple[LifeTable, Flags]:
+    """The steps of `annual_table` on rates by GROUPS, and which tables follow their Gompertz line."""
+    grouped = death_probability(rates[..., 1:-1], 1, 0.5)
+    children, five_years = grouped[..., :4], grouped[..., 4:]
+    # The first panel takes ages 1 to 4 for 0 to 4, as infants lie on no smooth curve.
+    split = beers(np.concatenate([children.mean(axis=-1, keepdims=True), five_years], axis=-1))
+    smooth = greville(greville(np.concatenate([children, split[..., 5:]], axis=-1)))
+    # Both formulas have negative weights, which overshoot beside a group that stands out.
+    around = np.concatenate([grouped[..., :1], grouped, grouped[..., -1:]], axis=-1)
+    lowest = np.lib.stride_tricks.sliding_window_view(around, 3, axis=-1).min(axis=-1)
+    smooth = np.maximum(smooth, lowest[..., GROUP_OF[1:-1] - 1] / 2)
 
-    groups = common_ages(grid, np.union1d(abridged_ages(OPEN_AGE), [2, 3, 4]))
-    deaths, groups = with_infants_apart(regroup(deaths, grid, groups), groups)
+    lived = np.full((*rates.shape[:-1], OPEN_AGE), 0.5)
+    lived[..., 0] = infant_years_lived(rates[..., 0], sex)
+    infants = death_probability(rates[..., :1], 1, lived[..., :1])
+    q = np.clip(np.concatenate([infants, smooth], axis=-1), LEAST_PROBABILITY, 1 - 1e-9)
+
+    height = np.log(-np.log1p(-q[..., GOMPERTZ_ANCHORS])).mean(axis=-1)
+    centre = GOMPERTZ_ANCHORS.mean(axis=-1)
+    slope = np.diff(height) / np.diff(centre)
+    line = -np.expm1(-np.exp(height[..., :1] + slope * (SINGLE[:-1] - centre[0])))
+    gompertz = np.asarray(with_line & (slope[..., 0] > 0))
+    q = np.where(gompertz[..., None], q + GOMPERTZ_SHARE * (line - q), q)
+
+    oldest = ratio(exposure[..., -1], exposure[..., -2:].sum(axis=-1), empty=0.5)
+    last = (_CLOSURE[0] + _CLOSURE[1] * np.clip(oldest, *_CLOSURE_SHARES)) / rates[..., -1]
+    return table_of(np.maximum(q, LEAST_PROBABILITY), SINGLE, lived, last), gompertz
+
+
+def on_groups(deaths: Floats, exposure: Floats, grid: Ints) -> tuple[Floats, Floats]:
+    """Deaths and exposure on GROUPS, from any grid with a bound at 85. Wider groups are split smoothly."""
+    bounds = common_ages(grid, GROUPS)
+    deaths, exposure = regroup(deaths, grid, bounds), regroup(exposure, grid, bounds)
+    if bounds.size == GROUPS.size:
+        return deaths, exposure
+    person_years = ungroup_population(exposure[..., :-1], bounds)
+    deaths, groups = with_infants_apart(deaths, bounds)
     split = ungroup_deaths(deaths[..., 1:-1], groups[1:], person_years[..., 1:])
-    return (
+    single = (
         np.concatenate([deaths[..., :1], split, deaths[..., -1:]], axis=-1),
         np.concatenate([person_years, exposure[..., -1:]], axis=-1),
     )
+    # Splitting and merging again must not turn ten deaths into a hair under ten.
+    return regroup(single[0], SINGLE, GROUPS).round(9), regroup(single[1], SINGLE, GROUPS)
 
 
 def with_infants_apart(deaths: Floats, ages: Ints) -> tuple[Floats, Ints]:
@@ -115,9 +168,12 @@ def with_infants_apart(deaths: Floats, ages: Ints) -> tuple[Floats, Ints]:
     return np.concatenate([parts, deaths[..., 1:]], axis=-1), np.insert(ages, 1, 1)
 
 
-def _greville(q: Floats) -> Floats:
-    """Smooth all but the last four values. Its negative weights can overshoot, hence the clip."""
-    for _ in range(4):
-        q = np.concatenate([(q[..., :4] @ _EXTENSION)[..., None], q], axis=-1)
-    windows = np.lib.stride_tricks.sliding_window_view(q, _GREVILLE.size, axis=-1)
-    return np.asarray(np.clip(windows @ _GREVILLE, 0.0, 1.0))
+def at_single_ages(values: Floats, ages: Ints) -> Floats:
+    """Values at the groups' bounds, joined by straight lines."""
+    return values @ np.array([np.interp(SINGLE, ages, unit) for unit in np.eye(ages.size)])
+
+
+def _by_age(name: str, values: Floats, ages: int) -> Floats:
+    if values.shape[-1:] not in ((), (1,), (ages,)):
+        raise ValueError(f"{name} must have {ages} ages, but has shape {values.shape}")
+    return np.broadcast_to(values, (*values.shape[:-1], ages))

@@ -1,14 +1,25 @@
 """The interior ministry's decennial life table (the 11th national table), from age one on."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.adjusted_tables import LEAST_PROBABILITY
+from twmort.methods.arguments import (
+    common_shape,
+    flags,
+    in_one_order,
+    instance,
+    numbers,
+    per_table,
+)
 from twmort.methods.arrays import Flags, Floats, ratio
-from twmort.methods.columns import LifeTable, life_table
+from twmort.methods.at_risk import deaths_and_exposure
+from twmort.methods.columns import LifeTable, table_of
 from twmort.methods.gompertz import gompertz_least_squares
+from twmort.methods.results import Result
 from twmort.methods.whittaker_henderson import whittaker, whittaker_poisson
 
 AGES = np.arange(101)
@@ -24,12 +35,14 @@ _LOG_SMOOTHING = 1000.0
 
 
 @dataclass(frozen=True)
-class DecennialCurves:
+class DecennialCurves(Result):
     """Probabilities of dying at ages 0 to 99, NaN where a curve has none.
 
-    `log_scale` marks tables whose Whittaker curve left 0 to 1 and was fitted to log rates instead.
+    `log_scale` marks tables whose Whittaker curve left 1e-5 to 1 and was fitted to log rates instead.
     `no_gompertz` marks those whose old-age line did not rise, so that Whittaker's goes to the top.
     """
+
+    _axes = ("age",)
 
     crude: Floats
     whittaker: Floats
@@ -37,6 +50,9 @@ class DecennialCurves:
     blended: Floats
     log_scale: Flags
     no_gompertz: Flags
+
+    def _labels(self) -> dict[str, Any]:
+        return {"age": AGES[:-1]}
 
 
 def crude_probabilities(deaths: ArrayLike, population: ArrayLike) -> Floats:
@@ -46,7 +62,7 @@ def crude_probabilities(deaths: ArrayLike, population: ArrayLike) -> Floats:
     q'1 = m1 / (1 + m1/2 + m1 (m1 + ln(m2/m1))/12). Ages 0 and 99, and any without population or
     with NaN counts, are NaN. Where sparse counts make the formula leave 0 to 1, it is 1 - exp(-m).
     """
-    d, people = counts(deaths=deaths, population=population)
+    d, people = deaths_and_exposure(deaths, population, names=("deaths", "population"))
     if d.shape[-1] < 100:
         raise ValueError("deaths and population must be by single age from 0 to at least 99")
     rate = ratio(d, PERIOD_YEARS * people)
@@ -66,11 +82,11 @@ def graduate(
 
     Whittaker at ages 1 to 98 has third differences, weights P and h = mean P. Gompertz regresses
     ln(-ln p') on age at 50 to 98 with weights P. The two are blended linearly from all Whittaker at
-    60 to all Gompertz at 86. `log_scale` forces the fallback for some tables.
+    60 to all Gompertz at 86. A curve that leaves 1e-5 to 1 is fitted to the Poisson likelihood
+    instead, and `log_scale` forces that for some tables. No graduated q is under 1e-5.
     """
-    q, people = np.broadcast_arrays(
-        np.asarray(crude, float), np.asarray(population, float)[..., :100]
-    )
+    q, people = _crude_and_population(crude, population)
+    forced = per_table("log_scale", flags("log_scale", log_scale), q.shape[:-1])
     weights = np.where(np.isnan(q), 0.0, np.nan_to_num(people))
     hazard = -np.log1p(-q)
     line = gompertz_least_squares(
@@ -90,8 +106,10 @@ def graduate(
         ).fitted
     )
     shown = ~np.isnan(q) | (GOMPERTZ_SHARE < 1) | no_gompertz[..., None]
-    unlawful = (shown & ~((smooth >= 0) & (smooth < 1)))[..., GRADUATED].any(axis=-1)
-    on_logs = np.asarray(unlawful | np.asarray(log_scale, bool))
+    unlawful = (shown & ~((smooth >= LEAST_PROBABILITY) & (smooth < 1)))[..., GRADUATED].any(
+        axis=-1
+    )
+    on_logs = np.asarray(unlawful | forced)
     if on_logs.any():
         exposure = PERIOD_YEARS * w[on_logs]
         fit = whittaker_poisson(
@@ -101,7 +119,7 @@ def graduate(
             _ORDER,
         )
         smooth[on_logs] = _at_all_ages(-np.expm1(-np.exp(np.minimum(fit.fitted, 3.0))))
-    smooth = np.where(shown, smooth, np.nan)
+    smooth = np.where(shown, np.maximum(smooth, LEAST_PROBABILITY), np.nan)
 
     to_the_top = np.concatenate([smooth[..., :-1], smooth[..., -2:-1]], axis=-1)
     mixed = np.where(
@@ -125,16 +143,22 @@ def graduate_without_cause(
     """Graduate q' (D - Dcause)/D, where `kept` is that share by age, for any number of causes.
 
     A table stays on its parent's scale, so that the gain is not an artefact of the fallback. Where
-    only the cause-deleted curve leaves 0 to 1, the parent's is scaled by the ratio of the two fits
+    only the cause-deleted curve leaves 1e-5 to 1, the parent's is scaled by the ratio of the two fits
     on the log scale.
     """
-    parent = graduate(crude, population)
-    deleted = graduate(np.asarray(crude) * np.asarray(kept), population, parent.log_scale)
+    q, people = _crude_and_population(crude, population)
+    share = numbers("kept", kept, 0, 1)
+    if share.shape[-1:] not in ((), (1,), q.shape[-1:]):
+        raise ValueError(f"kept must have ages 0 to 99, but has shape {share.shape}")
+    common_shape(crude=q.shape[:-1], kept=share.shape[:-1])
+    parent = graduate(q, people)
+    deleted = graduate(q * share, people, parent.log_scale)
     switched = (deleted.log_scale & ~parent.log_scale)[..., None]
     if not switched.any():
         return deleted
-    scale = ratio(parent.blended, graduate(crude, population, log_scale=True).blended, empty=1.0)
-    blended = np.where(switched, np.minimum(deleted.blended * scale, 1.0), deleted.blended)
+    scale = ratio(parent.blended, graduate(q, people, log_scale=True).blended, empty=1.0)
+    scaled = np.clip(deleted.blended * scale, LEAST_PROBABILITY, 1.0)
+    blended = np.where(switched, scaled, deleted.blended)
     return DecennialCurves(**vars(deleted) | {"blended": blended})
 
 
@@ -142,10 +166,16 @@ def decennial_table(
     graduation: DecennialCurves, infant_probability: ArrayLike, infant_years: ArrayLike
 ) -> LifeTable:
     """The table to age 100, with L = (l[x] + l[x+1])/2 from age one and T100 = 0.75 l100."""
-    q = np.array(graduation.blended)
+    q = np.array(instance("graduation", graduation, DecennialCurves).blended)
     lived = np.full(q.shape, 0.5)
-    q[..., 0], lived[..., 0] = infant_probability, infant_years
-    return life_table(q, AGES, lived, LAST_EXPECTANCY)
+    q[..., 0], lived[..., 0] = (
+        per_table(name, numbers(name, value, 0, 1), q.shape[:-1])
+        for name, value in (
+            ("infant_probability", infant_probability),
+            ("infant_years", infant_years),
+        )
+    )
+    return table_of(q, AGES, lived, np.array(LAST_EXPECTANCY))
 
 
 def smoother_freedom(crude: Floats, population: Floats) -> Floats:
@@ -155,6 +185,18 @@ def smoother_freedom(crude: Floats, population: Floats) -> Floats:
         crude[..., GRADUATED], w, ratio(w.sum(axis=-1), (w > 0).sum(axis=-1), 1.0), _ORDER
     )
     return np.nan_to_num(_at_all_ages(w * fit.standard_error**2))
+
+
+def _crude_and_population(crude: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
+    """Both at ages 0 to 99, in one shape."""
+    in_one_order(crude=crude, population=population)
+    q, people = numbers("crude", crude, 0, 1), numbers("population", population, 0)
+    if q.shape[-1:] != (100,):
+        raise ValueError(f"crude must be by single age from 0 to 99, but has shape {q.shape}")
+    if not people.ndim or people.shape[-1] < 100:
+        raise ValueError("population must be by single age from 0 to at least 99")
+    shape = (*common_shape(crude=q.shape[:-1], population=people.shape[:-1]), 100)
+    return np.broadcast_to(q, shape), np.broadcast_to(people[..., :100], shape)
 
 
 def _at_all_ages(graduated: Floats) -> Floats:

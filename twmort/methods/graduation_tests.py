@@ -6,14 +6,15 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import counts
+from twmort.methods.arguments import counts, numbers, per_table, with_axes
 from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.results import Result
 
 SMALLEST_EXPECTED = 5
 
 
 @dataclass(frozen=True)
-class FitTests:
+class FitTests(Result):
     """A small p-value speaks against the curve. Each is NaN where there is nothing to test."""
 
     cells: Ints
@@ -34,10 +35,12 @@ def fit_tests(observed: ArrayLike, expected: ArrayLike, parameters: ArrayLike = 
     1943), which is what too much smoothing leaves.
     """
     o, e = counts(observed=observed, expected=expected)
+    with_axes("observed", o, "age")
+    fitted = per_table("parameters", numbers("parameters", parameters, 0), o.shape[:-1])
     used = (e >= SMALLEST_EXPECTED) & ~np.isnan(o)
     cells = used.sum(axis=-1)
     statistic = np.where(used, ratio((o - e) ** 2, e), 0.0).sum(axis=-1)
-    freedom = np.maximum(cells - np.asarray(parameters, float), 0.0)
+    freedom = np.maximum(cells - fitted, 0.0)
     chi_square_p = np.where(
         freedom >= 1, scipy.special.chdtrc(np.maximum(freedom, 1.0), statistic), np.nan
     )

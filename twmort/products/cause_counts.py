@@ -17,6 +17,8 @@ from twmort.reference.causes import ALL, first_listed, series_breaks
 
 SHARE_AGES = abridged_ages(100)
 _ENOUGH_IN_OPEN_GROUP = 20
+# In a county's steadied shares, the nation's count for this many deaths.
+_PRIOR_DEATHS = 20
 
 
 def rows_by_cause(inputs: Inputs, year: int | None = None) -> pl.DataFrame:
@@ -51,10 +53,12 @@ def cause_counts(rows: pl.DataFrame, ages: Ints, causes: Sequence[str]) -> Count
 class Shares:
     """By cause, sex (SEXES) and age. A cause that the last year lacks is NaN.
 
+    `steadied` leans on the nation's shares, so that a few deaths cannot make a cause the only one.
     `fewer_years` says that some of the years asked for have no causes.
     """
 
     values: Floats
+    steadied: Floats
     fewer_years: bool
 
 
@@ -102,17 +106,17 @@ class CauseShares:
             shares[..., -1] = np.where(
                 total[..., -1] < _ENOUGH_IN_OPEN_GROUP, np.nan, shares[..., -1]
             )
-        shares = shares[..., np.searchsorted(grid, ages, side="right") - 1]
+        group_of = np.searchsorted(grid, ages, side="right") - 1
+        shares, total = shares[..., group_of], total[..., group_of]
         national = None if area == NATION else self.of(NATION, first_year, last_year, ages)
-        shares = np.where(
-            np.isnan(shares), np.nan_to_num(national.values) if national else 0.0, shares
-        )
+        usual = national.values if national else np.full(shares.shape, np.nan)
+        shares = np.where(np.isnan(shares), np.nan_to_num(usual), shares)
+        lean = _PRIOR_DEATHS / (total + _PRIOR_DEATHS) * np.nan_to_num(usual - shares)
         known = listed[-1, :, :1, :1]
-        return (
-            Shares(np.where(known, shares, np.nan), len(held) <= last_year - first_year)
-            if known.any()
-            else None
-        )
+        if not known.any():
+            return None
+        values = np.where(known, shares, np.nan)
+        return Shares(values, np.clip(values + lean, 0, 1), len(held) <= last_year - first_year)
 
 
 def _main_rows(inputs: Inputs, year: int) -> pl.DataFrame:

@@ -314,8 +314,8 @@ def _gap(release: Release, county: str) -> list[Block]:
             ).fill(net=causes.net(rows)),
             Text(
                 "Arriaga's decomposition of the county's table, which pools up to three years, against "
-                "Taiwan's for the last of them. A negative part shortens life here.",
-                "以 Arriaga 法分解本縣市（合併至多三年）與全國（最後一年）的生命表；負值表示該死因使本縣市壽命較短。",
+                "Taiwan's for the same years. A negative part shortens life here.",
+                "以 Arriaga 法分解本縣市（合併至多三年）與全國（相同年份）的生命表；負值表示該死因使本縣市壽命較短。",
             ),
             "mart.decomposition",
             rows,

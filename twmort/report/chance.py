@@ -43,7 +43,8 @@ class Nation:
         table is built as the unsmoothed one is.
         """
         of_the_year = row["method"] in ("small_area", "county_standard")
-        method = "chiang" if row["area_code"] in TOWNSHIPS else row["method"]
+        like = "annual" if row["method"] == "borrowed" else row["method"]
+        method = "chiang" if row["area_code"] in TOWNSHIPS else like
         first = row["year"] if of_the_year else row["first_year"]
         years = [self._rows.get((method, row["sex"], y)) for y in range(first, row["year"] + 1)]
         same = [each for each in years if each]

@@ -71,6 +71,21 @@ STAND_INS = {
         "衛福部死亡數已按戶籍死亡總數調整",
     ),
     "infants_split": Text("infants split from ages 0–4 by rule", "嬰兒依固定比例自 0–4 歲組拆出"),
+    "young_ages_from_nation": Text(
+        "ages 1–19 follow the nation's rates, at the area's own level",
+        "1–19 歲沿用全國的年齡別型態，水準依本地調整",
+    ),
+    "sparse_ages_topped_up": Text(
+        "age groups with under 10 deaths lean on a larger population's rates",
+        "死亡不足 10 人的年齡組參考較大人口的死亡率",
+    ),
+    "rates_from_nation": Text(
+        "the nation's rates, adjusted by the area's few deaths",
+        "以全國死亡率為底，依本地死亡數調整",
+    ),
+    "rates_from_model": Text(
+        "a model's rates, adjusted by the area's few deaths", "以模型死亡率為底，依本地死亡數調整"
+    ),
     "unknown_age_or_sex_spread": Text(
         "counts of unknown age or sex spread in proportion", "年齡或性別不詳者按比例分攤"
     ),
@@ -179,6 +194,8 @@ EXCESS_MODELS = {
 
 METHODS = {
     "annual": Text("Annual table", "簡易生命表"),
+    "borrowed": Text("Borrowed table", "借用參考死亡率的生命表"),
+    "chiang": Text("Unsmoothed table", "未修勻生命表"),
     "decennial": Text("Decennial table", "國民生命表"),
     "small_area": Text("Small-area estimator", "小區域估計法"),
     "topals_pooled": Text("TOPALS, years pooled", "TOPALS（合併多年）"),

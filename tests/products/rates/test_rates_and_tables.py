@@ -98,6 +98,7 @@ def test_bad_areas_are_skipped_with_a_reason_and_the_rest_published(published):
         "TW",
         TAIPEI,
         KAOHSIUNG,
+        TAICHUNG,
         "pair",
     }
     reasons = select(
@@ -105,7 +106,6 @@ def test_bad_areas_are_skipped_with_a_reason_and_the_rest_published(published):
         "select area_code, reason from ops.skipped where product = 'life_table' and year = 2010",
     )
     assert "no population" in reasons.filter(area_code=TAINAN)["reason"][0]
-    assert "below 85" in reasons.filter(area_code=TAICHUNG)["reason"].item()
     assert rate(published, TAINAN) is None
     assert rate(published, TAICHUNG)["sdr"] > 0
 

@@ -1,33 +1,49 @@
-"""Life tables without each cause, by both methods, for the nation and the counties."""
+"""Life tables without each cause, by each method, for the nation and the counties."""
 
 import numpy as np
 import polars as pl
 
-from twmort.methods import annual_table
-from twmort.methods.annual import OPEN_AGE
-from twmort.methods.arrays import Floats, ratio
+from twmort.methods.adjusted_tables import (
+    LEAST_PROBABILITY,
+    without_cause,
+    without_steps,
+    years_lived,
+)
+from twmort.methods.arrays import Floats
+from twmort.methods.borrowing import SINGLE
 from twmort.methods.columns import LifeTable
 from twmort.methods.decennial import AGES, PERIOD_YEARS, decennial_table, graduate_without_cause
 from twmort.products.cause_counts import CauseShares, breaks_between
 from twmort.products.counts import SEXES, with_both_sexes
-from twmort.products.frames import long_frame, with_note
+from twmort.products.frames import TABLE_COLUMNS, long_frame, with_note
 from twmort.products.life_tables.life_table import LONGEST_LIFE, pooled_years
-from twmort.products.life_tables.published import KEYS, Published, published_tables
+from twmort.products.life_tables.published import (
+    IN_GROUPS,
+    KEYS,
+    TO_85,
+    Published,
+    published_tables,
+)
 from twmort.products.pooling import pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.yearly_counts import MAIN_AREAS
+from twmort.reference.causes import OTHER
 
 # An annual table closes with one over the rate that remains, which fewer deaths leave to chance.
 FEW_IN_OPEN_GROUP = 100
+# In years: three times what cancer costs the nation. Only the remainder of a short list can gain more.
+LARGEST_GAIN = 12
 
 
 def compute(inputs: Inputs) -> Result:
     result, shares = Result(), CauseShares(inputs)
     tables = inputs.rows("mart.life_table").filter(pl.col("area_code").is_in(MAIN_AREAS))
-    for method, without in (("annual", _annual), ("decennial", _decennial)):
-        whole = published_tables(tables, method)
+    in_groups = tables.filter(method="chiang", age=0)["area_code"]
+    result.skipped += [(area, IN_GROUPS) for area in in_groups]
+    for methods, without in ((TO_85, _annual), (("decennial",), _decennial)):
+        whole = published_tables(tables, *methods)
         if whole is None:
-            result.skipped.append((None, f"there is no {method} life table"))
+            result.skipped.append((None, f"there is no {methods[0]} life table"))
             continue
         kept, cells = _kept(whole, shares, result)
         if cells.is_empty():
@@ -43,13 +59,14 @@ def compute(inputs: Inputs) -> Result:
             death_probabilities=pl.Series(
                 q[..., :-1].reshape(cells.height, -1).astype(np.float32)
             ).arr.to_list(),
-            infant_years=ratio(
-                table.person_years[..., 0] - table.survivors[..., 1], table.deaths[..., 0], 0.0
-            ).ravel(),
+            infant_years=years_lived(table)[..., 0].ravel(),
             open_expectancy=table.life_expectancy[..., -1].ravel(),
         ).filter("known")
-        possible = pl.col("life_expectancy").is_between(0, LONGEST_LIFE)
-        for area, cause in rows.filter(~possible)["area_code", "cause"].rows():
+        remainder = (pl.col("cause") == OTHER) & (pl.col("reliability") == "reliable")
+        possible = pl.col("life_expectancy").is_between(0, LONGEST_LIFE) & (
+            (pl.col("gain") < LARGEST_GAIN) | remainder
+        )
+        for area, cause, method in rows.filter(~possible)["area_code", "cause", "method"].rows():
             result.skipped.append(
                 (area, f"too few deaths remain without {cause} for the {method} table")
             )
@@ -71,7 +88,7 @@ def _kept(whole: Published, shares: CauseShares, result: Result) -> tuple[Floats
             result.skipped.append((area, "it has no deaths by cause with their total"))
             continue
         for row, sex in rows["index", "sex"].rows():
-            kept[row] = 1 - found.values[:, SEXES.tolist().index(sex)]
+            kept[row] = 1 - found.steadied[:, SEXES.tolist().index(sex)]
             breaks[row], fewer_years[row] = (
                 breaks_between(shares.causes, first, last),
                 found.fewer_years,
@@ -89,43 +106,31 @@ def _kept(whole: Published, shares: CauseShares, result: Result) -> tuple[Floats
 
 
 def _annual(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, np.ndarray]:
-    ages = np.arange(OPEN_AGE + 1)
-    pooled = pool(inputs, ages, whole.about["area_code"].unique(maintain_order=True), pooled_years)
+    areas = whole.about["area_code"].unique(maintain_order=True)
+    pooled = pool(inputs, SINGLE, areas, pooled_years)
     assert pooled is not None
-    # Area by area: a batch would move the last digits, which are all there is of a gain near zero.
-    parts, remaining = [], []
-    for (area,), rows in whole.about.with_row_index().group_by("area_code", maintain_order=True):
-        at = pooled.deaths.index[area]
-        grid = ages[pooled.deaths.bounds[at] & pooled.exposure.bounds[at]]
-        sexes = [SEXES.tolist().index(sex) for sex in rows["sex"]]
-        deaths, exposure = (
-            with_both_sexes(c.on_grid(grid, at))[sexes, None]
-            for c in (pooled.deaths, pooled.exposure)
-        )
-        remaining.append(deaths[..., -1] * kept[rows["index"].to_list(), :, -1])
-        parts.append(
-            annual_table(deaths, exposure, grid, SEXES[sexes, None], kept[rows["index"].to_list()])
-        )
-    columns = [
-        np.concatenate([vars(part)[name] for part in parts]) for name in list(vars(whole.table))[1:]
+    oldest = with_both_sexes(pooled.deaths.values)[..., -1]
+    died = [
+        oldest[pooled.deaths.index[area], SEXES.tolist().index(sex)]
+        for area, sex in whole.about[KEYS].rows()
     ]
-    return LifeTable(ages, *columns), np.where(
-        np.concatenate(remaining) < FEW_IN_OPEN_GROUP, "few_deaths", "reliable"
-    )
+    parent = LifeTable(SINGLE, *(getattr(whole.table, name)[:, None] for name in TABLE_COLUMNS))
+    few = np.array(died)[:, None] * kept[..., -1] < FEW_IN_OPEN_GROUP
+    return without_cause(parent, without_steps(kept)), np.where(few, "few_deaths", "reliable")
 
 
 def _decennial(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, np.ndarray]:
     rows = whole.about.select(KEYS).join(inputs.rows("mart.graduation"), KEYS).sort(*KEYS, "age")
     crude, people = (
         np.insert(rows[name].to_numpy().reshape(whole.about.height, 1, -1), 0, np.nan, axis=-1)
-        for name in ("crude", "population")
+        for name in ("steadied", "population")
     )
     curves = graduate_without_cause(crude, people, kept[..., : AGES[-1]])
-    parent = whole.table
-    infant_years = ratio(
-        parent.person_years[:, :1] - parent.survivors[:, 1:2], parent.deaths[:, :1], 0.0
+    infants = whole.table.death_probability[:, :1]
+    least = np.minimum(infants, LEAST_PROBABILITY)
+    table = decennial_table(
+        curves, np.maximum(infants * kept[..., 0], least), years_lived(whole.table)[:, :1]
     )
-    table = decennial_table(curves, parent.death_probability[:, :1] * kept[..., 0], infant_years)
     return table, np.select(
         [curves.no_gompertz, curves.log_scale], ["no_gompertz", "log_scale"], "reliable"
     )

@@ -1,42 +1,55 @@
 """Decennial life tables for every three-year window, for the nation and the counties."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from twmort.methods import chiang_table, common_ages, regroup, ungroup_deaths, ungroup_population
+from twmort.methods.adjusted_tables import with_both_between
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.borrowing import (
+    GROUP_OF,
+    GROUPS,
+    SINGLE,
+    Steadied,
+    steadied_rates,
+    within_groups,
+)
+from twmort.methods.chiang import ObservedTable
 from twmort.methods.columns import RADIX, LifeTable
 from twmort.methods.decennial import (
     AGES,
-    GOMPERTZ_SHARE,
     PERIOD_YEARS,
-    DecennialCurves,
     crude_probabilities,
     decennial_table,
     graduate,
-    smoother_freedom,
 )
-from twmort.methods.graduation_tests import fit_tests
+from twmort.methods.decennial_tests import CURVES, curve_tests
 from twmort.methods.infants import INFANT_BOUNDS_YEARS, INFANT_DAYS
 from twmort.methods.intervals import normal_quantile
 from twmort.products.counts import SEXES, Counts, from_rows, with_both_sexes
-from twmort.products.frames import age_axis, area_axis, long_frame, table_columns
+from twmort.products.frames import age_axis, area_axis, long_frame, table_columns, with_note
 from twmort.products.life_tables.infant_inputs import InfantInputs, Infants
 from twmort.products.life_tables.life_table import (
     PLAUSIBLE,
     REPORTED_AGES,
     SHAPE_COLUMNS,
+    TOO_MANY_DEATHS,
+    TOPPED_UP,
+    YOUNG_FROM_NATION,
     deaths_lineage,
+    possible_limit,
     too_small,
 )
+from twmort.products.life_tables.nation import reference_from
 from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED, register_deaths
 from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS
+from twmort.reference.areas import NATION
 
 METHOD = "decennial"
 
@@ -58,14 +71,37 @@ class _Window:
     source: str
 
 
+@dataclass(frozen=True)
+class _SingleAges:
+    """By area, SEXES and age. `deaths` and `people` are NaN within the delivered open group.
+
+    `died` and `lived` are the window's deaths and person-years closed at 85: a few centenarians
+    would swamp the standard error, and the table does not use them.
+    """
+
+    deaths: Floats
+    people: Floats
+    died: Floats
+    lived: Floats
+
+
 def compute(inputs: Inputs) -> Result:
-    result, by_grids = Result(), dict[tuple[bytes, bytes], list[_Window]]()
+    result, by_grids = Result(), dict[tuple[bool, bytes, bytes], list[_Window]]()
     for window in _windows(inputs, result):
-        by_grids.setdefault(
-            (window.death_ages.tobytes(), window.population_ages.tobytes()), []
-        ).append(window)
-    for windows in by_grids.values():
-        _add_tables(inputs, result, windows)
+        key = window.area != NATION, window.death_ages.tobytes(), window.population_ages.tobytes()
+        by_grids.setdefault(key, []).append(window)
+    reference = None
+    for (is_county, *_), windows in sorted(by_grids.items(), key=lambda each: each[0][0]):
+        counts = _single_ages(windows)
+        try:
+            observed = chiang_table(counts.died, counts.lived, SINGLE)
+        except ValueError:
+            result.skipped += [(window.area, TOO_MANY_DEATHS) for window in windows]
+            continue
+        _add_tables(inputs, result, windows, counts, observed, reference)
+        if not is_county:
+            nation = reference_from(counts.died[0], counts.lived[0], SINGLE)
+            reference = nation.rates if nation else None
     return result
 
 
@@ -131,7 +167,7 @@ def _windows(inputs: Inputs, result: Result) -> Iterator[_Window]:
         )
 
 
-def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
+def _single_ages(windows: list[_Window]) -> _SingleAges:
     ages, population_ages = windows[0].death_ages, windows[0].population_ages
     grouped = with_both_sexes(np.stack([w.deaths for w in windows]))
     closing = with_both_sexes(np.stack([w.population for w in windows]))
@@ -139,21 +175,56 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
     deaths = np.concatenate(
         [grouped[..., :1], ungroup_deaths(grouped[..., 1:-1], ages[1:], people[..., 1:])], axis=-1
     )
-    # Closed at 85: a few centenarians would swamp the standard error, and the table does not use them.
     counted = (
         np.concatenate([single, whole[..., -1:]], axis=-1)
         for single, whole in ((deaths, grouped), (people, closing))
     )
-    died, alive = (regroup(each, np.arange(ages[-1] + 1), AGES[: OPEN_AGE + 1]) for each in counted)
-    observed = chiang_table(died, PERIOD_YEARS * alive, AGES[: OPEN_AGE + 1])
+    died, alive = (regroup(each, np.arange(ages[-1] + 1), SINGLE) for each in counted)
     beyond = [(0, 0), (0, 0), (0, AGES[-1] - ages[-1])]
     deaths, people = (np.pad(each, beyond, constant_values=np.nan) for each in (deaths, people))
-    curves = graduate(crude_probabilities(deaths, people), people)
+    return _SingleAges(deaths, people, died, PERIOD_YEARS * alive)
+
+
+def _steadied(counts: _SingleAges, reference: Floats | None) -> tuple[Steadied, Floats]:
+    """The groups' rates, and the hazard at ages 0 to 99 that replaces the observed one, or NaN."""
+    # Splitting and merging again must not turn ten deaths into a hair under ten.
+    died, lived = (regroup(each, SINGLE, GROUPS).round(9) for each in (counts.died, counts.lived))
+    steadied = steadied_rates(died, lived, SEXES, reference)
+    hazard = np.full((*died.shape[:-1], AGES[-1]), np.nan)
+    hazard[..., :OPEN_AGE] = np.where(
+        steadied.own[..., GROUP_OF] < 1, within_groups(steadied.rates), np.nan
+    )[..., :OPEN_AGE]
+    return steadied, hazard
+
+
+def _add_tables(
+    inputs: Inputs,
+    result: Result,
+    windows: list[_Window],
+    counts: _SingleAges,
+    observed: ObservedTable,
+    reference: Floats | None,
+) -> None:
+    deaths, people = counts.deaths, counts.people
+    crude = crude_probabilities(
+        np.where(np.isnan(observed.standard_error[..., :1]), np.nan, deaths), people
+    )
+    steadied, hazard = _steadied(counts, reference)
+    lent = ~np.isnan(hazard) & (AGES[:-1] > 0)
+    curves = graduate(np.where(lent, -np.expm1(-np.minimum(hazard, 30.0)), crude), people)
+    born_and_died = np.where(
+        np.isnan(hazard[..., 0]), deaths[..., 0], hazard[..., 0] * counts.lived[..., 0]
+    )
+    windows = [
+        replace(w, infants=w.infants.with_total(total))
+        for w, total in zip(windows, born_and_died, strict=True)
+    ]
     q0, a0 = (
         np.stack([getattr(w.infants.table, name) for w in windows])
         for name in ("death_probability", "years_lived")
     )
-    table = decennial_table(curves, q0, a0)
+    table = with_both_between(decennial_table(curves, q0, a0))
+    curves = replace(curves, blended=table.death_probability[..., :-1])
 
     about = area_axis([w.area for w in windows], [w.notes for w in windows]).with_columns(
         source=pl.Series([w.source for w in windows]),
@@ -162,7 +233,7 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
         last_year=inputs.year,
     )
     reasons = {
-        **too_small(grouped, PERIOD_YEARS * closing),
+        **too_small(counts.died, counts.lived),
         "no_gompertz": curves.no_gompertz[..., None],
         "log_scale": curves.log_scale[..., None],
     }
@@ -171,7 +242,10 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
         [about, {"sex": SEXES}],
         reliability=np.select(list(reasons.values()), list(reasons), "reliable")[..., 0],
         usable=(e0 >= PLAUSIBLE[0]) & (e0 <= PLAUSIBLE[1]),
+        topped_up=steadied.topped_up,
     )
+    tables = tables.with_columns(with_note(YOUNG_FROM_NATION, pl.lit(reference is not None)))
+    tables = tables.with_columns(with_note(TOPPED_UP, pl.col("topped_up")), is_default=False)
     for area, sex in tables.filter(~pl.col("usable"))["area_code", "sex"].rows():
         result.skipped.append(
             (area, f"sex {sex} has too few deaths or people for a possible table")
@@ -193,15 +267,15 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
         pl.DataFrame({"age": AGES[1:-1]}),
         deaths=deaths[..., 1:],
         population=people[..., 1:],
-        **{
-            name: getattr(curves, name)[..., 1:]
-            for name in ("crude", "whittaker", "gompertz", "blended")
-        },
+        crude=crude[..., 1:],
+        steadied=curves.crude[..., 1:],
+        **{name: getattr(curves, name)[..., 1:] for name in CURVES},
     )
     intervals, columns = _infant_rows(windows)
     add("mart.infant_life_table", intervals, **columns)
-    for curve, tests in _tests(curves, deaths, people, ages).items():
-        add("mart.graduation_test", pl.DataFrame({"curve": [curve]}), **tests)
+    tested = curve_tests(curves, deaths, people, windows[0].death_ages, steadied.own)
+    for curve, tests in tested.items():
+        add("mart.graduation_test", pl.DataFrame({"curve": [curve]}), **vars(tests))
     add(
         "mart.life_expectancy",
         pl.DataFrame({"age": REPORTED_AGES}),
@@ -209,11 +283,7 @@ def _add_tables(inputs: Inputs, result: Result, windows: list[_Window]) -> None:
     )
     # Only beside the default, so that no cell is left without one.
     beside = inputs.rows("mart.life_expectancy").filter("is_default")
-    rows = (
-        result.tables["mart.life_expectancy"]
-        .pop()
-        .with_columns(pl.col("age").cast(pl.Int16), is_default=False)
-    )
+    rows = result.tables["mart.life_expectancy"].pop().with_columns(pl.col("age").cast(pl.Int16))
     result.add(
         "mart.life_expectancy",
         rows.join(beside, ["area_code", "sex", "age"], "semi", maintain_order="left"),
@@ -228,7 +298,7 @@ def _expectancies(table: LifeTable, standard_error: Floats) -> dict[str, Floats]
     return {
         "life_expectancy": value,
         "lower": np.maximum(value - margin, 0.0),
-        "upper": value + margin,
+        "upper": possible_limit(value + margin, value, np.array(REPORTED_AGES)),
     }
 
 
@@ -244,27 +314,6 @@ def _infant_rows(windows: list[_Window]) -> tuple[pl.DataFrame, dict[str, Floats
         "survivors": start,
         "person_years": (start + end) / 2 * np.diff(INFANT_BOUNDS_YEARS),
     }
-
-
-def _tests(
-    curves: DecennialCurves, deaths: Floats, people: Floats, ages: Ints
-) -> dict[str, dict[str, Floats]]:
-    """On the delivered age groups. Ungrouping has already smoothed within those, so no freedom is deducted."""
-    freedom = smoother_freedom(curves.crude, people)
-    parameters = {
-        "whittaker": freedom.sum(axis=-1),
-        "gompertz": 2.0,
-        "blended": freedom @ (1 - GOMPERTZ_SHARE) + 2,
-    }
-    tests = {}
-    for name, fitted in parameters.items():
-        expected = -np.log1p(-np.minimum(getattr(curves, name), 1 - 1e-12)) * PERIOD_YEARS * people
-        both = ~np.isnan(expected + curves.crude)
-        o, e = (
-            regroup(np.where(both, each, 0.0), AGES[:-1], ages[:-1]) for each in (deaths, expected)
-        )
-        tests[name] = vars(fit_tests(o, e, fitted if ages.size > ages[-1] else 0.0))
-    return tests
 
 
 PRODUCT = Product(

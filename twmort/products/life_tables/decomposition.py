@@ -7,12 +7,14 @@ import polars as pl
 
 from twmort.methods import abridged_ages, regroup
 from twmort.methods.arrays import Floats
+from twmort.methods.columns import LifeTable
 from twmort.methods.decomposition import arriaga_by_cause
 from twmort.products.cause_counts import CauseShares, breaks_between
 from twmort.products.counts import SEXES
-from twmort.products.frames import age_axis, long_frame
-from twmort.products.life_tables.life_table import POOLED_YEARS
-from twmort.products.life_tables.published import Published, published_tables
+from twmort.products.frames import TABLE_COLUMNS, age_axis, long_frame
+from twmort.products.life_tables.life_table import POOLED_YEARS, reliability
+from twmort.products.life_tables.nation import pooled_nation
+from twmort.products.life_tables.published import IN_GROUPS, TO_85, Published, published_tables
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.yearly_counts import MAIN_AREAS
 from twmort.reference.areas import NATION
@@ -23,21 +25,24 @@ Row = dict[str, Any]
 
 def compute(inputs: Inputs) -> Result:
     result, shares = Result(), CauseShares(inputs)
+    tables = inputs.tables["mart.life_table"].filter(
+        "is_default", pl.col("area_code").is_in(MAIN_AREAS)
+    )
     now, before = (
-        published_tables(
-            inputs.rows("mart.life_table", year).filter(pl.col("area_code").is_in(MAIN_AREAS)),
-            "annual",
-        )
+        published_tables(tables.filter(year=year), *TO_85)
         for year in (inputs.year, inputs.year - 1)
     )
+    in_groups = tables.filter(year=inputs.year, method="chiang", age=0)["area_code"]
+    result.skipped += [(area, IN_GROUPS) for area in in_groups]
     if now is None:
-        return Result(skipped=[(None, "there is no annual life table")])
+        result.skipped.append((None, "there is no annual life table"))
+        return result
 
     def shares_of(row: Row) -> Floats | None:
         found = shares.of(row["area_code"], row["first_year"], row["last_year"], now.table.ages)
         return found.values[:, SEXES.tolist().index(row["sex"])] if found else None
 
-    for comparison, base in (("previous_year", before), ("nation", now)):
+    for comparison, base in (("previous_year", before), ("nation", _like_years(inputs, now))):
         pairs = _pairs(now, base, comparison, result)
         if base is None or not pairs:
             continue
@@ -73,24 +78,40 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
+def _like_years(inputs: Inputs, now: Published) -> Published | None:
+    """The nation's tables over each span of years that a county pools, by the counties' method."""
+    about, tables = [], []
+    for first_year in now.about.filter(pl.col("area_code") != NATION)["first_year"].unique().sort():
+        nation = pooled_nation(inputs, first_year)
+        if nation is None or nation.about["first_year"].item() != first_year:
+            continue
+        table = nation.table()
+        cautions = reliability(table, nation.deaths, nation.exposure, nation.grid)
+        about.append(long_frame([nation.about, {"sex": SEXES}], reliability=cautions[:, 0]))
+        tables.append(table)
+    if not tables:
+        return None
+    columns = (np.concatenate([getattr(each, name) for each in tables]) for name in TABLE_COLUMNS)
+    return Published(pl.concat(about), LifeTable(now.table.ages, *columns))
+
+
 def _pairs(
     now: Published, base: Published | None, comparison: str, result: Result
 ) -> list[tuple[Row, Row]]:
     """Each of this year's tables after the one that it is compared with."""
-    bases = (
-        {(row["area_code"], row["sex"]): row for row in base.about.with_row_index().to_dicts()}
-        if base
-        else {}
-    )
+    shared = "first_year" if comparison == "nation" else "area_code"
+    rows = base.about.with_row_index().to_dicts() if base else []
+    bases = {(row[shared], row["sex"]): row for row in rows}
     pairs = []
     for row in now.about.with_row_index().to_dicts():
-        other = bases.get((NATION if comparison == "nation" else row["area_code"], row["sex"]))
-        if other is None:
+        if comparison == "nation" and row["area_code"] == NATION:
+            continue
+        if other := bases.get((row[shared], row["sex"])):
+            pairs.append((other, row))
+        else:
             result.skipped.append(
                 (row["area_code"], f"there is no life table for the comparison {comparison}")
             )
-        elif other != row:
-            pairs.append((other, row))
     return pairs
 
 
@@ -128,12 +149,13 @@ def _describe(pairs: list[tuple[Row, Row]]) -> pl.DataFrame:
             (
                 new["area_code"],
                 new["sex"],
+                new["method"],
                 old["reliability"] if new["reliability"] == "reliable" else new["reliability"],
                 max(old["coverage"], new["coverage"]),
                 ",".join(sorted(notes)) or None,
             )
         )
-    columns = ["area_code", "sex", "reliability", "coverage", "estimated_inputs"]
+    columns = ["area_code", "sex", "method", "reliability", "coverage", "estimated_inputs"]
     return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
 
 
@@ -143,6 +165,7 @@ PRODUCT = Product(
     needs=(
         Need("mart.life_table", 1, made_by="life_table", areas=MAIN_AREAS),
         Need("core.deaths", POOLED_YEARS, required=False, areas=MAIN_AREAS),
+        Need("core.exposure", POOLED_YEARS - 1, required=False, areas=(NATION,)),
         Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=MAIN_AREAS),
     ),
     compute=compute,

@@ -1,15 +1,17 @@
 """Births and the split of infant deaths for a three-year window, from the best source at hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import polars as pl
 
 from twmort.methods.arrays import Floats, ratio
+from twmort.methods.borrowing import ENOUGH_DEATHS
 from twmort.methods.decennial import PERIOD_YEARS
 from twmort.methods.infants import (
     INFANT_DAYS,
+    USUAL_PATTERN,
     InfantTable,
     infant_denominators,
     infant_shares,
@@ -28,6 +30,16 @@ class Infants:
     deaths: Floats
     intervals: int
     notes: set[str]
+
+    def with_total(self, total: Floats) -> "Infants":
+        """The table of so many deaths, by sex. `deaths` stay as observed.
+
+        Where they are few, or an interval has none, the usual pattern counts for ten more.
+        """
+        sparse = (self.deaths.sum(axis=-1) < ENOUGH_DEATHS) | (self.deaths == 0).any(axis=-1)
+        split = self.deaths + ENOUGH_DEATHS * sparse[:, None] * USUAL_PATTERN
+        died = np.nan_to_num(total)[:, None] * split / split.sum(axis=-1, keepdims=True)
+        return replace(self, table=_table(died, self.table.denominators))
 
 
 class InfantInputs:
@@ -52,9 +64,7 @@ class InfantInputs:
             at_risk = np.repeat(
                 (PERIOD_YEARS * population + 0.85 * deaths)[:, None], INFANT_DAYS.size, axis=1
             )
-        return Infants(
-            infant_table(by_interval, with_both_sexes(at_risk)), by_interval, intervals, notes
-        )
+        return Infants(_table(by_interval, with_both_sexes(at_risk)), by_interval, intervals, notes)
 
     def _shares(self, area: str, notes: set[str]) -> tuple[Floats, int]:
         """The finest split for the area or else the nation, from the years that have one."""
@@ -90,6 +100,14 @@ class InfantInputs:
             notes.add("registered_births")
         births = totals[..., None] * ratio(course, course.sum(axis=1, keepdims=True), empty=1 / 12)
         return infant_denominators(births.reshape(2, -1))
+
+
+def _table(deaths: Floats, births: Floats) -> InfantTable:
+    """Missing, where no sex's births can have had its deaths."""
+    try:
+        return infant_table(deaths, births)
+    except ValueError:
+        return infant_table(deaths * np.nan, births)
 
 
 def _split(inputs: Inputs, year: int) -> Counts:

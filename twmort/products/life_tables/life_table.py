@@ -1,5 +1,6 @@
 """Annual life tables and life expectancy for the nation, the counties and the groups."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,21 @@ from twmort.methods import (
     common_ages,
     regroup,
 )
+from twmort.methods.adjusted_tables import LEAST_PROBABILITY, with_both_between
 from twmort.methods.ages import is_coarse
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Flags, Floats, Ints
+from twmort.methods.borrowed_table import Reference, borrowed_table, comparable, model_reference
+from twmort.methods.borrowing import SINGLE
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import age_axis, long_frame, table_columns, with_note
-from twmort.products.pooling import pool
+from twmort.products.life_tables.nation import pooled_nation
+from twmort.products.pooling import Pooled, pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import COUNTIES, NATION, TOWNSHIPS
 
+METHODS = ("annual", "borrowed", "chiang")
 POOLED_YEARS = 3
 REPORTED_AGES = (0, 25, 65, 75, 85)
 # Where the usual advice is not to rely on a life expectancy (Eayres and Williams, 2004).
@@ -38,7 +44,36 @@ LONGEST_LIFE = 120
 # Enough of mart.life_expectancy to tell which cells have a default.
 SHAPE_COLUMNS = ("year", "area_code", "sex", "age", "is_default")
 
-_AGES = np.arange(OPEN_AGE + 1)
+# What a table took from elsewhere, as `estimated_inputs` names it.
+YOUNG_FROM_NATION, TOPPED_UP = "young_ages_from_nation", "sparse_ages_topped_up"
+FROM_NATION, FROM_MODEL = "rates_from_nation", "rates_from_model"
+# In years. FEW_DEATHS give about four, so a wider interval at birth hangs on one sparse age group.
+WIDEST_DEFAULT = 6
+# One over the rate of a group that opens earlier says more about its ages than about its mortality.
+YOUNGEST_OPEN_AGE = 65
+TOO_MANY_DEATHS = "it has more deaths than its people can have"
+
+_ALL_AGES = np.arange(101)
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Areas on one grid that borrow from one reference. Counts are by area, SEXES and age."""
+
+    about: pl.DataFrame
+    deaths: Floats
+    exposure: Floats
+    grid: Ints
+    reference: Reference | None
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A batch's tables by one method. `notes` marks, by area and sex, those that have each stand-in."""
+
+    method: str
+    table: ObservedTable
+    notes: dict[str, Flags] = field(default_factory=dict)
 
 
 def pooled_years(area: str) -> int:
@@ -49,7 +84,7 @@ def compute(inputs: Inputs) -> Result:
     result = Result()
     groups = inputs.settings.all_groups
     areas = [NATION, *COUNTIES, *groups]
-    pooled = pool(inputs, _AGES, areas, pooled_years, groups)
+    pooled = pool(inputs, SINGLE, areas, pooled_years, groups)
     if pooled is None:
         return Result(
             skipped=[(None, "no county or group, nor the nation, has both deaths and exposure")]
@@ -59,72 +94,150 @@ def compute(inputs: Inputs) -> Result:
         result.skipped += [
             (area, "deaths or exposure are missing for all or part of it") for area in absent
         ]
-
-    for grid, rows in by_grid(_AGES, pooled.deaths.bounds & pooled.exposure.bounds):
-        about = pooled.about[rows]
-        if OPEN_AGE not in grid:
-            reason = f"its oldest age group starts below {OPEN_AGE}"
-            result.skipped += [(area, reason) for area in about["area_code"]]
-            continue
-        about = about.with_columns(with_note("infants_split", pl.lit(1 not in grid)))
-        deaths, exposure = (
-            with_both_sexes(c.on_grid(grid, rows)) for c in (pooled.deaths, pooled.exposure)
-        )
-        _add_tables(result, about, deaths, exposure, grid)
+    closed = (pooled.deaths.bounds & pooled.exposure.bounds)[:, OPEN_AGE]
+    batches = _batches(inputs, pooled, closed)
+    # These may have a bound above 85, which is then worth keeping.
+    others = pooled.about.filter(~closed)["area_code"].to_list()
+    if others and (to_the_top := pool(inputs, _ALL_AGES, others, pooled_years, groups)):
+        batches += _batches(inputs, to_the_top, np.ones(len(others), bool))
+    for batch in batches:
+        _add_tables(result, batch)
     return result
 
 
-def _add_tables(
-    result: Result, about: pl.DataFrame, deaths: Floats, exposure: Floats, grid: Ints
-) -> None:
-    tables = long_frame([about, {"sex": SEXES}])
-    deaths, exposure = deaths.reshape(-1, grid.size), exposure.reshape(-1, grid.size)
-    groups = common_ages(grid, abridged_ages())
-
-    def unsmoothed() -> ObservedTable:
-        counts = [regroup(each, grid, groups) for each in (deaths, exposure)]
-        return chiang_table(counts[0], counts[1], groups, tables["sex"].to_numpy())
-
-    plain = unsmoothed()
-    at_birth = plain.life_expectancy[:, 0]
-    usable = (at_birth >= PLAUSIBLE[0]) & (at_birth <= PLAUSIBLE[1])
-    for (area, sex), e0 in zip(
-        tables.filter(~usable)["area_code", "sex"].rows(), at_birth[~usable], strict=True
+def _batches(inputs: Inputs, pooled: Pooled, wanted: Flags) -> list[_Batch]:
+    batches, ages = [], pooled.deaths.ages
+    about = pooled.about.with_row_index().filter(wanted)
+    for (first_year, is_nation), same in about.group_by(
+        "first_year", pl.col("area_code") == NATION, maintain_order=True
     ):
-        fault = (
-            "no deaths or no population"
-            if np.isnan(e0)
-            else f"an impossible life expectancy ({e0:.0f})"
-        )
-        result.skipped.append((area, f"sex {sex} has {fault}"))
-    if not usable.any():
+        nation = None if is_nation else pooled_nation(inputs, first_year)
+        index = same["index"].to_numpy()
+        for grid, rows in by_grid(ages, (pooled.deaths.bounds & pooled.exposure.bounds)[index]):
+            deaths, exposure = (
+                with_both_sexes(c.on_grid(grid, index[rows]))
+                for c in (pooled.deaths, pooled.exposure)
+            )
+            reference = nation.reference if nation else None
+            batches.append(_Batch(same[rows].drop("index"), deaths, exposure, grid, reference))
+    return batches
+
+
+def _add_tables(result: Result, batch: _Batch) -> None:
+    """The unsmoothed table, the annual one if ages have a bound at 85, and where needed one that borrows."""
+    grid, areas = batch.grid, batch.about["area_code"]
+    if grid[-1] < YOUNGEST_OPEN_AGE:
+        reason = f"its oldest age group starts below {YOUNGEST_OPEN_AGE}"
+        result.skipped += [(area, reason) for area in areas]
         return
-    if not usable.all():
-        tables, deaths, exposure = tables.filter(usable), deaths[usable], exposure[usable]
-        plain = unsmoothed()
+    groups = common_ages(grid, abridged_ages(100))
+    if OPEN_AGE not in grid and is_coarse(groups):
+        groups = grid
+    deaths, exposure = (regroup(each, grid, groups) for each in (batch.deaths, batch.exposure))
+    try:
+        plain = chiang_table(deaths, exposure, groups, SEXES)
+    except ValueError:
+        # Among tables that are possible, these would be NaN.
+        result.skipped += [(area, TOO_MANY_DEATHS) for area in areas]
+        return
+    usable = _is_plausible(plain)
+    published = _annual(batch) if OPEN_AGE in grid else _Table("chiang", with_both_between(plain))
+    replaced = np.zeros(usable.shape, bool)
+    if (thin := _is_thin(published.table, batch)).any():
+        borrowed, replaced = _borrowed(batch, thin)
+        _add(result, batch, borrowed, replaced, replaced)
+    is_default = ~replaced.any(axis=-1, keepdims=True)
+    _add(result, batch, published, usable, is_default)
+    if published.method != "chiang":
+        _add(result, batch, _Table("chiang", plain), usable, np.array(False))
 
-    annual = annual_table(deaths, exposure, grid, tables["sex"].to_numpy())
-    rows = long_frame(
-        [tables, age_axis(annual.ages)],
-        **table_columns(annual),
-        reliability=reliability(annual, deaths, exposure, grid)[:, :1],
+    for row, sex in np.argwhere(~usable):
+        e0, people = plain.life_expectancy[row, sex, 0], exposure[row, sex].sum()
+        if not np.isnan(e0):
+            fault = f"an impossible life expectancy ({e0:.0f})"
+        elif people and deaths[row, sex].any():
+            fault = "more deaths than its people can have"
+        else:
+            fault = "no deaths or no population"
+        but = ", so only its borrowed table is given" if replaced[row, sex] else ""
+        result.skipped.append((areas[int(row)], f"sex {SEXES[sex]} has {fault}{but}"))
+
+
+def _is_plausible(table: ObservedTable) -> Flags:
+    at_birth = table.life_expectancy[..., 0]
+    return (at_birth >= PLAUSIBLE[0]) & (at_birth <= PLAUSIBLE[1])
+
+
+def _is_thin(table: ObservedTable, batch: _Batch) -> Flags:
+    """By area, whether either sex's own deaths are too few for this table to be its default."""
+    limits = table.interval()
+    sound = (
+        (batch.deaths.sum(axis=-1) >= FEW_DEATHS)
+        & ((limits.upper - limits.lower)[..., 0] <= WIDEST_DEFAULT)
+        & (table.death_probability >= LEAST_PROBABILITY).all(axis=-1)
     )
-    result.add("mart.life_table", rows.with_columns(method=pl.lit("annual")))
+    return np.asarray((~sound & batch.exposure.any(axis=-1)).any(axis=-1))
 
-    for method, table in (("annual", annual), ("chiang", plain)):
-        limits = table.interval()
+
+def _annual(batch: _Batch) -> _Table:
+    rates = batch.reference.rates if batch.reference else None
+    table = annual_table(batch.deaths, batch.exposure, batch.grid, SEXES, reference=rates)
+    notes = {
+        "infants_split": np.array(1 not in batch.grid),
+        YOUNG_FROM_NATION: np.array(rates is not None),
+        TOPPED_UP: table.topped_up,
+    }
+    return _Table("annual", with_both_between(table), notes)
+
+
+def _borrowed(batch: _Batch, thin: Flags) -> tuple[_Table, Flags]:
+    """The batch's tables, and by area and sex those that are to replace the published method's."""
+    reference = batch.reference or model_reference()
+    deaths, exposure = batch.deaths[:, :2], batch.exposure[:, :2]
+    chosen = (thin & comparable(deaths, exposure, batch.grid, reference))[:, None, None]
+    table = with_both_between(
+        borrowed_table(deaths * chosen, exposure * chosen, batch.grid, reference)
+    )
+    whole = _is_plausible(table).all(axis=-1, keepdims=True)
+    notes = {FROM_NATION if batch.reference else FROM_MODEL: np.array(True)}
+    return _Table("borrowed", table, notes), chosen[..., 0] & whole & batch.exposure.any(axis=-1)
+
+
+def _add(result: Result, batch: _Batch, made: _Table, shown: Flags, is_default: Flags) -> None:
+    if not shown.any():
+        return
+    table, limits = made.table, made.table.interval()
+    tables = long_frame([batch.about, {"sex": SEXES}], is_default=is_default, **made.notes)
+    for note in made.notes:
+        tables = tables.with_columns(with_note(note, pl.col(note))).drop(note)
+    tables = tables.filter(shown.ravel()).with_columns(method=pl.lit(made.method))
+    cautions = reliability(table, batch.deaths, batch.exposure, batch.grid)[shown]
+
+    reported = np.isin(table.ages, REPORTED_AGES)
+    columns = {
+        "life_expectancy": limits.value,
+        "lower": limits.lower,
+        "upper": possible_limit(limits.upper, limits.value, table.ages),
+    }
+    rows = long_frame(
+        [tables, {"age": table.ages[reported]}],
+        **{name: each[shown][:, reported] for name, each in columns.items()},
+        reliability=cautions[:, reported],
+    )
+    result.add("mart.life_expectancy", rows)
+    # An unsmoothed table can have ages at which nobody dies, so it shows only as a default.
+    if made.method != "chiang" or is_default.any():
         rows = long_frame(
-            [tables, {"age": table.ages}],
-            life_expectancy=limits.value,
-            lower=limits.lower,
-            upper=limits.upper,
-            reliability=reliability(table, deaths, exposure, grid),
+            [tables, age_axis(table.ages)],
+            **{name: each[shown] for name, each in table_columns(table).items()},
+            reliability=cautions[:, :1],
         )
-        rows = rows.filter(pl.col("age").is_in(REPORTED_AGES))
-        result.add(
-            "mart.life_expectancy",
-            rows.with_columns(method=pl.lit(method), is_default=table is annual),
-        )
+        result.add("mart.life_table", rows.filter(pl.col("is_default") | (made.method != "chiang")))
+
+
+def possible_limit(upper: Floats, expectancy: Floats, ages: Ints) -> Floats:
+    """A normal limit on a handful of deaths can pass the longest life. It stops there."""
+    return np.minimum(upper, np.maximum(expectancy, LONGEST_LIFE - ages))
 
 
 def reliability(
@@ -136,7 +249,7 @@ def reliability(
         **too_small(deaths, exposure),
         "borrowed_rate": table.borrowed[..., None],
         "wide_interval": limits.upper - limits.lower > WIDE_INTERVAL,
-        "coarse_ages": np.array(is_coarse(grid)),
+        "coarse_ages": np.array(is_coarse(grid) or OPEN_AGE not in grid),
     }
     return np.select(list(reasons.values()), list(reasons), "reliable")
 
@@ -150,7 +263,8 @@ def too_small(deaths: Floats, exposure: Floats) -> dict[str, Flags]:
 
 def deaths_lineage(row: dict[str, Any]) -> Lineage:
     unused = ("deaths_by_cause",) if row["source"] == "moi" else ()
-    return Lineage(row.get("first_year"), unused, enclosing_areas="scaled" in row["source"])
+    borrows = {YOUNG_FROM_NATION, FROM_NATION} & set((row.get("estimated_inputs") or "").split(","))
+    return Lineage(row.get("first_year"), unused, "scaled" in row["source"] or bool(borrows))
 
 
 PRODUCT = Product(
@@ -162,6 +276,6 @@ PRODUCT = Product(
     ),
     compute=compute,
     settings=("groups",),
-    owns=lambda row: row["method"] in ("annual", "chiang") and row["area_code"] not in TOWNSHIPS,
+    owns=lambda row: row["method"] in METHODS and row["area_code"] not in TOWNSHIPS,
     lineage=deaths_lineage,
 )

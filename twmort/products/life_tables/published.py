@@ -8,6 +8,9 @@ from twmort.methods.columns import LifeTable
 from twmort.products.frames import TABLE_COLUMNS
 
 KEYS = ["area_code", "sex"]
+# The methods whose tables have single ages to 85 and over.
+TO_85 = ("annual", "borrowed")
+IN_GROUPS = "its life table is in age groups, as they have no bound at 85"
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,9 @@ class Published:
         )
 
 
-def published_tables(rows: pl.DataFrame, method: str) -> Published | None:
-    """One year's rows of mart.life_table."""
-    rows = rows.filter(method=method).sort(*KEYS, "age")
+def published_tables(rows: pl.DataFrame, *methods: str) -> Published | None:
+    """One year's rows of mart.life_table, by methods that have the same ages."""
+    rows = rows.filter(pl.col("method").is_in(methods)).sort(*KEYS, "method", "age")
     about = rows.filter(age=0).drop(*TABLE_COLUMNS, "age", "age_width")
     if about.is_empty():
         return None

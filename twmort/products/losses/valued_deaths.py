@@ -83,7 +83,7 @@ def valued_deaths(inputs: Inputs, result: Result, end_age: float = np.inf) -> Va
     deaths = cause_counts(rows, AGES, causes).with_groups(groups)
     people = inputs.rows("core.exposure").filter(relevant)
     exposure = from_rows(people, "exposure", AGES).with_groups(groups)
-    tables = _life_tables(inputs.rows("mart.life_table"))
+    tables = _life_tables(inputs.rows("mart.life_table").filter("is_default"))
 
     valued_by: dict[str, str] = {}
     oldest = max(YPLL_LIMIT, limits.retirement_age)

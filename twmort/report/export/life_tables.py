@@ -42,13 +42,16 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 
 def whole_tables(selection: Selection) -> Selection:
-    """Unless the filters say otherwise: the nation's annual tables, or each group's default one."""
+    """Unless the filters say otherwise: the nation's default tables, or each group's."""
     if selection.table not in TABLES:
         raise UsageError(f"that layout is for life tables: {', '.join(TABLES)}")
     if cut := set(selection.wanted) - {*_KEYS, "year", "sex", "is_default", "first_year", "source"}:
         raise UsageError(f"that layout holds whole life tables, so it cannot filter on {min(cut)}")
     if selection.area_column == "area_code":
-        return selection.unless_given("area_code", NATION).unless_given("method", "annual")
+        selection = selection.unless_given("area_code", NATION)
+    if "is_default" not in selection.columns:
+        # A release from before life tables had that column.
+        return selection.unless_given("method", "annual")
     chosen = {"method", "reference"} & set(selection.wanted)
     return selection if chosen else selection.unless_given("is_default", True)
 
@@ -186,12 +189,12 @@ def _hmd_lines(records: list[Row]) -> Iterator[str]:
 def _hmd_cells(row: Row) -> list[str]:
     """m = d/L, and a is the time lived in the year by those who die in it.
 
-    The open group gives l, T and e at its first age, and nothing for any single year.
+    A group of ages gives l, T and e at its first age, and nothing for any single year.
     """
     alive, dying, lived = row["survivors"], row["deaths"], row["person_years"]
     expectancy = "." if row["life_expectancy"] is None else f"{row['life_expectancy']:.2f}"
     onwards = [f"{row['person_years_remaining']:.0f}", expectancy]
-    if not row["age_width"]:
+    if row["age_width"] != 1:
         return [".", ".", ".", f"{alive:.0f}", ".", ".", *onwards]
     fraction = (lived - (alive - dying)) / dying if dying > 1e-6 else 0.5
     rates = [f"{dying / lived:.5f}" if lived else ".", f"{row['death_probability']:.5f}"]
