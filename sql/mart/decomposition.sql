@@ -6,7 +6,7 @@ create table mart.decomposition (
     year smallint not null,  -- Calendar year (CE); the last of the years pooled
     area_code varchar not null,
     sex varchar not null,
-    comparison varchar not null,  -- previous_year, or nation: a county less the nation over the same years
+    comparison varchar not null,  -- previous_year, or nation: a county less the mean of the nation's tables for the same years
     age smallint not null,
     age_width smallint,
     cause varchar not null,  -- Cause of death; all only where one side has no causes

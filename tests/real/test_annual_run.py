@@ -95,7 +95,7 @@ def test_national_life_expectancy(real, sex):
     gaps = (both["life_expectancy"] - both[f"e0_{sex}"]).abs()
     assert len(gaps) == 26
     assert (gaps <= 0.25).sum() >= 24
-    assert gaps.mean() <= 0.15
+    assert gaps.mean() <= 0.07
 
 
 def test_the_curve_follows_the_official_one(real):
@@ -103,11 +103,13 @@ def test_the_curve_follows_the_official_one(real):
         shared("published/moi_qx.csv"), schema_overrides={"year": pl.Int16, "age": pl.Int16}
     )
     ours = select(
-        real, "from mart.life_table where area_code = 'TW' and method = 'annual' and age >= 25"
+        real, "from mart.life_table where area_code = 'TW' and method = 'annual' and year != 2010"
     )
     both = ours.join(official, ["year", "sex", "age"])
-    assert both.height == 7 * 2 * 60
-    assert (both["death_probability"] / both["qx"] - 1).abs().mean() < 0.02
+    gap = (pl.col("death_probability") / pl.col("qx") - 1).abs().mean()
+    assert both.height == 6 * 2 * 85
+    assert both.filter(pl.col("age").is_between(15, 59)).select(gap).item() <= 0.002
+    assert both.filter(pl.col("age") >= 25).select(gap).item() <= 0.005
 
 
 def test_missing_counties_are_missing_and_flagged(real):

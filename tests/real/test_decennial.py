@@ -81,9 +81,12 @@ def test_headline_cause_deleted_figures(real):
 
 
 def test_every_cause_has_a_gain_over_the_published_table_and_a_full_table(real):
-    assert (
-        value(real, "select count(*) from mart.cause_deleted where year = 2015") == 23 * 3 * 41 * 2
-    )
+    counted = "select method, count(*) from mart.cause_deleted where year = 2015 group by method"
+    assert dict(select(real, counted).rows()) == {
+        "annual": 23 * 3 * 41,
+        "decennial": 23 * 3 * 41,
+        "borrowed": 3 * 41,
+    }
     assert (
         value(
             real,
@@ -97,18 +100,32 @@ def test_every_cause_has_a_gain_over_the_published_table_and_a_full_table(real):
 
 
 @pytest.mark.parametrize(
-    ("comparison", "year", "area"),
-    [("previous_year", "d.year - 1", "d.area_code"), ("nation", "d.year", "'TW'")],
+    ("comparison", "base"),
+    [
+        ("previous_year", "year = own.year - 1 and area_code = own.area_code"),
+        ("nation", "year between own.first_year and own.year and area_code = 'TW'"),
+    ],
 )
-def test_contributions_add_up_to_the_published_gaps(real, comparison, year, area):
-    sql = f"""select d.total - (own.e0 - base.e0) as error
-        from (select year, area_code, sex, sum(contribution_years) as total from mart.decomposition where comparison = '{comparison}' group by all) d
-        join {E0} own using (year, area_code, sex)
-        join {E0} base on (base.year, base.area_code, base.sex, base.method) = ({year}, {area}, d.sex, own.method)
-        where own.method = 'annual'"""
+def test_contributions_add_up_to_the_published_gaps(real, comparison, base):
+    sql = f"""with defaults as (from mart.life_expectancy where age = 0 and is_default)
+        select total - own.life_expectancy + (select avg(life_expectancy) from defaults where sex = own.sex and {base}) as error
+        from (select year, area_code, sex, method, sum(contribution_years) as total from mart.decomposition where comparison = '{comparison}' group by all)
+        join defaults own using (year, area_code, sex, method)"""
     errors = select(real, sql)["error"]
     assert len(errors) > 22 * 3 * 29
-    assert errors.abs().max() < 1e-9
+    assert errors.null_count() == 0 and errors.abs().max() < 1e-9
+
+
+def test_tainan_in_the_pandemic_is_below_the_nation(real):
+    gap = "select sum(contribution_years) from mart.decomposition where (year, area_code, sex, comparison) = (2022, '67000', 'both', 'nation')"
+    assert value(real, gap) == pytest.approx(-0.54, abs=0.03)
+
+
+def test_the_decennial_table_is_about_a_year_above_the_official_one(real):
+    official = pl.read_csv(shared("published/moi_decennial_2019_2021.csv")).filter(age=0)
+    ours = select(real, f"from {E0} where (year, area_code, method) = (2021, 'TW', 'decennial')")
+    gaps = ours.join(official, "sex").select(pl.col("e0") - pl.col("value")).to_series()
+    assert len(gaps) == 2 and gaps.is_between(0.9, 1.25).all()
 
 
 def test_the_earthquake_shows_and_the_change_of_code_list_is_flagged(real):

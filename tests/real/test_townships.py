@@ -43,10 +43,7 @@ def test_wuqiu_and_the_typhoon_are_flagged(real):
 
 
 def test_no_method_publishes_an_impossible_figure(real):
-    assert (
-        value(real, f"select max(upper + age) from mart.life_expectancy {TOWNSHIP}")
-        <= 120
-    )
+    assert value(real, f"select max(upper + age) from mart.life_expectancy {TOWNSHIP}") <= 120
 
 
 def test_the_study_meets_its_targets(studied):

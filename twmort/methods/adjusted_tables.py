@@ -1,4 +1,4 @@
-"""Life tables made from finished ones: without a cause, and for both sexes."""
+"""Life tables made from finished ones: without a cause, over several years, and for both sexes."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -49,6 +49,11 @@ def without_cause(table: LifeTable, kept: Floats) -> LifeTable:
     )
 
 
+def mean_table(tables: LifeTable) -> LifeTable:
+    """Of the tables on the axis before age, as cohorts of one size. Its e0 is the mean of theirs."""
+    return _cohorts(tables, np.array(1 / tables.survivors.shape[-2]))
+
+
 def with_both_between(table: _Table) -> _Table:
     """Tables with men, women and both on the axis before age, and the last between the first two.
 
@@ -59,8 +64,6 @@ def with_both_between(table: _Table) -> _Table:
     """
     male, female, both = np.moveaxis(table.life_expectancy, -2, 0)
     outside = np.logical_or.accumulate((both - male) * (both - female) > 1e-18, axis=-1)
-    if not outside.any():
-        return table
     shares = ratio(female - both, female - male, empty=0.5)
     held, ages = np.clip(shares, *_MALE_SHARES), np.arange(table.ages.size)
     reached = (table.survivors > 0).all(axis=-2)
@@ -69,28 +72,26 @@ def with_both_between(table: _Table) -> _Table:
         np.take_along_axis(each, start, axis=-1)
         for each in (held, *np.moveaxis(table.survivors, -2, 0))
     )
-    alive, dying, lived, remaining = (
-        people * (share * each[..., 0, :] / men + (1 - share) * each[..., 1, :] / women)
-        for each in (
-            table.survivors,
-            table.deaths,
-            table.person_years,
-            table.person_years_remaining,
-        )
-    )
-    # Rounding must not leave it outside again, nor an age that nobody reaches without a figure.
-    expectancy = np.where(alive > 0, ratio(remaining, alive), both)
-    summed = {
-        "death_probability": ratio(dying, alive, empty=1.0),
-        "survivors": alive,
-        "deaths": dying,
-        "person_years": lived,
-        "person_years_remaining": remaining,
-        "life_expectancy": np.clip(expectancy, np.minimum(male, female), np.maximum(male, female)),
-    }
+    weights = np.stack([people * share / men, people * (1 - share) / women], axis=-2)
+    summed = _cohorts(table, np.insert(weights, 2, 0.0, axis=-2))
     chosen = (outside[..., -1:] & (ages >= start))[..., None, :] & (np.arange(3) == 2)[:, None]
     columns = {
         name: np.where(chosen, values[..., None, :], getattr(table, name))
-        for name, values in summed.items()
+        for name, values in vars(summed).items()
+        if name != "ages"
     }
+    # Rounding alone can leave it outside, where the two are equal.
+    expectancy = columns["life_expectancy"][..., 2, :]
+    low, high = np.minimum(male, female), np.maximum(male, female)
+    np.clip(expectancy, low, high, out=expectancy, where=~np.isnan(low))
     return replace(table, **columns)  # type: ignore[arg-type]
+
+
+def _cohorts(tables: LifeTable, weights: Floats) -> LifeTable:
+    """The weighted sum of the tables on the axis before age."""
+    alive, dying, lived, remaining = (
+        (weights * getattr(tables, name)).sum(axis=-2)
+        for name in ("survivors", "deaths", "person_years", "person_years_remaining")
+    )
+    q, e = ratio(dying, alive, empty=1.0), ratio(remaining, alive, empty=0.0)
+    return LifeTable(tables.ages, q, alive, dying, lived, remaining, e)

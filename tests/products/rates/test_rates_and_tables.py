@@ -106,6 +106,8 @@ def test_bad_areas_are_skipped_with_a_reason_and_the_rest_published(published):
         "select area_code, reason from ops.skipped where product = 'life_table' and year = 2010",
     )
     assert "no population" in reasons.filter(area_code=TAINAN)["reason"][0]
+    short = f"select distinct method, reliability from mart.life_expectancy where area_code = '{TAICHUNG}'"
+    assert select(published, short).rows() == [("chiang", "coarse_ages")]
     assert rate(published, TAINAN) is None
     assert rate(published, TAICHUNG)["sdr"] > 0
 

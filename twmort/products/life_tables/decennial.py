@@ -1,15 +1,14 @@
 """Decennial life tables for every three-year window, for the nation and the counties."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from twmort.methods import chiang_table, common_ages, regroup, ungroup_deaths, ungroup_population
+from twmort.methods import chiang_table, regroup
 from twmort.methods.adjusted_tables import with_both_between
 from twmort.methods.annual import OPEN_AGE
-from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.arrays import Floats, ratio
 from twmort.methods.borrowing import (
     GROUP_OF,
     GROUPS,
@@ -30,9 +29,8 @@ from twmort.methods.decennial import (
 from twmort.methods.decennial_tests import CURVES, curve_tests
 from twmort.methods.infants import INFANT_BOUNDS_YEARS, INFANT_DAYS
 from twmort.methods.intervals import normal_quantile
-from twmort.products.counts import SEXES, Counts, from_rows, with_both_sexes
+from twmort.products.counts import SEXES
 from twmort.products.frames import age_axis, area_axis, long_frame, table_columns, with_note
-from twmort.products.life_tables.infant_inputs import InfantInputs, Infants
 from twmort.products.life_tables.life_table import (
     PLAUSIBLE,
     REPORTED_AGES,
@@ -45,9 +43,8 @@ from twmort.products.life_tables.life_table import (
     too_small,
 )
 from twmort.products.life_tables.nation import reference_from
-from twmort.products.pooling import deaths_source
+from twmort.products.life_tables.windows import SingleAges, Window, single_ages, windows_of
 from twmort.products.product import Inputs, Need, Product, Result
-from twmort.products.register_deaths import UNSCALED, register_deaths
 from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS
 from twmort.reference.areas import NATION
 
@@ -57,42 +54,14 @@ _PEOPLE = ("year", "area_code", "sex", "age", "age_width", "population", "covera
 _BIRTHS = ("year", "area_code", "basis", "births")
 
 
-@dataclass(frozen=True)
-class _Window:
-    """One area's counts on the finest grids that it has, and how to describe them."""
-
-    area: str
-    deaths: Floats
-    death_ages: Ints
-    population: Floats
-    population_ages: Ints
-    infants: Infants
-    notes: frozenset[str]
-    source: str
-
-
-@dataclass(frozen=True)
-class _SingleAges:
-    """By area, SEXES and age. `deaths` and `people` are NaN within the delivered open group.
-
-    `died` and `lived` are the window's deaths and person-years closed at 85: a few centenarians
-    would swamp the standard error, and the table does not use them.
-    """
-
-    deaths: Floats
-    people: Floats
-    died: Floats
-    lived: Floats
-
-
 def compute(inputs: Inputs) -> Result:
-    result, by_grids = Result(), dict[tuple[bool, bytes, bytes], list[_Window]]()
-    for window in _windows(inputs, result):
+    result, by_grids = Result(), dict[tuple[bool, bytes, bytes], list[Window]]()
+    for window in windows_of(inputs, result):
         key = window.area != NATION, window.death_ages.tobytes(), window.population_ages.tobytes()
         by_grids.setdefault(key, []).append(window)
     reference = None
     for (is_county, *_), windows in sorted(by_grids.items(), key=lambda each: each[0][0]):
-        counts = _single_ages(windows)
+        counts = single_ages(windows)
         try:
             observed = chiang_table(counts.died, counts.lived, SINGLE)
         except ValueError:
@@ -105,87 +74,7 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
-def _windows(inputs: Inputs, result: Result) -> Iterator[_Window]:
-    areas, middle = MAIN_AREAS, inputs.year - 1
-
-    def rows(table: str, year: int) -> pl.DataFrame:
-        return inputs.rows(table, year).filter(pl.col("area_code").is_in(areas))
-
-    def deaths_of(year: int) -> Counts:
-        return inputs.stage(
-            "deaths", year, lambda: register_deaths(rows("core.deaths", year), AGES)
-        )
-
-    years = [deaths_of(year) for year in range(middle - 1, middle + 2)]
-    register = from_rows(rows("core.population", middle).filter(month=12), "population", AGES)
-    census = from_rows(rows("core.census_population", middle), "population", AGES)
-    infants = InfantInputs(inputs)
-    for area in (area for area in areas if area in years[-1]):
-        people = census if area in census else register
-        if area not in people or not all(area in year for year in years):
-            result.skipped.append(
-                (area, "it needs three years of deaths and the middle year's closing population")
-            )
-            continue
-        each_year = Counts.stack([year.take([area]) for year in years])
-        deaths, people = each_year.summed(area), people.take([area])
-        top = min(AGES[deaths.bounds[0]][-1], AGES[people.bounds[0]][-1])
-        death_ages, population_ages = (AGES[c.bounds[0] & (top >= AGES)] for c in (deaths, people))
-        if (
-            top < OPEN_AGE
-            or death_ages[1] != 1
-            or top not in common_ages(death_ages, population_ages)
-        ):
-            result.skipped.append(
-                (
-                    area,
-                    f"it needs infant deaths apart, and an oldest age group of {OPEN_AGE} or over",
-                )
-            )
-            continue
-        d, p = deaths.on_grid(death_ages, 0), people.on_grid(population_ages, 0)
-        by_age = p if population_ages[1] == 1 else ungroup_population(p[:, :-1], population_ages)
-        first_year = infants.of(area, d[:, 0], by_age[:, 0])
-        marks = {
-            "ungrouped_deaths": death_ages.size <= top,
-            "ungrouped_population": population_ages.size <= top,
-            f"ages_end_at_{top}": top < AGES[-1],
-            "census_population": area in census,
-        }
-        notes = (
-            deaths.notes[0] | people.notes[0] | first_year.notes | {m for m in marks if marks[m]}
-        ) - {UNSCALED}
-        yield _Window(
-            area,
-            d,
-            death_ages,
-            p,
-            population_ages,
-            first_year,
-            notes,
-            deaths_source(each_year.notes),
-        )
-
-
-def _single_ages(windows: list[_Window]) -> _SingleAges:
-    ages, population_ages = windows[0].death_ages, windows[0].population_ages
-    grouped = with_both_sexes(np.stack([w.deaths for w in windows]))
-    closing = with_both_sexes(np.stack([w.population for w in windows]))
-    people = ungroup_population(closing[..., :-1], population_ages)
-    deaths = np.concatenate(
-        [grouped[..., :1], ungroup_deaths(grouped[..., 1:-1], ages[1:], people[..., 1:])], axis=-1
-    )
-    counted = (
-        np.concatenate([single, whole[..., -1:]], axis=-1)
-        for single, whole in ((deaths, grouped), (people, closing))
-    )
-    died, alive = (regroup(each, np.arange(ages[-1] + 1), SINGLE) for each in counted)
-    beyond = [(0, 0), (0, 0), (0, AGES[-1] - ages[-1])]
-    deaths, people = (np.pad(each, beyond, constant_values=np.nan) for each in (deaths, people))
-    return _SingleAges(deaths, people, died, PERIOD_YEARS * alive)
-
-
-def _steadied(counts: _SingleAges, reference: Floats | None) -> tuple[Steadied, Floats]:
+def _steadied(counts: SingleAges, reference: Floats | None) -> tuple[Steadied, Floats]:
     """The groups' rates, and the hazard at ages 0 to 99 that replaces the observed one, or NaN."""
     # Splitting and merging again must not turn ten deaths into a hair under ten.
     died, lived = (regroup(each, SINGLE, GROUPS).round(9) for each in (counts.died, counts.lived))
@@ -200,8 +89,8 @@ def _steadied(counts: _SingleAges, reference: Floats | None) -> tuple[Steadied, 
 def _add_tables(
     inputs: Inputs,
     result: Result,
-    windows: list[_Window],
-    counts: _SingleAges,
+    windows: list[Window],
+    counts: SingleAges,
     observed: ObservedTable,
     reference: Floats | None,
 ) -> None:
@@ -212,12 +101,12 @@ def _add_tables(
     steadied, hazard = _steadied(counts, reference)
     lent = ~np.isnan(hazard) & (AGES[:-1] > 0)
     curves = graduate(np.where(lent, -np.expm1(-np.minimum(hazard, 30.0)), crude), people)
-    born_and_died = np.where(
+    infant_deaths = np.where(
         np.isnan(hazard[..., 0]), deaths[..., 0], hazard[..., 0] * counts.lived[..., 0]
     )
     windows = [
         replace(w, infants=w.infants.with_total(total))
-        for w, total in zip(windows, born_and_died, strict=True)
+        for w, total in zip(windows, infant_deaths, strict=True)
     ]
     q0, a0 = (
         np.stack([getattr(w.infants.table, name) for w in windows])
@@ -302,7 +191,7 @@ def _expectancies(table: LifeTable, standard_error: Floats) -> dict[str, Floats]
     }
 
 
-def _infant_rows(windows: list[_Window]) -> tuple[pl.DataFrame, dict[str, Floats]]:
+def _infant_rows(windows: list[Window]) -> tuple[pl.DataFrame, dict[str, Floats]]:
     end = RADIX * np.stack([w.infants.table.survival for w in windows])
     start = np.insert(end[..., :-1], 0, RADIX, axis=-1)
     return pl.DataFrame(

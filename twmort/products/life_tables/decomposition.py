@@ -6,14 +6,14 @@ import numpy as np
 import polars as pl
 
 from twmort.methods import abridged_ages, regroup
+from twmort.methods.adjusted_tables import mean_table
 from twmort.methods.arrays import Floats
 from twmort.methods.columns import LifeTable
 from twmort.methods.decomposition import arriaga_by_cause
 from twmort.products.cause_counts import CauseShares, breaks_between
 from twmort.products.counts import SEXES
 from twmort.products.frames import TABLE_COLUMNS, age_axis, long_frame
-from twmort.products.life_tables.life_table import POOLED_YEARS, reliability
-from twmort.products.life_tables.nation import pooled_nation
+from twmort.products.life_tables.life_table import POOLED_YEARS
 from twmort.products.life_tables.published import IN_GROUPS, TO_85, Published, published_tables
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.yearly_counts import MAIN_AREAS
@@ -42,7 +42,7 @@ def compute(inputs: Inputs) -> Result:
         found = shares.of(row["area_code"], row["first_year"], row["last_year"], now.table.ages)
         return found.values[:, SEXES.tolist().index(row["sex"])] if found else None
 
-    for comparison, base in (("previous_year", before), ("nation", _like_years(inputs, now))):
+    for comparison, base in (("previous_year", before), ("nation", _like_years(tables, now))):
         pairs = _pairs(now, base, comparison, result)
         if base is None or not pairs:
             continue
@@ -78,21 +78,22 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
-def _like_years(inputs: Inputs, now: Published) -> Published | None:
-    """The nation's tables over each span of years that a county pools, by the counties' method."""
-    about, tables = [], []
-    for first_year in now.about.filter(pl.col("area_code") != NATION)["first_year"].unique().sort():
-        nation = pooled_nation(inputs, first_year)
-        if nation is None or nation.about["first_year"].item() != first_year:
-            continue
-        table = nation.table()
-        cautions = reliability(table, nation.deaths, nation.exposure, nation.grid)
-        about.append(long_frame([nation.about, {"sex": SEXES}], reliability=cautions[:, 0]))
-        tables.append(table)
-    if not tables:
+def _like_years(tables: pl.DataFrame, now: Published) -> Published | None:
+    """The nation over each span of years that a county pools: the mean of those years' tables."""
+    about, means = [], []
+    for first, last in sorted(set(now.about["first_year", "last_year"].rows())):
+        span = tables.filter(pl.col("year").is_between(first, last), area_code=NATION)
+        for _, rows in span.group_by("sex", maintain_order=True):
+            years = published_tables(rows, *TO_85)
+            if years is None or years.about.height <= last - first:
+                continue
+            about.append(years.about.row(-1, named=True) | _weakest(years.about.to_dicts()))
+            about[-1]["first_year"] = first
+            means.append(mean_table(years.table))
+    if not means:
         return None
-    columns = (np.concatenate([getattr(each, name) for each in tables]) for name in TABLE_COLUMNS)
-    return Published(pl.concat(about), LifeTable(now.table.ages, *columns))
+    columns = (np.stack([getattr(each, name) for each in means]) for name in TABLE_COLUMNS)
+    return Published(pl.DataFrame(about, now.about.schema), LifeTable(now.table.ages, *columns))
 
 
 def _pairs(
@@ -136,27 +137,20 @@ def _comparable(
 
 
 def _describe(pairs: list[tuple[Row, Row]]) -> pl.DataFrame:
-    """A comparison is as sound as the weaker of its two tables."""
-    rows = []
-    for old, new in pairs:
-        notes = {
-            note
-            for row in (old, new)
-            for note in (row["estimated_inputs"] or "").split(",")
-            if note
-        }
-        rows.append(
-            (
-                new["area_code"],
-                new["sex"],
-                new["method"],
-                old["reliability"] if new["reliability"] == "reliable" else new["reliability"],
-                max(old["coverage"], new["coverage"]),
-                ",".join(sorted(notes)) or None,
-            )
-        )
     columns = ["area_code", "sex", "method", "reliability", "coverage", "estimated_inputs"]
-    return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
+    rows = [new | _weakest([new, old]) for old, new in pairs]
+    return pl.DataFrame(rows, dict.fromkeys(columns, pl.String))
+
+
+def _weakest(tables: list[Row]) -> Row:
+    """What is made of several tables is as sound as the weakest, and has all their stand-ins."""
+    notes = {note for row in tables for note in (row["estimated_inputs"] or "").split(",") if note}
+    cautions = (row["reliability"] for row in tables if row["reliability"] != "reliable")
+    return {
+        "reliability": next(cautions, "reliable"),
+        "coverage": max(row["coverage"] for row in tables),
+        "estimated_inputs": ",".join(sorted(notes)) or None,
+    }
 
 
 PRODUCT = Product(
@@ -164,8 +158,14 @@ PRODUCT = Product(
     tables=("mart.decomposition",),
     needs=(
         Need("mart.life_table", 1, made_by="life_table", areas=MAIN_AREAS),
+        Need(
+            "mart.life_table",
+            required=False,
+            lag=POOLED_YEARS - 1,
+            made_by="life_table",
+            areas=(NATION,),
+        ),
         Need("core.deaths", POOLED_YEARS, required=False, areas=MAIN_AREAS),
-        Need("core.exposure", POOLED_YEARS - 1, required=False, areas=(NATION,)),
         Need("core.deaths_by_cause", POOLED_YEARS, required=False, areas=MAIN_AREAS),
     ),
     compute=compute,

@@ -23,7 +23,7 @@ from twmort.methods.borrowed_table import Reference, borrowed_table, comparable,
 from twmort.methods.borrowing import SINGLE
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import age_axis, long_frame, table_columns, with_note
-from twmort.products.life_tables.nation import pooled_nation
+from twmort.products.life_tables.nation import national_reference
 from twmort.products.pooling import Pooled, pool
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.yearly_counts import DEATH_COLUMNS
@@ -111,14 +111,13 @@ def _batches(inputs: Inputs, pooled: Pooled, wanted: Flags) -> list[_Batch]:
     for (first_year, is_nation), same in about.group_by(
         "first_year", pl.col("area_code") == NATION, maintain_order=True
     ):
-        nation = None if is_nation else pooled_nation(inputs, first_year)
+        reference = None if is_nation else national_reference(inputs, first_year)
         index = same["index"].to_numpy()
         for grid, rows in by_grid(ages, (pooled.deaths.bounds & pooled.exposure.bounds)[index]):
             deaths, exposure = (
                 with_both_sexes(c.on_grid(grid, index[rows]))
                 for c in (pooled.deaths, pooled.exposure)
             )
-            reference = nation.reference if nation else None
             batches.append(_Batch(same[rows].drop("index"), deaths, exposure, grid, reference))
     return batches
 

@@ -27,8 +27,8 @@ class Published:
 
 
 def published_tables(rows: pl.DataFrame, *methods: str) -> Published | None:
-    """One year's rows of mart.life_table, by methods that have the same ages."""
-    rows = rows.filter(pl.col("method").is_in(methods)).sort(*KEYS, "method", "age")
+    """Rows of mart.life_table, by methods that have the same ages."""
+    rows = rows.filter(pl.col("method").is_in(methods)).sort(*KEYS, "year", "method", "age")
     about = rows.filter(age=0).drop(*TABLE_COLUMNS, "age", "age_width")
     if about.is_empty():
         return None
