@@ -60,6 +60,20 @@ def lower_bounds(name: str, ages: ArrayLike) -> Ints:
     return np.array([spans[label][0] for label in labels], np.int64).reshape(given.shape)
 
 
+def in_age_order(**named: object) -> None:
+    """Refuse a pandas column or frame whose own ages do not rise, as when 10-14 is sorted before 5-9."""
+    for name, value in named.items():
+        for index in getattr(value, "axes", ())[-1:]:
+            found = [_LABEL.fullmatch(str(label).strip()) for label in index]
+            starts = [int(each["first"]) for each in found if each]
+            are_ages = index.name == "age" or any(each and each["open"] for each in found)
+            if are_ages and len(starts) == len(found) and starts != sorted(starts):
+                at = np.argmax(np.diff(starts) < 0)
+                raise ValueError(
+                    f"{name} has age {index[at]} before {index[at + 1]}: sort it by age"
+                )
+
+
 def _span(name: str, label: object) -> tuple[int, float | None]:
     """A group's first age, and the next group's if the label tells it."""
     if not isinstance(label, str):
@@ -88,6 +102,7 @@ def common_ages(*grids: ArrayLike) -> Ints:
 
 def regroup(values: ArrayLike, ages: ArrayLike, new_ages: ArrayLike) -> Floats:
     """Sum counts, weights or signed contributions into a coarser grid, matching by age."""
+    in_age_order(values=values)
     array = with_axes("values", numbers("values", values), "age")
     old, new = age_grid(ages, array.shape[-1], of="values"), age_grid(new_ages, name="new_ages")
     starts = old.searchsorted(new)

@@ -41,12 +41,17 @@ def numbers(
     *,
     missing: bool = True,
     infinite: bool = False,
+    single: bool = False,
 ) -> Floats:
-    """Numbers from `least` to `most`. `missing` and `infinite` say whether NaN and infinity pass."""
+    """Numbers from `least` to `most`. `missing` and `infinite` say whether NaN and infinity pass.
+
+    With `single`, numbers in single precision stay so.
+    """
     array = as_array(name, value)
     if array.dtype.kind not in "fiub":
         array = _from_objects(name, array)
-    array = array.astype(np.float64, copy=False)
+    if not (single and array.dtype == np.float32):
+        array = array.astype(np.float64, copy=False)
     # Two passes without a copy settle nearly every call. A NaN fails both comparisons.
     low, high = array.min(initial=np.inf), array.max(initial=-np.inf)
     if least <= low and high <= most and -np.inf < low and high < np.inf:
@@ -215,17 +220,19 @@ def counts(**named: ArrayLike) -> list[Floats]:
 
 
 def in_one_order(**named: object) -> None:
-    """Refuse pandas columns whose index has one name and the same labels in different orders.
+    """Refuse pandas columns that have the same labels in different orders.
 
-    Values are paired by position, which is not what pandas itself would do with these.
+    Values are paired by position, which is not what pandas itself would do with these. An index of
+    integers without a name holds only row numbers, and is ignored.
     """
     seen: dict[object, tuple[str, Any]] = {}
     for name, value in named.items():
-        for index in getattr(value, "axes", ()):
-            if index.name is not None:
-                other, first = seen.setdefault(index.name, (name, index))
+        for place, index in enumerate(getattr(value, "axes", ())[::-1]):
+            if index.name is not None or index.dtype.kind not in "iu":
+                other, first = seen.setdefault(index.name or place, (name, index))
                 if not first.equals(index) and set(first) == set(index):
-                    raise ValueError(f"{other} and {name} have {index.name} in different orders")
+                    labels = index.name or "their labels"
+                    raise ValueError(f"{other} and {name} have {labels} in different orders")
 
 
 def is_missing(element: object) -> bool:

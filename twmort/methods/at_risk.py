@@ -1,16 +1,19 @@
-"""Reading deaths together with the exposure that they came from."""
+"""Reading deaths together with the exposure that they came from, or as rates."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twmort.methods.ages import age_grid, in_age_order
 from twmort.methods.arguments import aligned, in_one_order, numbers, with_axes
-from twmort.methods.arrays import Floats
+from twmort.methods.arrays import Floats, Ints
 
 # No population dies at this rate a year, though a few centenarians can. Nor does one have this many
 # times the deaths expected of it, so those can serve as exposure.
 _HIGHEST_RATE = 3.0
 # So many can die in a cell that was empty, or all but empty, whenever its people were counted.
 _FEW_DEATHS = 10.0
+# A table that starts before this age has a rate below the first of these, and any other below the second.
+_YOUNG, _LOWEST_RATES = 40, (0.03, 1.5)
 
 
 def deaths_and_exposure(
@@ -21,6 +24,7 @@ def deaths_and_exposure(
     axes: tuple[str, ...] = ("age",),
     merges: bool = False,
     any_scale: bool = False,
+    any_order: bool = False,
     **others: ArrayLike,
 ) -> list[Floats]:
     """As `counts` gives them, with any `others` after. The deaths must have the `axes` themselves.
@@ -31,10 +35,12 @@ def deaths_and_exposure(
     that is below the deaths in every cell.
 
     A method leaves out the deaths of a cell without exposure, or `merges` them with a neighbour's.
-    In that case they count, so there may only be a few.
+    In that case they count, so there may only be a few. With `any_order`, labelled ages need not rise.
     """
     named = {names[0]: deaths, names[1]: exposure} | others
     in_one_order(**named)
+    if not any_order:
+        in_age_order(**named)
     read = {name: numbers(name, value, 0) for name, value in named.items()}
     own = with_axes(names[0], read[names[0]], *axes).shape[-len(axes) :]
     d, n, *rest = aligned(**read)
@@ -45,6 +51,19 @@ def deaths_and_exposure(
     if beyond and read[names[1]].ndim:
         d = _possible(d, n, names, tuple(range(-len(axes), 0)), merges)
     return [d, n, *rest]
+
+
+def rates_by_age(rates: ArrayLike, ages: ArrayLike, single: bool = False) -> tuple[Floats, Ints]:
+    """Death rates and their grid. They are refused if even the lowest is too high for a person's."""
+    in_age_order(rates=rates)
+    m = with_axes("rates", numbers("rates", rates, 0, single=single), "age")
+    grid = age_grid(ages, m.shape[-1], of="rates")
+    if not (m <= _LOWEST_RATES[int(grid[0] >= _YOUNG)]).any() and (m > _HIGHEST_RATE).any():
+        raise ValueError(
+            f"rates run from {np.nanmin(m):g} to {np.nanmax(m):g}: "
+            "give them per person, not per 1,000 or 100,000"
+        )
+    return m, grid
 
 
 def _possible(

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from twmort.methods.arguments import (
     confidence_level,
     flags,
+    instance,
     numbers,
     one_each,
     positive,
@@ -134,12 +135,17 @@ def linear_baseline(
     """
     d, marked = _series(deaths, fitted)
     lengths = one_each("length", positive("length", length), d.size, "deaths")
-    return _linear(d, _by_period("design", design, d.size), marked, lengths, memory)
+    columns = with_axes("design", _by_period("design", design, d.size), "period", "term")
+    return _linear(d, columns, marked, lengths, memory)
 
 
 def _series(deaths: ArrayLike, fitted: ArrayLike) -> tuple[Floats, Flags]:
     d = with_axes("deaths", numbers("deaths", deaths, 0), "period", leading=False)
     return d, one_each("fitted", flags("fitted", fitted), d.size, "deaths")
+
+
+def _memory(memory: Memory | None) -> Memory:
+    return Memory() if memory is None else instance("memory", memory, Memory)
 
 
 def _by_period(name: str, value: ArrayLike, periods: int) -> Floats:
@@ -159,7 +165,7 @@ def _linear(
     deaths: Floats, design: Floats, fitted: Flags, length: Floats, memory: Memory | None = None
 ) -> Baseline | None:
     at = np.flatnonzero(fitted & np.isfinite(deaths + length + design.sum(axis=-1)))
-    fit = (memory or Memory()).call(_linear_fit, design[at], (deaths / length)[at], at - at[:1])
+    fit = _memory(memory).call(_linear_fit, design[at], (deaths / length)[at], at - at[:1])
     if fit is None:
         return None
     none = np.zeros(len(deaths))
@@ -260,7 +266,7 @@ def count_baseline(
     if not deaths[at].sum() > 0:
         return None
     design = np.column_stack([np.ones(len(time)), time - time[at].mean(), terms])
-    fit = (memory or Memory()).call(
+    fit = _memory(memory).call(
         _count_fit, design[at], deaths[at], exposure[at], time[at], at - at[0]
     )
     if fit is None:

@@ -8,11 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arguments import SEXES, calendar_years, choice, numbers, with_axes
+from twmort.methods.arguments import (
+    SEXES,
+    as_array,
+    calendar_years,
+    choice,
+    flags,
+    numbers,
+    one_each,
+    whole_number,
+    whole_numbers,
+    with_axes,
+)
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.index_forecast import CannotForecast
-from twmort.methods.rate_tables import life_expectancy_from_rates
+from twmort.methods.rate_tables import expectancy_of
 from twmort.methods.results import Result
 from twmort.methods.zero_cells import half_a_death
 
@@ -69,12 +80,15 @@ class Experience(Result):
         return [year for year in self.breaks if years[0] < year <= years[-1]]
 
     def life_expectancy(self, rates: ArrayLike) -> Floats:
-        """At the first age, for rates at these ages."""
-        return life_expectancy_from_rates(rates, self.ages, self.sex)[..., 0]
+        """At the first age, for rates at these ages. They may be a model's, which can run wild."""
+        m = with_axes("rates", numbers("rates", rates, 0, infinite=True, single=True), "age")
+        return expectancy_of(m, age_grid(self.ages, m.shape[-1], of="rates"), self.sex)[..., 0]
 
     def part(
-        self, years: Flags | slice = slice(None), ages: Flags | slice = slice(None)
+        self, years: ArrayLike | slice = slice(None), ages: ArrayLike | slice = slice(None)
     ) -> "Experience":
+        """Each is a slice, positions, or true for what is kept."""
+        years, ages = _kept("years", years, self.years.size), _kept("ages", ages, self.ages.size)
         d, n, w = (each[years][:, ages] for each in (self.deaths, self.exposure, self.weights))
         return replace(
             self, years=self.years[years], ages=self.ages[ages], deaths=d, exposure=n, weights=w
@@ -104,7 +118,7 @@ class Experience(Result):
 
     def require(self, fewest_years: int) -> "Experience":
         """Itself, if it can be fitted at all."""
-        if (held := self.fitted_years.sum()) < fewest_years:
+        if (held := self.fitted_years.sum()) < whole_number("fewest_years", fewest_years, 0):
             raise CannotForecast(f"it has {held} usable years, and {fewest_years} are needed")
         if not self.deaths.any():
             raise CannotForecast("it has no deaths in any usable year")
@@ -137,6 +151,15 @@ def experience(
     return Experience(
         calendar, age_grid(ages, d.shape[1]), arrays[0], arrays[1], arrays[2], sex, steps
     )
+
+
+def _kept(name: str, which: ArrayLike | slice, size: int) -> Flags | Ints | slice:
+    if isinstance(which, slice):
+        return which
+    given = with_axes(name, as_array(name, which), name, leading=False)
+    if given.dtype.kind in "iu":
+        return whole_numbers(f"{name}, as positions,", given, -size, size - 1)
+    return one_each(name, flags(name, given), size, "the experience")
 
 
 def _some_years(name: str, years: object) -> tuple[int, ...]:

@@ -249,7 +249,9 @@ def observed(series: ArrayLike, horizon: int, fewest: int) -> tuple[Floats, Ints
     values, horizon = _series(series), whole_number("horizon", horizon, 1)
     known = np.flatnonzero(~np.isnan(values))
     if known.size < fewest:
-        raise CannotForecast(f"it has {known.size} usable years, and the method needs {fewest}")
+        raise CannotForecast(
+            f"the series has {known.size} usable years, and the method needs {fewest}"
+        )
     return values, known, horizon
 
 

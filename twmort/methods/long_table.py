@@ -35,7 +35,10 @@ def from_long_table(
     The other arguments name the columns. Ages are lower bounds, or labels such as 1-4 and 85+. The
     result has the years and ages that occur in the table. A cell that occurs twice is refused.
     """
-    columns = {name: _column(table, name) for name in (year, age, deaths, exposure)}
+    named = {"year": year, "age": age, "deaths": deaths, "exposure": exposure}
+    columns = {name: _column(table, argument, name) for argument, name in named.items()}
+    if len(columns) < len(named):
+        raise ValueError("year, age, deaths and exposure must name four different columns")
     read = [
         (year, calendar_years(year, columns[year])),
         (age, lower_bounds(age, columns[age])),
@@ -57,12 +60,14 @@ def from_long_table(
     return CountTable(years, ages, cells[0], cells[1])
 
 
-def _column(table: Any, name: str) -> Any:
+def _column(table: Any, argument: str, name: str) -> Any:
     if hasattr(type(table), "collect") or not (hasattr(table, "columns") or hasattr(table, "keys")):
         raise ValueError(
             f"table must be a data frame or a dict of columns, not {type(table).__name__}"
         )
     names = list(getattr(table, "columns", table))
     if name not in names:
-        raise ValueError(f"table has no column {name!r}, only {', '.join(map(str, names))}")
+        raise ValueError(
+            f"{argument} is {name!r}, but table has only the columns {', '.join(map(str, names))}"
+        )
     return table[name]

@@ -109,6 +109,8 @@ def held_out_errors(x: ArrayLike, y: ArrayLike, training: ArrayLike, most_knots:
 def split_standard_error(errors: ArrayLike) -> Floats:
     """Of the mean over random splits, which overlap (Nadeau and Bengio, 2003)."""
     errors = with_axes("errors", numbers("errors", errors), "split")
+    if errors.shape[-1] < 2:
+        raise ValueError("errors must be of at least two splits")
     overlap = TEST_SHARE / (1 - TEST_SHARE)
     return errors.std(axis=-1, ddof=1) * np.sqrt(1 / errors.shape[-1] + overlap)
 
@@ -121,7 +123,7 @@ def akaike(line: PiecewiseLines, y: ArrayLike) -> Floats:
 
 
 def _responses(y: ArrayLike, points: int, of: str) -> Floats:
-    return one_each("y", numbers("y", y, missing=False), points, of)
+    return one_each("y", with_axes("y", numbers("y", y, missing=False), "point"), points, of)
 
 
 def _sets(training: ArrayLike, points: int) -> Flags:

@@ -5,9 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.ages import age_grid
 from twmort.methods.arguments import (
-    as_array,
     common_shape,
     counts,
     function,
@@ -15,9 +13,9 @@ from twmort.methods.arguments import (
     numbers,
     sexes,
     whole_number,
-    with_axes,
 )
 from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.at_risk import rates_by_age
 from twmort.methods.columns import LifeTable, probability_of, table_of, years_lived_by_the_dead
 
 _STEP = 1e-5
@@ -28,8 +26,8 @@ def table_from_rates(rates: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both")
 
     Where a rate is so high that all die in a closed group, they too live 1/m years, not half of it.
     """
-    m = _rates(rates)
-    grid, closed = age_grid(ages, m.shape[-1], of="rates"), m[..., :-1]
+    m, grid = rates_by_age(rates, ages)
+    closed = m[..., :-1]
     lived = np.minimum(years_lived_by_the_dead(closed, grid, sex), ratio(1.0, closed, np.inf))
     return table_of(
         probability_of(closed, np.diff(grid), lived), grid, lived, ratio(1.0, m[..., -1])
@@ -40,8 +38,7 @@ def life_expectancy_from_rates(
     rates: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both"
 ) -> Floats:
     """That column of `table_from_rates` alone, in a fraction of the time and in the rates' precision."""
-    m = _rates(rates, single=True)
-    return expectancy_of(m, age_grid(ages, m.shape[-1], of="rates"), sex)
+    return expectancy_of(*rates_by_age(rates, ages, single=True), sex)
 
 
 def expectancy_of(rates: Floats, grid: Ints, sex: ArrayLike) -> Floats:
@@ -62,8 +59,8 @@ def delta_standard_error(
     rates: ArrayLike, log_covariance: ArrayLike, ages: ArrayLike, sex: ArrayLike = "both"
 ) -> Floats:
     """Of life expectancy at each age, from the covariance of the log rates (ages by ages)."""
-    m, covariance = _rates(rates), numbers("log_covariance", log_covariance)
-    grid, each_sex = age_grid(ages, m.shape[-1], of="rates"), sexes(sex, m.shape[:-1])
+    m, grid = rates_by_age(rates, ages)
+    covariance, each_sex = numbers("log_covariance", log_covariance), sexes(sex, m.shape[:-1])
     if covariance.shape[-2:] != (grid.size, grid.size):
         raise ValueError(f"log_covariance must be {grid.size} by {grid.size}, as there are ages")
     common_shape(rates=m.shape[:-1], log_covariance=covariance.shape[:-2])
@@ -72,13 +69,6 @@ def delta_standard_error(
     centre = expectancy_of(m, grid, each_sex)[..., None, :]
     slopes = (expectancy_of(nudged, grid, each_sex[..., None]) - centre) / _STEP
     return np.sqrt(np.maximum((slopes * (covariance @ slopes)).sum(axis=-2), 0.0))
-
-
-def _rates(rates: ArrayLike, single: bool = False) -> Floats:
-    """With `single`, rates in single precision stay so."""
-    given = as_array("rates", rates)
-    m = with_axes("rates", numbers("rates", given, 0), "age")
-    return given if single and given.dtype == np.float32 else m
 
 
 def bootstrap_standard_error(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.ages import move_to, populated_neighbour
+from twmort.methods.ages import in_age_order, move_to, populated_neighbour
 from twmort.methods.arguments import as_array, common_shape, in_one_order, numbers
 from twmort.methods.arrays import Floats, ratio, unrepeated
 from twmort.methods.at_risk import deaths_and_exposure
@@ -33,7 +33,8 @@ def standardised_rate(
     An age group without exposure is merged with the nearest younger one, weight and deaths alike.
     A population with no exposure at all gives NaN.
     """
-    d, n, w = deaths_and_exposure(deaths, exposure, merges=True, weights=weights)
+    _paired(deaths=deaths, exposure=exposure, weights=weights)
+    d, n, w = deaths_and_exposure(deaths, exposure, merges=True, any_order=True, weights=weights)
     n, w = np.broadcast_arrays(unrepeated(n), unrepeated(w))
     if (w.sum(axis=-1) == 0).any():
         raise ValueError("weights must not all be zero")
@@ -64,13 +65,19 @@ def standardised_ratio(
     standardised rate. `deaths` may be by age, or their total: one number, or a column beside
     `exposure`'s rows. Where the reference has nobody, it takes the rate of the nearest younger group.
     """
-    in_one_order(deaths=deaths, exposure=exposure, reference_deaths=reference_deaths)
+    _paired(
+        deaths=deaths,
+        exposure=exposure,
+        reference_deaths=reference_deaths,
+        reference_exposure=reference_exposure,
+    )
     observed, n = _observed(deaths, exposure)
     died, lived = deaths_and_exposure(
         _by_age("reference_deaths", reference_deaths),
         reference_exposure,
         names=("reference_deaths", "reference_exposure"),
         merges=True,
+        any_order=True,
     )
     if n.shape[-1] != died.shape[-1]:
         raise ValueError(
@@ -87,6 +94,13 @@ def standardised_ratio(
         ratio(total.upper, expected),
         expected,
     )
+
+
+def _paired(**named: ArrayLike) -> None:
+    """A sum over ages takes them in any order, but values without labels are in rising order."""
+    in_one_order(**named)
+    if not all(hasattr(each, "axes") or np.isscalar(each) for each in named.values()):
+        in_age_order(**named)
 
 
 def _observed(deaths: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:

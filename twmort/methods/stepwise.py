@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.arguments import numbers
+from twmort.methods.arguments import numbers, per_table
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.regression import least_squares
 
@@ -33,7 +33,11 @@ def stepwise(
     terms, response = _terms(terms, missing=False), numbers("response", response, missing=False)
     if response.shape != terms.shape[:1]:
         raise ValueError(f"response must have a value for each of the {len(terms)} rows of terms")
-    numbers("most_inflation", most_inflation, 1, missing=False, infinite=True)
+    per_table(
+        "most_inflation",
+        numbers("most_inflation", most_inflation, 1, missing=False, infinite=True),
+        (),
+    )
     chosen: list[int] = []
     seen: set[frozenset[int]] = set()
     while frozenset(chosen) not in seen and len(chosen) < terms.shape[-1]:
