@@ -24,7 +24,11 @@ _STEP = 1e-6
 
 @dataclass(frozen=True)
 class LeeCarter(Result):
-    """`ax` and `bx` by age, and `kt` by year. A table that did not converge is NaN throughout."""
+    """`ax` and `bx` by age, and `kt` by year. A table that did not converge is NaN throughout.
+
+    `filled` marks tables in which least squares took a stand-in for a cell without deaths. Counts so
+    small can make k follow one age's noise, which the Poisson fits do not.
+    """
 
     _axes = ("year", "age")
 
@@ -32,6 +36,7 @@ class LeeCarter(Result):
     bx: Floats
     kt: Floats
     converged: Flags
+    filled: Flags | bool = False
 
     @property
     def rates(self) -> Floats:
@@ -40,18 +45,19 @@ class LeeCarter(Result):
 
     def _columns(self) -> dict[str, Any]:
         by_age = {"ax": self.ax[..., None, :], "bx": self.bx[..., None, :]}
-        return {"rates": self.rates, **by_age, "kt": self.kt, "converged": self.converged}
+        marks = {"converged": self.converged, "filled": self.filled}
+        return {"rates": self.rates, **by_age, "kt": self.kt, **marks}
 
 
 def lee_carter_svd(deaths: ArrayLike, exposure: ArrayLike, weights: ArrayLike = 1.0) -> LeeCarter:
     """a is the mean log rate, and b and k are the first singular vectors of what remains.
 
     A cell without deaths counts as half a death, here and in the other least-squares fits, unless
-    that is off the scale of its neighbours (see `without_zeros`). It overstates the rates of a small
-    population: use `lee_carter_poisson` there. A table fails if a cell that is not excluded is empty
-    or missing.
+    that is off the scale of its neighbours (see `without_zeros`). Such a fit is marked `filled`, and
+    overstates the rates of a small population: use `lee_carter_poisson` there. A table fails if a
+    cell that is not excluded is empty or missing.
     """
-    return _least_squares(*_log_rates(*by_year_and_age(deaths, exposure, weights)))
+    return _on_logs(_least_squares, *by_year_and_age(deaths, exposure, weights))
 
 
 def lee_carter_weighted(
@@ -59,7 +65,7 @@ def lee_carter_weighted(
 ) -> LeeCarter:
     """Wilmoth's (1993) least squares, with each cell weighted by its exposure as in Lin, Liu and Liu."""
     d, n, w = by_year_and_age(deaths, exposure, weights)
-    return _least_squares(*_log_rates(d, n, w * n))
+    return _on_logs(_least_squares, d, n, w * n)
 
 
 def lee_carter_approximation(
@@ -69,11 +75,7 @@ def lee_carter_approximation(
 
     An excluded cell counts in the sum as the mean of its year's others.
     """
-    logs, w, usable = _log_rates(*by_year_and_age(deaths, exposure, weights))
-    a, centred = _centred(logs, w)
-    k = ratio((w * centred).sum(axis=-1), w.mean(axis=-1), 0.0)
-    b = ratio((w * centred * k[..., None]).sum(axis=-2), (w * k[..., None] ** 2).sum(axis=-2), 0.0)
-    return identified(a, b, k, usable, np.asarray(w.any(axis=-1)))
+    return _on_logs(_approximation, *by_year_and_age(deaths, exposure, weights))
 
 
 def match_deaths(
@@ -113,7 +115,7 @@ def _matched(fit: LeeCarter, share: Callable[[Floats], Floats]) -> LeeCarter:
         k = k - unit * np.clip(ratio(here * _STEP, near - here), -1, 1)
     done &= fit.converged
     a, b, k = (np.where(done[..., None], part, np.nan) for part in (fit.ax, fit.bx, k))
-    return LeeCarter(a, b, k, done)
+    return LeeCarter(a, b, k, done, fit.filled)
 
 
 def by_year_and_age(
@@ -134,19 +136,29 @@ def identified(a: Floats, b: Floats, k: Floats, converged: Flags, years: Flags) 
     return LeeCarter(a, b, k, converged)
 
 
-def _log_rates(d: Floats, n: Floats, w: Floats) -> tuple[Floats, Floats, Flags]:
+def _on_logs(
+    solve: Callable[[Floats, Floats, Flags], LeeCarter], d: Floats, n: Floats, w: Floats
+) -> LeeCarter:
     logs = np.where(w == 0, 0.0, np.log(ratio(without_zeros(d, n), n)))
     usable = np.asarray(np.isfinite(logs + w).all(axis=(-2, -1)) & w.any(axis=-2).all(axis=-1))
-    return (
+    fit = solve(
         np.where(usable[..., None, None], logs, 0.0),
         np.where(usable[..., None, None], w, 1.0),
         usable,
     )
+    return replace(fit, filled=np.asarray(((d == 0) & (w > 0)).any(axis=(-2, -1))))
 
 
 def _centred(logs: Floats, w: Floats) -> tuple[Floats, Floats]:
     a = (w * logs).sum(axis=-2) / w.sum(axis=-2)
     return a, np.where(w == 0, 0.0, logs - a[..., None, :])
+
+
+def _approximation(logs: Floats, w: Floats, usable: Flags) -> LeeCarter:
+    a, centred = _centred(logs, w)
+    k = ratio((w * centred).sum(axis=-1), w.mean(axis=-1), 0.0)
+    b = ratio((w * centred * k[..., None]).sum(axis=-2), (w * k[..., None] ** 2).sum(axis=-2), 0.0)
+    return identified(a, b, k, usable, np.asarray(w.any(axis=-1)))
 
 
 def _least_squares(logs: Floats, w: Floats, usable: Flags) -> LeeCarter:

@@ -61,7 +61,7 @@ def bootstrap_lee_carter(
     random, draws = generator("random", random), whole_number("draws", draws, 0)
     fit = poisson_fit(d, n, w, 0.0)
     if d.ndim != 2 or not fit.converged:
-        raise ValueError("deaths and exposure must be one table whose fit converges")
+        raise ValueError("deaths, exposure and weights must be one table whose fit converges")
     means = np.nan_to_num(n * fit.rates)
     size = max(2 * _BLOCK // d.size, 1)
     shapes = [(min(size, draws - first), *d.shape) for first in range(0, max(draws, 1), size)]

@@ -64,7 +64,10 @@ class Cohorts:
 
 @dataclass(frozen=True)
 class MortalityFit(Result):
-    """With `logit` the link is that of q, and otherwise ln m. `reference` rates multiply the model's."""
+    """With `logit` the link is that of q, and otherwise ln m. `reference` rates multiply the model's.
+
+    `filled` is as in `LeeCarter`.
+    """
 
     data: Experience
     static: Floats
@@ -72,14 +75,16 @@ class MortalityFit(Result):
     cohorts: Cohorts | None = None
     logit: bool = False
     reference: Floats | None = None
+    filled: bool = False
 
     @property
     def predictor(self) -> Floats:
         total = self.static + sum(term.index[:, None] * term.loading for term in self.terms)
         return total + (self.cohorts.at(self.data.years, self.data.ages) if self.cohorts else 0)
 
-    def log_rates(self, predictor: Floats) -> Floats:
+    def log_rates(self, predictor: ArrayLike) -> Floats:
         """Under the logit link, m = q / (1 - q / 2)."""
+        predictor = numbers("predictor", predictor, infinite=True, single=True)
         return np.log(2 / (2 / scipy.special.expit(predictor) - 1)) if self.logit else predictor
 
     @property
@@ -116,6 +121,7 @@ class MortalityFit(Result):
             "exposure": counted["exposure"],
             "rates": self.rates,
             "fitted_deaths": self.rates * counted["exposure"],
+            "filled": self.filled,
             "static": self.static[None],
         }
         for term in self.terms:
@@ -144,7 +150,9 @@ def fit_lee_carter(
             match_life_expectancy(fit, observed, data.life_expectancy),
             "the fit of k to life expectancy",
         )
-    return MortalityFit(data, fit.ax, (_term(fit, data.weights * data.exposure),))
+    return MortalityFit(
+        data, fit.ax, (_term(fit, data.weights * data.exposure),), filled=bool(fit.filled)
+    )
 
 
 def fit_li_lee(data: Experience, reference_rates: ArrayLike) -> MortalityFit:

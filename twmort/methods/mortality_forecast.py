@@ -67,12 +67,14 @@ class MortalityForecast(Result):
     """`log_rates` by step ahead and age, and `draws` of them on a new first axis.
 
     Intervals are for the underlying rates: they leave out the Poisson noise of future deaths.
+    `filled` says that it rests on a stand-in for a cell without deaths, as in `LeeCarter`.
     """
 
     data: Experience
     log_rates: Floats
     draws: Floats
     indices: dict[str, IndexForecast]
+    filled: bool = False
 
     def rates(self, confidence: float = 0.95) -> Estimate:
         """An age without any death has rate zero, up to the Poisson limit for its exposure."""
@@ -98,7 +100,9 @@ class MortalityForecast(Result):
             )
         log_rates, draws = self.log_rates.copy(), self.draws.copy("K")
         log_rates[:, own], draws[..., own] = other.log_rates, other.draws
-        return MortalityForecast(self.data, log_rates, draws, other.indices)
+        return MortalityForecast(
+            self.data, log_rates, draws, other.indices, self.filled or other.filled
+        )
 
     def _labels(self) -> dict[str, Any]:
         years = self.data.years[-1] + np.arange(1, len(self.log_rates) + 1)
@@ -106,7 +110,12 @@ class MortalityForecast(Result):
 
     def _columns(self) -> dict[str, Any]:
         rates = self.rates()
-        return {"rates": rates.value, "lower": rates.lower, "upper": rates.upper}
+        return {
+            "rates": rates.value,
+            "lower": rates.lower,
+            "upper": rates.upper,
+            "filled": self.filled,
+        }
 
 
 def quantile_limits(value: Floats, draws: Floats, confidence: float = 0.95) -> Estimate:
@@ -166,7 +175,9 @@ def forecast_mortality(
     central, drawn = fit.log_rates(central) + shift, fit.log_rates(drawn) + _single(shift) + noise
     if reference:
         central, drawn = central + reference.log_rates, drawn + reference.draws
-    return _checked(data, central, drawn, indices)
+    return _checked(
+        data, central, drawn, indices, fit.filled or bool(reference and reference.filled)
+    )
 
 
 def forecast_by_life_expectancy(
@@ -208,7 +219,9 @@ def forecast_by_life_expectancy(
     nudged = data.life_expectancy(np.exp(central[:, None] + _STEP * np.eye(data.ages.size)))
     slopes = nudged - data.life_expectancy(np.exp(central))[:, None]
     moves = moves - (np.einsum("dha,ha->dh", noise, slopes) / (slopes @ term.loading))[..., None]
-    return _checked(data, central, start + moves * term.loading + noise, {"life_expectancy": index})
+    return _checked(
+        data, central, start + moves * term.loading + noise, {"life_expectancy": index}, fit.filled
+    )
 
 
 def forecast_no_change(
@@ -224,7 +237,8 @@ def forecast_no_change(
     steps = np.diff(logs, axis=0) / np.sqrt(np.diff(data.years[whole]))[:, None]
     shocks = random.standard_normal((how.draws, len(steps))) @ steps / np.sqrt(len(steps))
     ahead = data.years[-1] - data.years[whole][-1] + np.arange(1, how.horizon + 1)[:, None]
-    return _checked(data, logs[-1] + 0 * ahead, logs[-1] + np.sqrt(ahead) * shocks[:, None], {})
+    drawn = logs[-1] + np.sqrt(ahead) * shocks[:, None]
+    return _checked(data, logs[-1] + 0 * ahead, drawn, {}, not data.deaths[whole].all())
 
 
 def _check(how: Simulation, random: np.random.Generator, *fits: MortalityFit) -> None:
@@ -279,10 +293,14 @@ def _jump_off(
 
 
 def _checked(
-    data: Experience, central: Floats, drawn: Floats, indices: dict[str, IndexForecast]
+    data: Experience,
+    central: Floats,
+    drawn: Floats,
+    indices: dict[str, IndexForecast],
+    filled: bool,
 ) -> MortalityForecast:
     if not (central < _HIGHEST).all():
         raise CannotForecast("its trend leads to impossible death rates")
     drawn = _single(drawn)
     np.clip(drawn, np.minimum(central, _LOWEST).astype(np.float32), _HIGHEST, out=drawn)
-    return MortalityForecast(data, central, drawn, indices)
+    return MortalityForecast(data, central, drawn, indices, filled)

@@ -101,6 +101,15 @@ def test_a_plain_run_forecasts_from_each_series_latest_year_and_says_what_it_can
     assert found["rate"] == pytest.approx((0.0003 + 4e-5 * np.exp(7.6)) * np.exp(-0.3), rel=0.03)
 
 
+def test_years_five_apart_have_no_ljung_box_test(tmp_path):
+    years, home = range(1965, 2011, 5), deliver(tmp_path / "sparse", twmort_toml=SETTINGS)
+    people = population_csv([year - before for year in years for before in (1, 0)], people=100_000)
+    deliver(home / "inbox", p_csv=people, d_csv=deaths(years))
+    run(home, only="forecast")
+    found = select(home, "select ljung_box, ljung_box_lag, ljung_box_p from mart.forecast_fit")
+    assert set(found.rows()) == {(None, None, None)}
+
+
 @pytest.mark.slow
 def test_a_base_year_that_was_asked_for_stays_and_knows_nothing_later(home):
     run(home, only="forecast")
