@@ -76,7 +76,7 @@ def _examples():
     forecast = methods.forecast_mortality(fit, how, deepcopy(random))
     index = methods.random_walk(**SERIES)
     crude = methods.crude_probabilities(SINGLE_DEATHS, PEOPLE)
-    graduation = {"crude": crude, "population": PEOPLE}
+    graduation = {"crude": crude, "population": PEOPLE[:100]}
     by_rates = {"rates": RATES, "ages": AGES, "sex": "female"}
     referred = COUNTS | {"reference_rates": RATES}
     areas = {
@@ -85,11 +85,18 @@ def _examples():
         "standard_rates": RATE_GRID[:3],
         "ages": MIDDLES,
         "classes": np.zeros(2, int),
+        "disaster": np.zeros((2, 3), bool),
     }
     functions = {
         "abridged_ages": {"open_age": 90},
         "akaike": {"line": methods.piecewise_lines(X[:, 0], Y, 1)[1], "y": Y},
-        "annual_table": COUNTS | {"ages": AGES, "sex": "male", "kept": np.full(86, 0.8)},
+        "annual_table": COUNTS
+        | {
+            "ages": AGES,
+            "sex": "male",
+            "kept": np.full(86, 0.8),
+            "reference": hazard(np.r_[0:5, 5:90:5]),
+        },
         "arima": SERIES | {"order": np.array([0, 1, 0]), "constant": True},
         "arriaga": {"first": table, "second": later, "symmetric": True},
         "arriaga_by_cause": {

@@ -31,6 +31,7 @@ ANY_LENGTH = """
     *:infant_rate *:count *:expected_deaths ljung_box:residuals normality_test:residuals
     *years_lost*:ages whittaker*_2d:smoothing *:classes *:predictor
 """
+ANY_SCALE = "count_baseline:exposure ungroup_deaths:exposure single_age_deaths:exposure"
 BY_ROW = "*:design count_baseline:terms least_squares:terms stepwise:terms"
 # A missing value here is left out of a fit or a score, which does without it.
 LEFT_OUT = """
@@ -45,7 +46,7 @@ NO_WEIGHT = """
 """
 MAY_BE_NONE = """
     *:memory *:start *:normals *:constant piecewise_lines:training chiang_table:infant_years
-    single_age_deaths:exposure mape_grade:percent
+    annual_table:reference *:disaster single_age_deaths:exposure mape_grade:percent
 """
 
 
@@ -87,6 +88,7 @@ def with_one(value, element):
 def refused(name, key, value):
     with pytest.raises(ValueError, match=rf"\b{key}\b"):
         outcome(name, **{key: value})
+        pytest.fail(f"{name} took {key} = {value}")
 
 
 def as_pandas(array):
@@ -182,6 +184,20 @@ def test_what_cannot_be_right_is_refused_by_name(name):
             refused(name, key, value[..., :-1])
         if listed(BY_ROW, name, key):
             refused(name, key, value[:-1])
+
+
+def test_no_function_takes_swapped_counts_or_spreads_a_total_over_the_ages():
+    tried = 0
+    for name in names():
+        arrays = given(name, np.ndarray)
+        for key in arrays.keys() & {"exposure", "population", "denominators"}:
+            if "deaths" in arrays and not listed(ANY_SCALE, name, key):
+                with pytest.raises(ValueError, match="swapped"):
+                    outcome(name, **{"deaths": arrays[key], key: arrays["deaths"]})
+                if name != "standardised_ratio":
+                    refused(name, "deaths", arrays["deaths"].sum())
+                tried += 1
+    assert tried > 25
 
 
 @pytest.mark.parametrize("name", names())

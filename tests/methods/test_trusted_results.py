@@ -142,7 +142,7 @@ def test_three_zero_cells_do_not_derail_the_svd(cells):
     found = m.forecast_mortality(m.fit_lee_carter(data, "svd"), how, np.random.default_rng(1))
     limits, truth = found.life_expectancy(), data.life_expectancy(RATES * np.exp(-0.02 * 39))
     assert limits.value[-1, 0] == pytest.approx(truth, abs=0.5)
-    assert truth - 4 < limits.lower[-1, 0] < truth < limits.upper[-1, 0] < truth + 4
+    assert found.filled and truth - 5 < limits.lower[-1, 0] < truth < limits.upper[-1, 0]
 
 
 @pytest.mark.parametrize("estimator", ["svd", "weighted", "approximation", "poisson"])

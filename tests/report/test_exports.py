@@ -280,4 +280,5 @@ def test_the_python_examples_run(reported, tmp_path, monkeypatch):
         exec(example, names)
     assert names["expectancy"]["name"].tolist() == ["臺東縣"] * 3
     assert names["simulated"].std() == pytest.approx(names["table"].standard_error[0], rel=0.15)
+    assert names["frame"].row(-1)[:3] == (2023, 65, pytest.approx(31_200 / 1_650))
     assert names["men"].life_expectancy[0] == pytest.approx(names["published"], rel=1e-12)

@@ -44,6 +44,14 @@ def age_points(ages: ArrayLike, groups: int | None = None, of: str = "deaths") -
     return points
 
 
+def rising_ages(ages: ArrayLike, groups: int) -> Floats:
+    """As `age_points`, for a curve with knots at given ages, which must not be shifted or shuffled."""
+    points = age_points(ages, groups)
+    if points[0] < 0 or (np.diff(points) <= 0).any():
+        raise ValueError("ages must rise, from 0 or more")
+    return points
+
+
 def lower_bounds(name: str, ages: ArrayLike) -> Ints:
     """Of ages in any order, as numbers or as labels. Labelled groups must not overlap or leave gaps."""
     given = as_array(name, ages)

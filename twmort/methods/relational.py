@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.ages import age_points
+from twmort.methods.ages import rising_ages
 from twmort.methods.arrays import Floats
 from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.poisson_mode import hat_basis, poisson_mode
@@ -41,9 +41,7 @@ def topals(
     (de Beer, 2012; Gonzaga and Schmertmann, 2016). A table without deaths has no fit.
     """
     d, n, standard = deaths_and_exposure(deaths, exposure, standard_rates=standard_rates)
-    x = age_points(ages, d.shape[-1])
-    if (np.diff(x, prepend=-1e-9) <= 0).any():
-        raise ValueError("ages must rise, from 0 or more")
+    x = rising_ages(ages, d.shape[-1])
     basis = hat_basis(x, np.array([*(knot for knot in KNOTS if knot < x[-1]), x[-1]]))
     differences = np.diff(np.eye(basis.shape[1]), axis=0)
     expected = n * standard

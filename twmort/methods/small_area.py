@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twmort.methods.ages import age_points, move_to, populated_neighbour
+from twmort.methods.ages import move_to, populated_neighbour, rising_ages
 from twmort.methods.arguments import flags, instance, per_table, whole_numbers
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.at_risk import deaths_and_exposure
@@ -87,7 +87,7 @@ def small_area_rates(
     """
     d, expected, standard = _cells(deaths, exposure, standard_rates)
     d, expected, disaster = _without_disasters(d, expected, disaster)
-    design = _design(d.shape[-2], age_points(ages, d.shape[-1]))
+    design = _design(d.shape[-2], rising_ages(ages, d.shape[-1]))
     kinds = _kinds(classes, d, len(instance("prior", prior, Prior).means) - 1)
     fit = _fit(d, expected, design, prior, kinds)
     if (struck := disaster[..., -1].ravel()).any():
@@ -121,7 +121,7 @@ def learn_prior(
     `classes` numbers kinds of area from 0, such as mountain townships, that get means of their own.
     """
     d, expected, _ = _without_disasters(*_cells(deaths, exposure, standard_rates)[:2], disaster)
-    design, kinds = _design(d.shape[-2], age_points(ages, d.shape[-1])), _kinds(classes, d)
+    design, kinds = _design(d.shape[-2], rising_ages(ages, d.shape[-1])), _kinds(classes, d)
     prior, fit = (
         Prior(NEIGHBOURLY.deviations, np.zeros((kinds.max(initial=0) + 1, _TERM.size))),
         None,

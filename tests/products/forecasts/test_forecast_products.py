@@ -101,15 +101,6 @@ def test_a_plain_run_forecasts_from_each_series_latest_year_and_says_what_it_can
     assert found["rate"] == pytest.approx((0.0003 + 4e-5 * np.exp(7.6)) * np.exp(-0.3), rel=0.03)
 
 
-def test_years_five_apart_have_no_ljung_box_test(tmp_path):
-    years, home = range(1965, 2011, 5), deliver(tmp_path / "sparse", twmort_toml=SETTINGS)
-    people = population_csv([year - before for year in years for before in (1, 0)], people=100_000)
-    deliver(home / "inbox", p_csv=people, d_csv=deaths(years))
-    run(home, only="forecast")
-    found = select(home, "select ljung_box, ljung_box_lag, ljung_box_p from mart.forecast_fit")
-    assert set(found.rows()) == {(None, None, None)}
-
-
 @pytest.mark.slow
 def test_a_base_year_that_was_asked_for_stays_and_knows_nothing_later(home):
     run(home, only="forecast")
@@ -187,13 +178,13 @@ def test_a_wrong_setting_is_named(tmp_path, line, message):
         load_settings(tmp_path / "twmort.toml")
 
 
-def computed(last_years, ages=None, **settings):
+def computed(last_years, ages=None, step=1, **settings):
     """From 1995 to each area's last year, with deaths merged into groups that start at `ages`."""
     counts = pl.DataFrame(
         [
             (y, a, *c)
             for a, last in last_years.items()
-            for y in range(1995, last + 1)
+            for y in range(1995, last + 1, step)
             for c in cells(y)
         ],
         ["year", "area_code", "sex", "age", "age_width", "deaths"],
@@ -230,6 +221,12 @@ def test_a_long_horizon_is_flagged_and_its_limits_are_possible():
     assert (expectancy["age"] + expectancy["upper"]).max() == pytest.approx(120)
     for rows in (expectancy, made["mart.mortality_forecast"]):
         assert rows["reliability"].eq("far_ahead").equals(rows["year"] > 2032)
+
+
+def test_years_five_apart_have_no_ljung_box_test():
+    made, _ = computed({"TW": 2045}, step=5)
+    found = made["mart.forecast_fit"].select("ljung_box", "ljung_box_lag", "ljung_box_p")
+    assert set(found.rows()) == {(None, None, None)}
 
 
 def test_apc_in_ten_year_groups_has_a_cohort_effect_every_ten_years():
