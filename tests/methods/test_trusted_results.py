@@ -83,8 +83,8 @@ def test_nobody_outlives_what_their_rate_allows():
 
 @pytest.mark.parametrize("per", [1000, 100_000])
 @pytest.mark.parametrize("first", [0, 14])
-def test_rates_per_thousand_are_refused(per, first):
-    with pytest.raises(ValueError, match=r"rates .* per person"):
+def test_rates_per_thousand_get_a_warning(per, first):
+    with pytest.warns(UserWarning, match=r"rates .* per person"):
         m.table_from_rates(per * RATES[first:], AGES[first:])
 
 

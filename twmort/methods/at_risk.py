@@ -1,5 +1,7 @@
 """Reading deaths together with the exposure that they came from, or as rates."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -54,15 +56,16 @@ def deaths_and_exposure(
 
 
 def rates_by_age(rates: ArrayLike, ages: ArrayLike, single: bool = False) -> tuple[Floats, Ints]:
-    """Death rates and their grid. They are refused if even the lowest is too high for a person's."""
+    """Death rates and their grid, with a warning if even the lowest is too high for a person's.
+
+    They are not refused, as the rates of a handful of people can be anything.
+    """
     in_age_order(rates=rates)
     m = with_axes("rates", numbers("rates", rates, 0, single=single), "age")
     grid = age_grid(ages, m.shape[-1], of="rates")
     if not (m <= _LOWEST_RATES[int(grid[0] >= _YOUNG)]).any() and (m > _HIGHEST_RATE).any():
-        raise ValueError(
-            f"rates run from {np.nanmin(m):g} to {np.nanmax(m):g}: "
-            "give them per person, not per 1,000 or 100,000"
-        )
+        span = f"rates run from {np.nanmin(m):g} to {np.nanmax(m):g}"
+        warnings.warn(f"{span}: they must be per person, not per 1,000 or 100,000", stacklevel=3)
     return m, grid
 
 

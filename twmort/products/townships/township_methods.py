@@ -10,6 +10,7 @@ from twmort.methods.intervals import EXACT_BELOW, normal_quantile, poisson_limit
 from twmort.methods.rate_tables import (
     bootstrap_standard_error,
     delta_standard_error,
+    expectancy_of,
     life_expectancy_from_rates,
 )
 from twmort.methods.reference_graduation import partial_smr, whittaker_ratio
@@ -39,7 +40,7 @@ def _allowing_for_few(error: Floats, rates: Floats, deaths: Floats) -> Floats:
     if few.any():
         count = poisson_limits(total[few][:, None])
         longest, shortest = (
-            life_expectancy_from_rates(rates[few] * limit / count.value, AGES)
+            expectancy_of(rates[few] * limit / count.value, AGES, "both")
             for limit in (count.lower, count.upper)
         )
         longest = np.minimum(longest, LONGEST_LIFE - AGES)
