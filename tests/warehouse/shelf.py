@@ -6,6 +6,8 @@ import polars as pl
 
 from twmort.settings import Settings
 from twmort.suites import load_suite
+from twmort.validation.belief.tallies import tallies_by_area
+from twmort.validation.doubts import unvouched
 from twmort.validation.findings import run_suite
 from twmort.validation.sources import _context, check_sources
 from twmort.validation.views import view
@@ -63,6 +65,8 @@ class Shelf:
             return checks, None
         staging = Staging(sources, self.settings)
         checks += run_suite(load_suite("across_sources"), staging.view, context)
+        doubts = unvouched(tallies_by_area(staging), context)
+        checks += run_suite(load_suite("belief"), lambda _: doubts, context)
         return checks, None if any(check.stops for check in checks) else _sorted(staging.core())
 
 

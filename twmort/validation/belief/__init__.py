@@ -58,7 +58,7 @@ def _registered_to(deaths: pl.DataFrame | None) -> dict[object, str]:
 def _doubts(every: list[Series]) -> tuple[list[Doubt], dict[Series, Floats]]:
     """With the totals that each series' past leads one to expect."""
     deaths = [each for each in every if each.subject == "deaths" and each.tally.by_age is not None]
-    certain = [doubt for each in every for doubt in repeats(each)]
+    certain = list(repeats(every))
     certain += [doubt for each in deaths if not each.is_part for doubt in more_women_than_men(each)]
     held = _units(certain, Grade.HELD)
     pasts = {each: Past(each, [unit for series, unit in held if series is each]) for each in every}

@@ -18,10 +18,13 @@ _AGE_LIMITS = Limits(1.6, 2.0)
 _CAUSE_LIMITS = Limits(1.8, 2.5)
 # Rare causes come and go with the habits of a few doctors.
 _FEWEST_MISCODED = 100
-# To doubt a part of an area's count, and to hold it. One crash can make a smaller one.
-_FEWEST_IN_A_PART = (25, 100)
-# No release waits for a total that is out by fewer, unless it is out so many times over.
+# One crash can make a smaller part of an area's count.
+_FEWEST_IN_A_PART = 25
+# No release waits for a count that is out by fewer, unless it is a total and out so many times over.
 _FEWEST_HELD, _NO_MATTER_HOW_FEW = 200, 8
+# For each year that the expectation is older than usual, the limits on a total widen by the first of
+# these, and those on its parts and its pattern by the second.
+_YEARLY_SLACK = (0.03, 0.15)
 # A part that makes this much of a total's gap explains it.
 _EXPLAINS = 0.8
 # A part that moves its whole by more than this puts the whole in question too.
@@ -30,7 +33,8 @@ MATERIAL = 0.02
 
 @dataclass(frozen=True)
 class Terms:
-    """`noise` is how many times a Poisson count's the chance is, and `slack` widens the limits.
+    """`noise` is how many times a Poisson count's the chance is. The counts are so many years `later`
+    than those that the expectation comes from, which is `usual` up to that many.
 
     `cause_trend` is how the other areas' deaths from each cause have changed. Where the causes
     have been redefined and no other area can show how, it is NaN.
@@ -39,7 +43,8 @@ class Terms:
     subject: str
     limits: Limits
     noise: ArrayLike = 1.0
-    slack: ArrayLike = 1.0
+    later: ArrayLike = 0.0
+    usual: float = 0.0
     cause_trend: Floats | float = 1.0
     by_age: bool = True
 
@@ -47,9 +52,10 @@ class Terms:
 def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list[Departure]]:
     """For each unit that departs, what explains it best."""
     shifted, parts = _Lists(), _Lists()
-    noise, slack = (
-        np.broadcast_to(each, observed.total.shape)[:, None] for each in (terms.noise, terms.slack)
+    noise, later = (
+        np.broadcast_to(each, observed.total.shape)[:, None] for each in (terms.noise, terms.later)
     )
+    slack, drift = (1 + each * np.maximum(np.abs(later) - terms.usual, 0) for each in _YEARLY_SLACK)
     # People who move change a population's size far more than its make-up.
     chance = np.minimum(noise[:, 0], np.sqrt(2))
     if observed.by_age is not None and expected.by_age is not None and terms.by_age:
@@ -57,14 +63,14 @@ def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list
         bounds = observed.bounds & expected.bounds
         seen, due = merged(observed.by_age, bounds), merged(expected.by_age, bounds)
         shifted.add(swapped_sexes(seen, due, chance, terms.subject))
-        shifted.add(displaced_ages(seen, due, bounds, chance, terms.subject))
+        shifted.add(displaced_ages(seen, due, bounds, chance, later[:, 0], terms.subject))
         limits = Limits(*(np.reshape(each, (-1, 1)) for each in terms.limits))
         by_sex = seen.sum(axis=2), due.sum(axis=2)
         parts.add(_parts("sex", *by_sex, grade(*by_sex, limits, noise, slack * 1.1), terms))
         by_age = seen.sum(axis=1), due.sum(axis=1)
-        parts.add(_parts("age", *by_age, grade(*by_age, _AGE_LIMITS, noise, slack), terms))
+        parts.add(_parts("age", *by_age, grade(*by_age, _AGE_LIMITS, noise, drift), terms))
     if observed.by_cause is not None and expected.by_cause is not None:
-        shifted.add(swapped_causes(observed.by_cause, expected.by_cause, chance))
+        shifted.add(swapped_causes(observed.by_cause, expected.by_cause, chance * drift[:, 0]))
         seen, due = (
             each.sum(axis=2, dtype=float) for each in (observed.by_cause, expected.by_cause)
         )
@@ -72,12 +78,12 @@ def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list
         compared = compared & seen.any(axis=1)[:, None] & due.any(axis=1)[:, None]
         trends = (1.0, np.nan_to_num(terms.cause_trend, nan=1.0))
         grades = np.minimum(
-            *(grade(seen, due * each, _CAUSE_LIMITS, noise, slack) for each in trends)
+            *(grade(seen, due * each, _CAUSE_LIMITS, noise, drift) for each in trends)
         )
         compared &= np.abs(seen - due) >= _FEWEST_MISCODED
         parts.add(_parts("cause", seen, due, grades * compared, terms))
 
-    whole = grade(observed.total, expected.total, terms.limits, terms.noise, terms.slack)
+    whole = grade(observed.total, expected.total, terms.limits, terms.noise, slack[:, 0])
     gap, times = (
         np.abs(observed.total - expected.total),
         ratio(observed.total + 1, expected.total + 1),
@@ -126,8 +132,10 @@ def _parts(
     kind: str, observed: Floats, expected: Floats, grades: np.ndarray, terms: Terms
 ) -> Found:
     """By unit, and by sex, age or cause."""
-    sizes = np.searchsorted(_FEWEST_IN_A_PART, np.maximum(observed, expected), side="right")
-    grades = np.minimum(grades, sizes)
+    grades = np.minimum(
+        grades, np.where(np.abs(observed - expected) < _FEWEST_HELD, Grade.DOUBTFUL, Grade.HELD)
+    )
+    grades *= np.maximum(observed, expected) >= _FEWEST_IN_A_PART
     for unit, part in zip(*np.nonzero(grades), strict=True):
         subject = {
             "sex": lambda i: f"{SEXES[i]} {terms.subject}",

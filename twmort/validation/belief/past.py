@@ -23,8 +23,6 @@ _LIMITS = {
 _MIGRATION = 10.0
 _PERIODS_AVERAGED = 3
 _FURTHEST_YEARS = 5
-# The limits widen by this much for each further year between a count and its past.
-_YEARLY_SLACK = 0.03
 # Over a longer time, the ageing of large and small generations looks like displaced ages.
 _AGEING_YEARS = 2
 # What so many areas of so many people have in common is a trend.
@@ -130,8 +128,8 @@ class Past:
             return {}
         series, there = self._series, others >= 0
         observed, expected = self._tally.take(units), self._tally.mean(others)
-        gaps = np.abs(self._time[others] - self._time[units, None])
-        gap = (gaps * there).sum(axis=1) / there.sum(axis=1)
+        gaps = self._time[units, None] - self._time[others]
+        later = (gaps * there).sum(axis=1) / there.sum(axis=1)
         trend = self._trend(units, observed.steady, expected.steady)
         expected = _with_sudden_deaths(_scaled(expected, np.nan_to_num(trend, nan=1.0)), observed)
         if record:
@@ -144,9 +142,10 @@ class Past:
             series.noun,
             Limits(*limits.T),
             _MIGRATION if series.is_stock else np.sqrt(1 + 1 / there.sum(axis=1)),
-            1 + _YEARLY_SLACK * np.maximum(gap - (1 if series.is_stock else 2), 0),
+            later,
+            1 if series.is_stock else (_PERIODS_AVERAGED + 1) / 2,
             self._cause_trend(units, observed, expected, span.min(), span.max()),
-            by_age=not series.is_stock or np.median(gap) <= _AGEING_YEARS,
+            by_age=not series.is_stock or np.median(np.abs(later)) <= _AGEING_YEARS,
         )
         return {
             units[position]: [

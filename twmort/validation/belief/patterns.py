@@ -30,6 +30,8 @@ _SHAPE_DEATHS = 1000
 _SHIFTS = (-2, -1, 1, 2)
 # The mean age must move this far, which the open group keeps below the slip itself.
 _LEAST_YEARS = 2.0
+# In the places that age fastest, the mean age rises by this much a year.
+_AGEING = 0.6
 # Among fewer, a new care home or a few hard winters can look like a slip.
 _FEWEST_DISPLACED = 300
 # Fewer deaths can change places when a few doctors change how they fill in certificates.
@@ -68,9 +70,9 @@ def swapped_sexes(observed: Floats, expected: Floats, noise: Floats, subject: st
 
 
 def displaced_ages(
-    observed: Floats, expected: Floats, bounds: Flags, noise: Floats, subject: str
+    observed: Floats, expected: Floats, bounds: Flags, noise: Floats, later: Floats, subject: str
 ) -> Found:
-    """By unit, sex and age, on the grid that `bounds` marks."""
+    """By unit, sex and age, on the grid that `bounds` marks, and so many years `later` than expected."""
     # Where a slip leaves the youngest, and the very oldest, depends on the file. So they are lumped.
     edges = bounds & np.isin(AGES, [0, *range(15, 85, 5)])
     seen = merged(observed, edges)
@@ -90,7 +92,8 @@ def displaced_ages(
     )
     grades = _grades(fit(0), fits.min(axis=0), 2 * edges.sum(axis=1), noise)
     grades *= observed.sum(axis=(1, 2)) >= _FEWEST_DISPLACED
-    for unit in np.flatnonzero(grades * ((came - due) * np.sign(shifts) > _LEAST_YEARS)):
+    least = _LEAST_YEARS + _AGEING * np.maximum(later * np.sign(shifts), 0)
+    for unit in np.flatnonzero(grades * ((came - due) * np.sign(shifts) > least)):
         years = shifts[unit]
         yield (
             unit,

@@ -11,25 +11,44 @@ from twmort.validation.belief.tallies import Series
 
 # The logarithm of the odds against so many equal cells, below which it may be chance.
 _NO_COINCIDENCE = 40
+_SAME = ["area_code", "cells"]
 
 
-def repeats(series: Series) -> Iterator[Doubt]:
-    """The one that came later answers for it, or else the later period."""
+def repeats(every: list[Series]) -> Iterator[Doubt]:
+    """A tidy series that never changes in most of its periods is a model, and meant to stand still.
+
+    Two periods are too few to tell, unless they count people or the people stand still too.
+    """
+    alike = {series: _alike(series) for series in every}
+    people = [units for series, units in alike.items() if series.subject == "population"]
+    stand_still = any(units.filter(_is_a_model(2)).height for units in people)
+    for series, units in alike.items():
+        yield from _repeats(series, units.filter(~_is_a_model(2 if stand_still else 3)))
+
+
+def _alike(series: Series) -> pl.DataFrame:
+    """The units that have the same cells as another of their area."""
     tally = series.tally
     cells = (
         tally.total[:, None] if tally.by_age is None else tally.by_age.reshape(len(tally.total), -1)
     )
     # Two Poisson counts with the mean m are equal once in the root of 4 pi m.
     odds = np.log1p(4 * np.pi * cells).sum(axis=1) / 2
-    index, same = pl.col("index"), ["area_code", "cells"]
-    units = (
+    return (
         series.units.with_row_index()
         .with_columns(cells=pl.Series(cells).hash(), odds=odds, time=series.time)
-        .with_columns(alike=pl.len().over(same), periods=pl.len().over("area_code"))
-        .filter(pl.col("alike") > 1, ~_is_a_model(series))
-        .sort("delivery", "index")
+        .with_columns(alike=pl.len().over(_SAME), periods=pl.len().over("area_code"))
+        .filter(pl.col("alike") > 1)
+    )
+
+
+def _repeats(series: Series, alike: pl.DataFrame) -> Iterator[Doubt]:
+    """The one that came later answers for it, or else the later period."""
+    index, tally = pl.col("index"), series.tally
+    units = (
+        alike.sort("delivery", "index")
         .with_columns(
-            original=index.first().over(same), original_time=pl.col("time").first().over(same)
+            original=index.first().over(_SAME), original_time=pl.col("time").first().over(_SAME)
         )
         .filter(index != pl.col("original"))
         .filter(pl.col("odds").sum().over("time", "original_time") > _NO_COINCIDENCE)
@@ -47,9 +66,7 @@ def repeats(series: Series) -> Iterator[Doubt]:
             yield Doubt(series, unit, found, "chance alone")
 
 
-def _is_a_model(series: Series) -> pl.Expr:
-    """A tidy series that never changes in most of its periods is meant to stand still."""
-    fewest = 2 if series.is_stock else 3
+def _is_a_model(fewest: int) -> pl.Expr:
     alike = pl.col("alike")
     return (
         pl.col("source").str.starts_with("tidy")
