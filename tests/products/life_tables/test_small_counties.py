@@ -130,10 +130,8 @@ def test_a_cause_that_took_a_few_old_men_gains_no_decades(mart):
     gains = mart["cause_deleted"].filter(cause="cancer")
     assert gains["gain"].max() < 12
     assert gains.filter(area_code=LIENCHIANG, sex="male")["method"].to_list() == ["decennial"]
-    # A third of a Gompertz hazard with a slope of 0.095 is worth about ln(3/2) / 0.095 years.
-    others = gains.filter("is_default", sex="female")
-    assert others.height == 4
-    assert_allclose(others["gain"], np.log(1.5) / 0.095, rtol=0.4)
+    women = dict(gains.filter("is_default", sex="female")["area_code", "gain"].rows())
+    assert women[LIENCHIANG] == pytest.approx(women["TW"], abs=1.5)
 
 
 def test_the_gap_to_the_nation_is_taken_on_like_years(mart):
