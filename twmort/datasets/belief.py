@@ -25,6 +25,8 @@ class Belief:
     limits: Mapping[str, Limits] = field(default_factory=dict)
     # Whether `age` is in years.
     has_ages: bool = True
-    # For a dataset that is not by area: from its rows in force to rows of `value`, `is_stock`,
-    # file_id, source, year, month, area_code, sex, age, age_width and `count`.
+    # For a dataset that is not by area: from its rows in force to rows of file_id, source, year,
+    # area_code, sex, age, age_width and a column for each value, with events at a whole year's rate.
     as_counts: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+    # Those of its values that count people at a date.
+    stocks: tuple[str, ...] = ()

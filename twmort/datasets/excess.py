@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from twmort.datasets.belief import Belief
 from twmort.datasets.dataset import Dataset, Label, Source, Wording
 from twmort.datasets.precedence import LATER_FILE, Precedence, Tolerance, last
 from twmort.datasets.tidy import Tidy
@@ -126,6 +127,13 @@ INPATIENT_VOLUME = Dataset(
     wording=Wording(row=_MONTH_WORDS, scope=_MONTH_WORDS),
     counted="inpatient_cases",
 )
+
+
+def _whole_years(rows: pl.DataFrame) -> pl.DataFrame:
+    weeks = pl.col("week").n_unique().over("source", "year", "area_code")
+    return rows.filter(weeks >= 52).with_columns(pl.col("deaths") * 365.25 / 7 / weeks)
+
+
 WEEKLY_DEATHS = Dataset(
     "weekly_deaths",
     Label("Weekly deaths", "每週死亡數"),
@@ -136,6 +144,7 @@ WEEKLY_DEATHS = Dataset(
     day=week_start(pl.col("year"), pl.col("week")) + pl.duration(days=3),
     every=1,
     sources={"stmf": _NEVER_DUE},
+    belief=Belief(as_counts=_whole_years),
     tidy=Tidy(telltales=((*_AREA_WEEK, "deaths"),)),
     precedence=Precedence(tolerance=Tolerance(sums=("deaths",))),
     wording=Wording(

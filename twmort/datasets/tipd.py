@@ -2,10 +2,12 @@
 
 import polars as pl
 
+from twmort.datasets.belief import Belief, Limits
 from twmort.datasets.dataset import Dataset, Label, Source
-from twmort.datasets.group_periods import KEYS, MIDPOINT, PERIOD, group_periods
+from twmort.datasets.group_periods import KEYS, MIDPOINT, PERIOD, group_periods, with_periods
 from twmort.datasets.precedence import Precedence
 from twmort.datasets.tidy import Tidy
+from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
 
 # Every layout is the one source, so that any of them replaces a period delivered in another.
@@ -34,6 +36,16 @@ def repeats(*within: str) -> pl.Expr:
 
 def _summed(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.group_by(KEYS).agg(pl.col(COUNTS).sum()).sort(KEYS, nulls_last=True)
+
+
+def _as_counts(rows: pl.DataFrame) -> pl.DataFrame:
+    """The whole group, in each year's first period."""
+    start = pl.col("period_start")
+    return (
+        with_periods(rows.filter(_IS_WHOLE))
+        .filter(start == start.min().over("year"))
+        .with_columns(pl.col("leavers") / pl.col("period_years"), area_code=pl.lit(NATION))
+    )
 
 
 TIPD = _Register(
@@ -67,6 +79,13 @@ TIPD = _Register(
     ),
     precedence=Precedence(tolerance=None),
     counted="leavers",
+    # People also join and leave the register as the law on indigenous status changes.
+    belief=Belief(
+        {"population": "indigenous people", "leavers": "indigenous leavers a year"},
+        {"population": Limits(1.15, 1.4), "leavers": Limits(1.4, 1.7)},
+        as_counts=_as_counts,
+        stocks=("population",),
+    ),
     tables=("group_counts",),
     for_core=lambda rows, settings: group_periods(rows, settings["tipd"]["leavers_not_dead"]),
 )

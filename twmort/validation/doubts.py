@@ -1,13 +1,14 @@
 """Putting the counts in force to the suite `belief`, and the doubts that stand after it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from twmort.validation.belief import question
 from twmort.validation.belief.doubt import AMOUNTS
-from twmort.validation.belief.tallies import tallies_by_area
+from twmort.validation.belief.tallies import tallies_by_area, tallies_of_other
 from twmort.validation.findings import Context
 from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.journal import Check
@@ -25,9 +26,10 @@ _ON_AMOUNTS = (
 
 
 class Tallies:
-    """Each year's tallies are kept from run to run. The `missing` years are to be added."""
+    """They are kept from run to run. The `missing` years of the counts by area are to be added."""
 
     def __init__(self, staging: YearlyStaging, basis: Any) -> None:
+        self._sources, self._basis = staging.sources, basis
         self._kept = staging.sources.memo.by_year("checks.tallies", basis, staging.keys)
         self.missing = self._kept.missing
 
@@ -35,8 +37,16 @@ class Tallies:
         if wanted := [year for year in years if year in self.missing]:
             self._kept.add(**tallies_by_area(staged, wanted))
 
-    def doubts(self, context: Context) -> pl.DataFrame:
-        return unvouched(self._kept.finish(), context)
+    def finish(self) -> dict[str, pl.DataFrame]:
+        found, sources = self._kept.finish(), self._sources
+        for each in (each for each in sources.datasets if each.dataset.belief.as_counts):
+            name, basis = each.dataset.name, (self._basis, sources.identity(each))
+            kept = sources.memo.whole(f"checks.tallies.{name}", basis)
+            if kept.missing:
+                # A copy, so that its rows are let go of.
+                kept.add(**{name: tallies_of_other(replace(each))})
+            found |= kept.finish()
+        return found
 
 
 def unvouched(tallied: dict[str, pl.DataFrame], context: Context) -> pl.DataFrame:

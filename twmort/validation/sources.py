@@ -12,7 +12,7 @@ from twmort.reference.causes import CAUSES
 from twmort.reference.corrections import CORRECTIONS, Correction
 from twmort.settings import Settings
 from twmort.suites import load_suite
-from twmort.validation.doubts import SUITE, Tallies
+from twmort.validation.doubts import SUITE, Tallies, unvouched
 from twmort.validation.findings import Context, note
 from twmort.validation.hearings import Docket, Hearing
 from twmort.validation.views import view
@@ -107,7 +107,7 @@ def _across_datasets(staging: YearlyStaging, context: Context, basis: Any) -> li
         tallies.add(staged, years)
     whole = cache(staging.whole)
     hearing.put_the_rest(lambda name: whole().view(name))
-    belief.put_the_rest(lambda _: tallies.doubts(context))
+    belief.put_the_rest(lambda _: unvouched(tallies.finish(), context))
     docket.judge()
     return hearing.results(order=OF_ONE_YEAR) + belief.results()
 

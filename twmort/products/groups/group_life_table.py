@@ -29,7 +29,7 @@ from twmort.products.life_tables.life_table import (
     WIDE_INTERVAL,
     too_small,
 )
-from twmort.products.product import Inputs, Need, Product, Result
+from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.seeds import seeded
 from twmort.products.yearly_counts import DEATH_COLUMNS
@@ -223,4 +223,7 @@ PRODUCT = Product(
     ),
     compute=compute,
     settings=("groups",),
+    lineage=lambda row: Lineage(
+        without_datasets=("tipd",) if row.get("source", "tipd") != "tipd" else ()
+    ),
 )

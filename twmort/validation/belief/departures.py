@@ -62,6 +62,11 @@ def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list
         assert observed.bounds is not None and expected.bounds is not None
         bounds = observed.bounds & expected.bounds
         seen, due = merged(observed.by_age, bounds), merged(expected.by_age, bounds)
+        # Where either has most of its count at no known sex or age, only the totals can differ.
+        is_split = [
+            2 * each.sum(axis=(1, 2)) >= t.total for each, t in ((seen, observed), (due, expected))
+        ]
+        due = np.where(np.all(is_split, axis=0)[:, None, None], due, seen)
         shifted.add(swapped_sexes(seen, due, chance, terms.subject))
         shifted.add(displaced_ages(seen, due, bounds, chance, later[:, 0], terms.subject))
         limits = Limits(*(np.reshape(each, (-1, 1)) for each in terms.limits))

@@ -15,6 +15,7 @@ from twmort.datasets.dataset import Dataset
 from twmort.methods.ages import abridged_ages
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.reference.causes import ALL, CAUSES, SUDDEN_CAUSES
+from twmort.warehouse.deliveries import Delivered
 from twmort.warehouse.staging import Staging
 
 AGES = abridged_ages()
@@ -142,6 +143,37 @@ def tallies_by_area(staged: Staging, years: list[int] | None = None) -> dict[str
         name: tallies(DATASETS[name], own.with_columns(is_stock=DATASETS[name].is_stock), cells)
         for (name,), own in units.partition_by("dataset", as_dict=True).items()
     }
+
+
+def tallies_of_other(delivered: Delivered) -> pl.DataFrame:
+    """The same for a dataset that is not by area, and says how it is read as counts."""
+    dataset = delivered.dataset
+    assert dataset.belief.as_counts
+    rows = dataset.belief.as_counts(delivered.active)
+    unit = ["series", "source", "year", "area_code"]
+    cells = rows.unpivot(
+        list(dataset.numbers),
+        index=["file_id", *unit[1:], "sex", "age", "age_width"],
+        variable_name="value",
+        value_name="count",
+    ).with_columns(series=pl.concat_str("value", "source", separator=":"))
+    units = (
+        cells.group_by(*unit, "value")
+        .agg(pl.col("file_id").max())
+        .join(delivered.slices["file_id", "delivery"].unique(), "file_id")
+        .sort(unit)
+        .with_row_index("unit")
+        .with_columns(
+            dataset=pl.lit(dataset.name),
+            month=pl.lit(None, pl.Int8),
+            summed=False,
+            cause=pl.lit(None, pl.String),
+            is_stock=pl.col("value").is_in(dataset.belief.stocks),
+        )
+        .drop("value")
+    )
+    cells = cells.join(units.select(*unit, "unit", "cause"), unit, maintain_order="left")
+    return tallies(dataset, units, cells)
 
 
 def tallies(dataset: Dataset, units: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
