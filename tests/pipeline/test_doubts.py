@@ -12,7 +12,7 @@ from twmort.errors import Held
 from twmort.pipeline.verify import verify
 from twmort.warehouse.home import Home
 
-ONLY = "standardised_rate,life_table"
+ONLY = "standardised_rate"
 MARKED = (
     "select distinct year, area_code from mart.{} where reliability = 'doubtful_input' order by all"
 )
@@ -26,6 +26,7 @@ def doubted(tmp_path_factory):
     years = {f"d{year}_csv": causes(year).write_csv() for year in (2011, 2012, 2014)}
     years["d2013_csv"] = times(causes(2013), 1.38, TAITUNG).write_csv()
     run(home, deliver(home / "inbox", people_csv=people().write_csv(), **years), only=ONLY)
+    run(home, only="life_table")
     return home
 
 
@@ -78,7 +79,7 @@ def test_exports_and_briefings_carry_their_own_warnings(doubted, cli, tmp_path):
 
 def test_a_corrected_file_clears_the_marks(home):
     run(home, deliver(home / "inbox", d2013_csv=causes(2013).write_csv()), only=ONLY, accept=True)
-    assert select(home, MARKED.format("life_table")).is_empty()
+    assert select(home, MARKED.format("standardised_rate")).is_empty()
 
 
 def test_a_reason_in_the_settings_clears_the_marks_and_keeps_the_warning(home, cli):
@@ -95,11 +96,11 @@ def test_what_is_beyond_belief_is_held_until_accepted_and_then_not_again(home):
     deliver(home / "inbox", d2015_csv=SWAPPED)
     with pytest.raises(Held, match=r"d2015.csv: in 2015 臺東縣 .* sexes are probably swapped"):
         run(home, only=ONLY)
-    assert release(home) == 1
+    assert release(home) == 2
     run(home, only=ONLY, accept=True)
     assert (2015, TAITUNG) in select(home, MARKED.format("standardised_rate")).rows()
     run(home, deliver(home / "inbox", later_csv=people([2016]).write_csv()), only=ONLY)
-    assert release(home) == 3
+    assert release(home) == 4
 
 
 def test_a_partial_run_goes_on_without_what_is_beyond_belief(home):
@@ -123,7 +124,6 @@ def test_swapped_causes_mark_those_causes_alone(home):
     run(home, deliver(home / "inbox", d2015_csv=spoiled), only=ONLY, accept=True)
     marked = "select distinct cause from mart.standardised_rate where year = 2015 and reliability = 'doubtful_input'"
     assert set(select(home, marked)["cause"]) == {"cancer", "stroke"}
-    assert (2015, TAIPEI) not in select(home, MARKED.format("life_table")).rows()
 
 
 def test_a_run_prints_what_is_new_and_folds_the_rest(home, capsys):

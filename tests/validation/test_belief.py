@@ -119,8 +119,8 @@ def test_the_file_that_strays_from_its_past_answers_for_a_gap_between_sources():
 def test_deaths_by_occurrence_are_set_against_those_registered():
     counted = deaths(2015).filter(area_code=TAITUNG)
     total = counted["deaths"].sum()
-    months = [(2015, month, TAITUNG, total // 12 + month) for month in range(1, 13)]
-    registered = to_csv("year,month,area_code,deaths", months)
+    months = [(2015, month, TAITUNG, total // 12 + month, 100 + month) for month in range(1, 13)]
+    registered = to_csv("year,month,area_code,deaths,births", months)
     assert doubts([registered], [counted]) == []
     (found,) = doubts([registered], [times(counted, 0.6)])
     assert found["file"] == "2a.csv" and "by registration" in found["message"]
