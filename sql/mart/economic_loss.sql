@@ -20,7 +20,7 @@ create table mart.economic_loss (
     first_working_age smallint not null,  -- Years
     retirement_age smallint not null,  -- The birthday at which work ends
     life_table_area varchar not null,  -- The area whose life table was used
-    reliability varchar not null,  -- reliable, few_deaths (below 10 before retirement), empty_age_group or coarse_ages
+    reliability varchar not null,  -- reliable, few_deaths (below 10 before retirement), empty_age_group, wide_interval or coarse_ages
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -18,7 +18,7 @@ create table mart.excess_sensitivity (
     p_score double,  -- The excess in per cent of the expected deaths
     excess_per_100k double,  -- The excess per 100,000 people over the period, not per year; NULL without a population
     basis varchar not null,
-    reliability varchar,  -- reliable, or few_deaths where fewer than 10 are expected
+    reliability varchar,  -- reliable, few_deaths (below 10 expected) or wide_interval
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -24,7 +24,7 @@ create table mart.excess_totals (
     baseline_first date,  -- First day of the first month that the model was fitted to; NULL for published coefficients
     baseline_last date,  -- First day of the last such month
     basis varchar not null,
-    reliability varchar,  -- reliable, or few_deaths where fewer than 10 are expected
+    reliability varchar,  -- reliable, few_deaths (below 10 expected) or wide_interval
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -21,6 +21,6 @@ create table mart.excess_weekly (
     in_baseline boolean not null,  -- Whether the model was fitted to this week
     baseline_first date,  -- First day of the first month that the model was fitted to
     baseline_last date,  -- First day of the last such month
-    reliability varchar,  -- reliable, or few_deaths where fewer than 10 are expected
+    reliability varchar,  -- reliable, few_deaths (below 10 expected) or wide_interval
     estimated_inputs varchar
 );

@@ -7,7 +7,7 @@ create table mart.life_expectancy_forecast (
     year smallint not null,
     area_code varchar not null,
     sex varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd, naive or national_ratio
     age smallint not null,  -- Exact age, in years
     is_default boolean not null,  -- True for one model of each series
     life_expectancy double not null,  -- Years

@@ -8,14 +8,14 @@ create table mart.mortality_forecast (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd, naive or national_ratio
     age smallint not null,
     age_width smallint,
     is_default boolean not null,  -- True for one model of each series
     rate double not null,  -- Deaths per person-year
     lower double not null,  -- Lower 95% limit, per person-year
     upper double not null,  -- Upper 95% limit, per person-year
-    reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
+    reliability varchar not null,  -- reliable, or the first reason for caution: wide_interval, spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
     coverage varchar not null,
     estimated_inputs varchar
 );

@@ -18,7 +18,7 @@ create table mart.standardised_rate (
     smr_lower double,  -- Lower 95% limit of the ratio
     smr_upper double,  -- Upper 95% limit of the ratio
     rank smallint,  -- Place among the area's causes by deaths; NULL for all, other and causes without deaths
-    reliability varchar not null,  -- reliable, few_deaths (below 10), empty_age_group or coarse_ages
+    reliability varchar not null,  -- reliable, few_deaths (below 10), empty_age_group, wide_interval or coarse_ages
     coverage varchar not null,
     estimated_inputs varchar
 );

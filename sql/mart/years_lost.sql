@@ -43,7 +43,7 @@ create table mart.years_lost (
     rank_by_wypll smallint,  -- Place by wypll
     rank_by_ypll70 smallint,  -- Place by ypll70
     life_table_area varchar not null,  -- The area whose life table was used
-    reliability varchar not null,  -- reliable, few_deaths (below 10), empty_age_group or coarse_ages
+    reliability varchar not null,  -- reliable, few_deaths (below 10), empty_age_group, wide_interval or coarse_ages
     coverage varchar not null,
     estimated_inputs varchar
 );

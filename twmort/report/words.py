@@ -171,6 +171,7 @@ SHORT_MODELS = {
     "cbd": text("CBD"),
     "apc": text("APC"),
     "naive": Text("No change", "維持不變"),
+    "national_ratio": Text("A fixed ratio to the nation", "與全國維持固定比值"),
 }
 MODELS = SHORT_MODELS | {
     "e0_trend": Text(

@@ -18,7 +18,7 @@ from tests.support import (
 from twmort.errors import UsageError
 from twmort.history.explain import explain
 from twmort.pipeline.verify import verify
-from twmort.products.forecasts import forecast
+from twmort.products.forecasts import cause_forecast, forecast
 from twmort.products.product import Inputs
 from twmort.settings import Settings, load_settings
 from twmort.warehouse.home import Home
@@ -178,7 +178,7 @@ def test_a_wrong_setting_is_named(tmp_path, line, message):
         load_settings(tmp_path / "twmort.toml")
 
 
-def computed(last_years, ages=None, step=1, **settings):
+def computed(last_years, ages=None, step=1, change=None, **settings):
     """From 1995 to each area's last year, with deaths merged into groups that start at `ages`."""
     counts = pl.DataFrame(
         [
@@ -190,7 +190,7 @@ def computed(last_years, ages=None, step=1, **settings):
         ["year", "area_code", "sex", "age", "age_width", "deaths"],
         orient="row",
     ).with_columns(source=pl.lit("moi"), coverage=pl.lit("complete"), exposure=1e5)
-    died = counts
+    died = counts = counts.with_columns(**change or {})
     if ages:
         group = np.searchsorted(ages, counts["age"], side="right") - 1
         widths = pl.Series([*np.diff(ages).tolist(), None])
@@ -208,6 +208,59 @@ def test_a_county_that_outlasts_the_nation_is_forecast_from_all_its_own_years():
     assert set(made["mart.forecast_fit"]["model", "years_fitted"].rows()) == {("lee_carter", 18)}
     reason = "sex male, li_lee: it follows the nation, which has no usable counts for 2012"
     assert ("63000", reason) in skipped
+
+
+def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
+    """A tiny county, where women over 85 hardly ever die."""
+    size = pl.when(area_code="09007").then(0.001).otherwise(1)
+    spared = (size < 1) & (pl.col("sex") == "female") & (pl.col("age") == 85)
+    change = {"exposure": 1e5 * size, "deaths": pl.col("deaths") * size / (1 + 9 * spared)}
+    made, skipped = computed(dict.fromkeys(["TW", "09007", "63000"], 2012), change=change)
+    first = made["mart.life_expectancy_forecast"].filter(year=2013, age=0)
+    assert not skipped
+    for rows in (first, made["mart.mortality_forecast"], made["mart.forecast_fit"]):
+        assert set(rows.filter("is_default")["area_code", "model"].rows()) == {
+            ("TW", "e0_trend"),
+            ("63000", "li_lee"),
+            ("09007", "national_ratio"),
+        }
+    women = dict(first.filter(sex="female", area_code="09007")["model", "life_expectancy"].rows())
+    assert women["national_ratio"] < 92 < women["li_lee"]
+    men = first.filter("is_default", sex="male")["life_expectancy"]
+    assert men.max() - men.min() < 0.3
+
+
+def test_an_age_that_never_had_a_death_is_not_forecast_to_be_safe():
+    made, _ = computed({"TW": 2012}, change={"deaths": pl.col("deaths") * (pl.col("age") != 5)})
+    rows = made["mart.mortality_forecast"].filter(age=5, sex="male")
+    assert rows["rate"].to_list() == pytest.approx([0.5 / (18 * 1e5)] * 3)
+    assert set(rows["reliability"]) == {"reliable"}
+
+
+def test_a_cause_that_a_break_brings_in_at_one_age_has_no_trend_there():
+    """Infants are first coded to heart disease in 2008, and then die of it at a steady rate."""
+    rows = [
+        (
+            y,
+            "TW",
+            sex,
+            age,
+            width,
+            "heart_disease",
+            d // 4 if age else 10 * (y >= 2008) + (y == 2001),
+        )
+        for y in range(1992, 2016)
+        for sex, age, width, d in cells(y)
+    ]
+    columns = ["year", "area_code", "sex", "age", "age_width", "cause", "deaths"]
+    counts = pl.DataFrame(rows, columns, orient="row").with_columns(
+        source=pl.lit("mohw"), coverage=pl.lit("complete"), exposure=1e5
+    )
+    tables = {need.table: counts for need in cause_forecast.PRODUCT.needs}
+    tables["core.deaths"] = counts.drop("cause").clear()
+    result = cause_forecast.compute(Inputs(2015, tables, Settings()))
+    infants = pl.concat(result.tables["mart.mortality_forecast"]).filter(age=0, sex="both")
+    assert infants["rate"].is_between(0.5e-4, 1.2e-4).all() and infants["upper"].max() < 1e-3
 
 
 def test_wide_age_groups_are_flagged():

@@ -13,6 +13,7 @@ from twmort.methods.baselines import Baseline, sum_of
 from twmort.methods.intervals import EXACT_BELOW, Estimate, normal_quantile
 from twmort.methods.regression import least_squares
 from twmort.methods.stepwise import variance_inflation
+from twmort.products.believable import too_wide
 from twmort.products.excess.excess_models import CUSTOMARY_YEARS, DEFAULT, Fit
 from twmort.products.excess.excess_period import (
     Window,
@@ -66,6 +67,10 @@ def figures(deaths: Floats, baseline: Baseline, population: Floats, members: Fla
     """The columns that every table has, for each sum of periods."""
     observed, expected = sum_of(deaths, members), _as_a_count(baseline.limits(members))
     excess = observed - expected.value
+    cautions = {
+        "few_deaths": expected.value < EXACT_BELOW,
+        "wide_interval": too_wide(expected.value, expected.lower, expected.upper),
+    }
     return {
         "observed": observed,
         "expected": expected.value,
@@ -74,7 +79,7 @@ def figures(deaths: Floats, baseline: Baseline, population: Floats, members: Fla
         "upper": observed - expected.lower,
         "p_score": 100 * ratio(excess, np.where(expected.value > 1e-9, expected.value, 0)),
         "excess_per_100k": 1e5 * ratio(excess * members.sum(axis=-1), sum_of(population, members)),
-        "reliability": np.where(expected.value < EXACT_BELOW, "few_deaths", "reliable"),
+        "reliability": np.select(list(cautions.values()), list(cautions), "reliable"),
     }
 
 

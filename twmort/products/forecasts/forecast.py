@@ -25,6 +25,8 @@ def compute(inputs: Inputs) -> Result:
             )
             for sex in SEXES.tolist():
                 publisher.add(Series(area, sex), (default, "lee_carter"), others)
+            if area != NATION:
+                publisher.borrow_if_unbelievable(area)
     return publisher.result
 
 

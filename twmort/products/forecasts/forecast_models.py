@@ -17,6 +17,7 @@ from twmort.methods.mortality_forecast import (
     forecast_no_change,
 )
 from twmort.methods.old_age_models import fit_apc, fit_cbd
+from twmort.products.forecasts.national_ratio import forecast_by_ratio
 from twmort.products.seeds import seeded
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
@@ -24,6 +25,8 @@ from twmort.settings.forecast import Forecast
 
 MODELS = ("e0_trend", "lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive")
 DEFAULT = "e0_trend"
+# It takes the place of a county's default that is not believable.
+BORROWED = "national_ratio"
 OLD_AGES_FROM = 55
 
 
@@ -84,6 +87,9 @@ class Forecaster:
             )
             estimator = own.estimator + f"+{own.second_stage}" * (own.second_stage != "none")
             return Outcome(forecast_mortality(fit, how, random()), fit, estimator, how.jump_off)
+        if model == BORROWED:
+            whole, rates = self._whole(series, data)
+            return Outcome(forecast_by_ratio(data, rates, whole, random()), None, None, "fitted")
         if model == "li_lee" and series != Series(NATION, "both"):
             whole, rates = self._whole(series, data)
             fit = fit_li_lee(data, rates)

@@ -8,12 +8,14 @@ import numpy as np
 import polars as pl
 
 from twmort.methods.ages import is_coarse
+from twmort.methods.arrays import ratio
 from twmort.methods.experience import Experience
 from twmort.methods.forecast_checks import ljung_box, mape_grade
 from twmort.methods.index_forecast import CannotForecast
 from twmort.methods.intervals import Estimate
+from twmort.products.believable import believable_at_birth
 from twmort.products.counts import Notes
-from twmort.products.forecasts.forecast_models import Forecaster, Outcome, Series
+from twmort.products.forecasts.forecast_models import BORROWED, Forecaster, Outcome, Series
 from twmort.products.forecasts.forecast_scores import Trial
 from twmort.products.forecasts.forecast_series import AGES, Histories
 from twmort.products.frames import age_axis, area_axis, long_frame
@@ -24,6 +26,7 @@ from twmort.products.register_deaths import UNSCALED
 from twmort.reference.causes import ALL
 
 TABLES = ("mart.mortality_forecast", "mart.forecast_fit", "mart.forecast_parameter")
+_EXPECTANCY = "mart.life_expectancy_forecast"
 HELD_OUT = 5
 # With fewer years the drift is little more than a guess.
 SHORT_SERIES = 15
@@ -32,6 +35,13 @@ FAR_AHEAD = 20
 _FAR = (
     pl.when(pl.col("year") - pl.col("base_year") > FAR_AHEAD, reliability="reliable")
     .then(pl.lit("far_ahead"))
+    .otherwise("reliability")
+    .alias("reliability")
+)
+# A rate that may well be ten times as high is not known, whatever is said of its series.
+_WIDE = (
+    pl.when(pl.col("upper") > 10 * pl.col("rate"), pl.col("reliability") != "far_ahead")
+    .then(pl.lit("wide_interval"))
     .otherwise("reliability")
     .alias("reliability")
 )
@@ -66,6 +76,27 @@ class Publisher:
             models = ", ".join(model for model in failed if failed[model] == reason)
             self.result.skipped.append((series.area_code, f"{series}, {models}: {reason}"))
 
+    def borrow_if_unbelievable(self, area: str) -> None:
+        """Where a sex's default starts from a life expectancy that no people has, BORROWED becomes
+        the default of all the area's series, and the others stay beside it."""
+        tables, own = self.result.tables, pl.col("area_code") == area
+        made = [f for f in tables.get(_EXPECTANCY, []) if f["area_code"][0] == area]
+        if not made:
+            return
+        first = pl.concat(made).filter("is_default", year=self._base_year + 1, age=0)
+        if believable_at_birth(*first["life_expectancy", "lower", "upper"].to_numpy().T).all():
+            return
+        self.result.tables = {
+            name: [rows.with_columns(pl.col("is_default") & ~own) for rows in frames]
+            for name, frames in tables.items()
+        }
+        try:
+            for sex in first["sex"]:
+                self._add(Series(area, sex), BORROWED, True)
+        except CannotForecast as error:
+            self.result.tables = tables
+            self.result.skipped.append((area, f"{BORROWED}: {error}"))
+
     def _forecast(self, series: Series, model: str, base_year: int, horizon: int) -> Outcome:
         if (base_year, horizon) not in self._forecasters:
             source, settings = self._histories.until(base_year).experience, self._histories.settings
@@ -94,9 +125,13 @@ class Publisher:
         years = {"year": self._base_year + np.arange(1, horizon + 1)}
         tables["mart.forecast_fit"] = about
         tables["mart.forecast_parameter"] = keys.join(_parameters(outcome), how="cross")
-        tables["mart.mortality_forecast"] = long_frame(
-            [keys, years, age_axis(data.ages)], **_columns("rate", outcome.forecast.rates())
-        ).with_columns(_FAR)
+        tables["mart.mortality_forecast"] = (
+            long_frame(
+                [keys, years, age_axis(data.ages)], **_columns("rate", _rates(series, outcome))
+            )
+            .with_columns(_FAR)
+            .with_columns(_WIDE)
+        )
         if series.cause == ALL and data.ages[-1] < AGES[-1]:
             self.result.skipped.append(
                 (
@@ -113,9 +148,7 @@ class Publisher:
             rows = long_frame(
                 [keys, years, {"age": data.ages}], **_columns("life_expectancy", expectancy)
             ).with_columns(_FAR, pl.col("upper").clip(upper_bound=LONGEST_LIFE - pl.col("age")))
-            tables["mart.life_expectancy_forecast"] = rows.filter(
-                pl.col("age").is_in(REPORTED_AGES)
-            )
+            tables[_EXPECTANCY] = rows.filter(pl.col("age").is_in(REPORTED_AGES))
             if trial:
                 forecast, observed = trial.life_expectancy()
                 tables["mart.forecast_backtest"] = long_frame(
@@ -188,6 +221,15 @@ class Publisher:
             "backtest_grade": mape_grade(error),
             "reliability": next((name for name in cautions if cautions[name]), "reliable"),
         }
+
+
+def _rates(series: Series, outcome: Outcome) -> Estimate:
+    """Nobody is safe from all causes: an age that never had a death gets half of one over all its years."""
+    rates = outcome.forecast.rates()
+    if series.cause != ALL:
+        return rates
+    least = ratio(0.5, outcome.forecast.data.exposure.sum(axis=0))
+    return Estimate(np.where(rates.value > 0, rates.value, least), rates.lower, rates.upper)
 
 
 def _columns(name: str, estimate: Estimate) -> dict[str, Any]:

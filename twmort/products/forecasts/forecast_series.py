@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from twmort.methods.ages import abridged_ages
+from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.experience import Experience, experience
 from twmort.methods.index_forecast import CannotForecast
 from twmort.products.cause_counts import cause_counts, rows_by_cause
@@ -20,6 +21,9 @@ from twmort.settings import Settings
 from twmort.settings.forecast import Forecast
 
 AGES = abridged_ages(85)
+# The years on each side of a break by which an age is judged; how many times its step must be that of
+# all ages, and by how many standard errors.
+_NEAR, _FAR, _BEYOND_CHANCE = 6, 5, 4.5
 
 
 def since_first_year(year: int, held: Collection[int], settings: Settings) -> Iterable[int]:
@@ -88,14 +92,35 @@ class Histories:
                 with_both_sexes(values)[:, sex], np.flatnonzero(wanted), axis=-1
             )
         breaks = tuple(year for year, cause, _ in series_breaks() if cause == series.cause)
+        weights = _comparable(counts[0], counts[1], calendar, breaks)
         return experience(
-            counts[0], counts[1], calendar, AGES[wanted], series.sex, excluded, breaks=breaks
+            counts[0], counts[1], calendar, AGES[wanted], series.sex, excluded, weights, breaks
         )
 
     def notes(self, series: Series, years: Iterable[int]) -> list[Notes]:
         held = self.held(series)
         extra = Notes([UNSCALED] if self.causes else [])
         return [held[year][0].notes[0] | held[year][1].notes[0] | extra for year in years]
+
+
+def _comparable(deaths: Floats, exposure: Floats, years: Ints, breaks: Iterable[int]) -> Floats:
+    """By year and age: 0 before a break that all but brought the cause in at that age, or ended it.
+
+    A step cannot be measured from next to no deaths, and what is left of it would pass for a trend.
+    """
+    weights = np.ones(deaths.shape)
+    for year in breaks:
+        sides = [(years >= first) & (years < first + _NEAR) for first in (year - _NEAR, year)]
+        (before, lived), (after, living) = (
+            [np.nansum(each[side], axis=0) for each in (deaths, exposure)] for side in sides
+        )
+        # The odds that a death falls after the break, if the age had the step of all ages.
+        odds = ratio(living, lived) * ratio(after.sum(), (before * ratio(living, lived, 0.0)).sum())
+        total = before + after
+        surprise = ratio(after - odds * before, np.sqrt(total * odds))
+        far = (after > _FAR * odds * before) | (_FAR * after < odds * before)
+        weights[np.ix_(years < year, far & (np.abs(surprise) > _BEYOND_CHANCE))] = 0.0
+    return weights
 
 
 def too_few_years(inputs: Inputs, table: str) -> str | None:

@@ -42,6 +42,7 @@ def compute(inputs: Inputs) -> Result:
         loss = weighted_deaths(valued.deaths, valued.scale * per_death[0])
         amounts = {"": loss.value, "_lower": loss.lower, "_upper": loss.upper}
         rows = valued.rows(
+            "loss_ntd",
             **{f"loss_ntd{end}": amount for end, amount in amounts.items()},
             **{f"loss_ntd_per_person{end}": amount / people for end, amount in amounts.items()},
         )

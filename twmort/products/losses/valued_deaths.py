@@ -11,6 +11,7 @@ from twmort.methods.ages import is_coarse, move_to, populated_neighbour
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.years_lost import survival_without_cause
+from twmort.products.believable import too_wide
 from twmort.products.cause_counts import cause_counts, rows_by_cause
 from twmort.products.counts import SEXES, Counts, Notes, from_rows, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
@@ -63,11 +64,14 @@ class ValuedDeaths:
     life_expectancy: Floats
     survival: Floats
 
-    def rows(self, **figures: Floats) -> pl.DataFrame:
-        """The cells that are known, with a figure each."""
+    def rows(self, main: str, **figures: Floats) -> pl.DataFrame:
+        """The cells that are known, with a figure each. The `main` one's limits bear on reliability."""
         shape = np.broadcast_shapes(self.deaths.shape, self.scale.shape)[:-1]
         columns = {name: np.broadcast_to(each, shape).ravel() for name, each in figures.items()}
-        return self.cells.with_columns(**columns).filter(self.known)
+        wide = too_wide(*(columns[main + end] for end in ("", "_lower", "_upper")))
+        flagged = pl.when(pl.Series(wide), reliability="reliable").then(pl.lit("wide_interval"))
+        rows = self.cells.with_columns(**columns, reliability=flagged.otherwise("reliability"))
+        return rows.filter(self.known)
 
 
 def valued_deaths(inputs: Inputs, result: Result, end_age: float = np.inf) -> ValuedDeaths | None:

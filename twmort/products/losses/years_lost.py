@@ -65,7 +65,7 @@ def compute(inputs: Inputs) -> Result:
             figures[f"{name}_per_1000{end}"] = value * per_1000
             figures[f"{name}_per_1000_standard{end}"] = value * per_1000_standard
     figures["mean_ypll70"] = ratio(figures["ypll70"], figures["deaths_under_70"])
-    rows = valued.rows(**figures).with_columns(pl.col(list(figures)).fill_nan(None))
+    rows = valued.rows("peyll", **figures).with_columns(pl.col(list(figures)).fill_nan(None))
     result.add("mart.years_lost", _ranked(rows))
 
     by_age = {name: counted * years for name, (years, _) in measures.items()}

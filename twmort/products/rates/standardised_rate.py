@@ -16,6 +16,7 @@ from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.standardisation import PER
+from twmort.products.believable import too_wide
 from twmort.products.cause_counts import cause_counts, rows_by_cause
 from twmort.products.counts import SEXES, Counts, by_grid, from_rows, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
@@ -104,6 +105,8 @@ def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.D
                 .then(pl.lit("few_deaths"))
                 .when(pl.Series(empty.ravel()))
                 .then(pl.lit("empty_age_group"))
+                .when(pl.Series(too_wide(sdr.value, sdr.lower, sdr.upper).ravel()))
+                .then(pl.lit("wide_interval"))
                 .otherwise(pl.lit("coarse_ages" if is_coarse(shared) else "reliable")),
             ).filter(pl.col("deaths").is_not_nan())
 

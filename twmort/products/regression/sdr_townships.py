@@ -6,7 +6,7 @@ import polars as pl
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.intervals import Estimate, poisson_limits
 from twmort.products.frames import long_frame
-from twmort.products.life_tables.life_table import FEW_DEATHS
+from twmort.products.life_tables.life_table import FEW_DEATHS, LONGEST_LIFE
 from twmort.products.product import Inputs, Result
 from twmort.products.regression.sdr_models import CELLS, Fit, Model, by_cell
 from twmort.products.regression.sdr_panel import from_each_age, sdr
@@ -47,9 +47,12 @@ def add_townships(inputs: Inputs, result: Result, fits: list[Fit], current_rates
         rows = rows.drop_nans().join(
             beside, ["area_code", "sex", "age"], "semi", maintain_order="left"
         )
-        possible, method = pl.col("life_expectancy") > 0, fit.model.method
+        longest = LONGEST_LIFE - pl.col("age")
+        rows = rows.with_columns(pl.col("upper").clip(upper_bound=longest))
+        possible = pl.col("life_expectancy").is_between(0, longest, "none")
+        method = fit.model.method
         result.skipped += [
-            (area, f"{method} falls below zero for sex {sex} at age {age}")
+            (area, f"{method} is not a possible life expectancy for sex {sex} at age {age}")
             for area, sex, age in rows.filter(~possible)["area_code", "sex", "age"].rows()
         ]
         result.add(

@@ -11,13 +11,12 @@ from twmort.methods.intervals import normal_quantile
 from twmort.methods.rate_tables import life_expectancy_from_rates
 from twmort.methods.relational import FittedRates, topals
 from twmort.methods.small_area import NEIGHBOURLY, learn_prior, small_area_rates
+from twmort.products.believable import believable_at_birth
 from twmort.products.counts import SEXES
 from twmort.products.townships.history import AGES, CLASSES, MIDDLES, History, county_standards
 from twmort.products.townships.township_methods import expectancy
 
 DEFAULT, POOLED, STANDARD = "small_area", "topals_pooled", "county_standard"
-# No population is known to live longer, and a default's limits at birth lie within the other two.
-HIGHEST, LIMITS = 92, (35, 100)
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Estimate:
         """By township: whether every sex that has people has a life expectancy that people can have."""
         value = self.life_expectancy[..., 0]
         margin = normal_quantile(0.95) * self.standard_error[..., 0]
-        within = (value <= HIGHEST) & (value - margin >= LIMITS[0]) & (value + margin <= LIMITS[1])
+        within = believable_at_birth(value, value - margin, value + margin)
         return np.asarray((within | ~peopled).all(axis=-1))
 
 
