@@ -136,7 +136,7 @@ ELSEWHERE = {name for name, each in DATASETS.items() if not each.by_area} - {
 SOURCE_RULES = {
     rule.rule: rule
     for suite in all_suites()
-    if not suite.name.startswith("mart.") and suite.name not in ELSEWHERE
+    if not suite.name.startswith(("mart.", "across_tables")) and suite.name not in ELSEWHERE
     for rule in suite.checks
 }
 

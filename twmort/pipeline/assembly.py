@@ -6,7 +6,10 @@ from duckdb import DuckDBPyConnection
 
 from twmort.fingerprints import scoped_fingerprint
 from twmort.pipeline.run import Run
+from twmort.validation import across_tables
 from twmort.validation.audit import audit, published_suite
+from twmort.validation.engine import Judge
+from twmort.validation.findings import Context
 from twmort.warehouse import releases
 from twmort.warehouse.contents import Contents, load_contents
 from twmort.warehouse.journal import Check
@@ -51,12 +54,26 @@ def audit_changes(
     contents: Contents,
     base: Contents | None,
 ) -> list[Check]:
-    """Each rule's result on each whole mart table. Years that `base` has passed are not judged again.
+    """Each rule's result on each whole mart table, and across the tables.
 
-    No rule compares one year with another. A stale year passed the rules of its time, and meets
-    today's once it is renewed.
+    A stale year passed the rules of its time, and meets today's once it is renewed.
     """
     stale = {relative(store.folder_of(p)) for p in manifest.partitions if p.stale}
+    judge = Judge()
+    return [
+        *_each_table(database, contents, base, stale, judge),
+        *_across_tables(database, contents, base, stale, judge),
+    ]
+
+
+def _each_table(
+    database: DuckDBPyConnection,
+    contents: Contents,
+    base: Contents | None,
+    stale: set[str],
+    judge: Judge,
+) -> list[Check]:
+    """No such rule compares one year with another, so those that `base` has passed are not judged again."""
     changed, checks = contents.differences(base), []
     areas = [piece.digest for piece in contents.pieces if piece.table == "core.areas"]
     code = scoped_fingerprint("twmort.validation.audit:audit")
@@ -72,13 +89,49 @@ def audit_changes(
         judged[table] = sum(p.rows for p in pieces if passed_before or p.year in fresh[table])
         if judged[table] == sizes[table]:
             contents.audited[table] = rules
-    results = audit(database, {table: years for table, years in due.items() if years})
+    results = audit(database, {table: years for table, years in due.items() if years}, judge)
     for table, rows in judged.items():
         if any(check.suite == table and not check.passed for check in results):
             # So that the counts are the whole table's, and a warning is given again next time.
-            checks += audit(database, {table: fresh[table]})
+            checks += audit(database, {table: fresh[table]}, judge)
             contents.audited.pop(table, None)
         elif rows:
             rules_met = published_suite(table).checks
             checks += [Check(table, rule.rule, rule.severity, True, rows) for rule in rules_met]
+    return checks
+
+
+def _across_tables(
+    database: DuckDBPyConnection,
+    contents: Contents,
+    base: Contents | None,
+    stale: set[str],
+    judge: Judge,
+) -> list[Check]:
+    """A table's year is left out if any of its rows are stale, as they need not agree with the rest.
+
+    A view is not judged again if `base` passed it on the same rows.
+    """
+    code, checks = scoped_fingerprint("twmort.validation.across_tables:audit_view"), []
+    left_out: dict[str, set[int]] = {}
+    for piece in contents.pieces:
+        if piece.folder in stale:
+            left_out.setdefault(piece.table, set()).add(piece.year)
+    for view, rules in across_tables.views().items():
+        names = across_tables.tables_of(view)
+        read = sorted(
+            (p.table, p.year, p.digest)
+            for p in contents.pieces
+            if p.table in names and p.year not in left_out.get(p.table, ())
+        )
+        if not any(table.startswith("mart.") for table, _, _ in read):
+            continue
+        key = fingerprint(code, across_tables.query(view), [r.model_dump() for r in rules], read)
+        if base and key in base.audited:
+            found = across_tables.passes(view, int(base.audited[key]))
+        else:
+            found = across_tables.audit_view(database, view, Context({}, judge=judge), left_out)
+        if all(check.passed for check in found):
+            contents.audited[key] = str(found[0].rows_checked if found else 0)
+        checks += found
     return checks

@@ -94,6 +94,7 @@ def _build(run: Run, manifest: Manifest, contents: Contents, aside: Path) -> lis
         candidate.load_figures(database, run.store, contents, copied)
         results = audit_changes(database, run.store, manifest, contents, base)
         run.checks += results
+        manifest.warnings = [*manifest.warnings, *(c.brief() for c in results if not c.passed)]
         if any(check.stops for check in results):
             raise refusal(
                 [*(check for check in run.checks if check.holds), *results], NOTHING_PUBLISHED

@@ -215,6 +215,13 @@ DATASETS = {name: Text(*dataset.label) for name, dataset in datasets.DATASETS.it
 # The rules that warn.
 RULES = {
     "correction": Text("Known fault, corrected", "已知問題，已校正"),
+    "both_sexes_not_between": Text("Both sexes lie outside the two", "全體數值不在男女之間"),
+    "probability_too_low": Text("A chance of dying is too low", "死亡機率過低"),
+    "unbelievable_default": Text("A life expectancy is hard to believe", "平均壽命難以置信"),
+    "collapsed_interval": Text("An interval has no width", "信賴區間寬度為零"),
+    "part_exceeds_nation": Text("An area's total exceeds the nation's", "地區總數超過全國"),
+    "whole_far_from_parts": Text("An area is far from its parts", "整體與所轄各地區落差過大"),
+    "unexplained_jump": Text("A jump that the counts do not explain", "變動無法由死亡數解釋"),
     "area_without_deaths": Text("An area has no deaths", "某地區沒有死亡數"),
     "beyond_belief": Text("A count beyond belief was accepted", "難以置信的數字，已接受"),
     "doubtful_input": Text("A count is in doubt", "數字有疑義"),

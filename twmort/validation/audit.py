@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from twmort.resources import resource
 from twmort.suites import Rule, Suite, load_suite
-from twmort.validation.engine import Case
+from twmort.validation.engine import Case, Judge
 from twmort.validation.findings import Context, run_suite
 from twmort.warehouse.frames import year_column
 from twmort.warehouse.journal import Check
@@ -25,10 +25,12 @@ def published_suite(table: str) -> Suite:
     return Suite(name=table, checks=load_suite(f"shared/{shared}").checks)
 
 
-def audit(database: DuckDBPyConnection, years: Mapping[str, Collection[int]]) -> list[Check]:
+def audit(
+    database: DuckDBPyConnection, years: Mapping[str, Collection[int]], judge: Judge | None = None
+) -> list[Check]:
     """Run each mart table's suite on the given years."""
     codes = [code for (code,) in database.execute("select area_code from core.areas").fetchall()]
-    context, checks = Context({"area_codes": codes}), []
+    context, checks = Context({"area_codes": codes}, judge=judge or Judge()), []
     suites = {name: published_suite(name) for name in years}
     rows = {
         name: name if STUDY in each else f"{name} where {year_column(name)} in {sorted(each)}"

@@ -24,8 +24,9 @@ class Piece(NamedTuple):
 class Contents:
     """`schema` has the statements that create each table and view, as they were at the time.
 
-    `audited` has a fingerprint of the rules that each table has passed. `fresh_bytes` is the size
-    that the database had when it was last built from nothing.
+    `audited` has a fingerprint of the rules that each table has passed, and under the fingerprint
+    of each comparison of tables that passed, its number of rows. `fresh_bytes` is the size that the
+    database had when it was last built from nothing.
     """
 
     pieces: list[Piece]

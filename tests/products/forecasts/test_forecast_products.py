@@ -214,7 +214,7 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
     """A tiny county, where women over 85 hardly ever die."""
     size = pl.when(area_code="09007").then(0.001).otherwise(1)
     spared = (size < 1) & (pl.col("sex") == "female") & (pl.col("age") == 85)
-    change = {"exposure": 1e5 * size, "deaths": pl.col("deaths") * size / (1 + 9 * spared)}
+    change = {"exposure": 1e5 * size, "deaths": pl.col("deaths") * size / (1 + 2 * spared)}
     made, skipped = computed(dict.fromkeys(["TW", "09007", "63000"], 2012), change=change)
     first = made["mart.life_expectancy_forecast"].filter(year=2013, age=0)
     assert not skipped
@@ -254,7 +254,10 @@ def test_a_cause_that_a_break_brings_in_at_one_age_has_no_trend_there():
     ]
     columns = ["year", "area_code", "sex", "age", "age_width", "cause", "deaths"]
     counts = pl.DataFrame(rows, columns, orient="row").with_columns(
-        source=pl.lit("mohw"), coverage=pl.lit("complete"), exposure=1e5
+        source=pl.lit("mohw"),
+        chosen_source=pl.lit("mohw"),
+        coverage=pl.lit("complete"),
+        exposure=1e5,
     )
     tables = {need.table: counts for need in cause_forecast.PRODUCT.needs}
     tables["core.deaths"] = counts.drop("cause").clear()

@@ -14,7 +14,7 @@ from twmort.methods.forecast_checks import ljung_box, mape_grade
 from twmort.methods.index_forecast import CannotForecast
 from twmort.methods.intervals import Estimate
 from twmort.products.believable import believable_at_birth
-from twmort.products.counts import Notes
+from twmort.products.counts import SEXES, Notes
 from twmort.products.forecasts.forecast_models import BORROWED, Forecaster, Outcome, Series
 from twmort.products.forecasts.forecast_scores import Trial
 from twmort.products.forecasts.forecast_series import AGES, Histories
@@ -77,21 +77,22 @@ class Publisher:
             self.result.skipped.append((series.area_code, f"{series}, {models}: {reason}"))
 
     def borrow_if_unbelievable(self, area: str) -> None:
-        """Where a sex's default starts from a life expectancy that no people has, BORROWED becomes
+        """Unless each sex's default starts from a believable life expectancy, BORROWED becomes
         the default of all the area's series, and the others stay beside it."""
         tables, own = self.result.tables, pl.col("area_code") == area
         made = [f for f in tables.get(_EXPECTANCY, []) if f["area_code"][0] == area]
         if not made:
             return
         first = pl.concat(made).filter("is_default", year=self._base_year + 1, age=0)
-        if believable_at_birth(*first["life_expectancy", "lower", "upper"].to_numpy().T).all():
+        figures = first["life_expectancy", "lower", "upper"].to_numpy().T
+        if believable_at_birth(*figures).sum() == len(SEXES):
             return
         self.result.tables = {
             name: [rows.with_columns(pl.col("is_default") & ~own) for rows in frames]
             for name, frames in tables.items()
         }
         try:
-            for sex in first["sex"]:
+            for sex in SEXES.tolist():
                 self._add(Series(area, sex), BORROWED, True)
         except CannotForecast as error:
             self.result.tables = tables

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from twmort.products.groups.group_methods import METHODS
+from twmort.products.life_tables.life_table import possible_limit
 from twmort.products.product import Inputs, Need
 from twmort.reference.areas import NATION
 
@@ -45,14 +46,17 @@ def _published(inputs: Inputs, groups: list[str], references: list[str]) -> list
     rows, found = inputs.rows("mart.life_table").filter(pl.col("area_code").is_in(groups)), []
     for key, table in sorted(rows.sort("age").partition_by(_TABLE, as_dict=True).items()):
         if (known := limits.get(key)) is not None:
+            value, ages = table["life_expectancy"].to_numpy(), table["age"].to_numpy()
             lower, upper = (
-                table["life_expectancy"]
-                + np.interp(table["age"], known["age"], known[end] - known["life_expectancy"])
+                value + np.interp(ages, known["age"], known[end] - known["life_expectancy"])
                 for end in ("lower", "upper")
             )
             found.append(
                 table.rename({"area_code": "population_group"}).with_columns(
-                    lower=lower.clip(0), upper=upper, reference=pl.lit(reference), is_default=True
+                    lower=np.maximum(lower, 0.0),
+                    upper=possible_limit(upper, value, ages),
+                    reference=pl.lit(reference),
+                    is_default=True,
                 )
             )
     return found

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from twmort.methods.adjusted_tables import LEAST_PROBABILITY
 from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Flags, Ints, sum_from
 from twmort.methods.intervals import EXACT_BELOW
@@ -47,8 +48,6 @@ OWN_HISTORY, NO_REFERENCE = "own_history", "none"
 # A table goes past 85 only as far as leaves each sex this many deaths in the open group.
 OPEN_AGE, OPEN_GROUP_DEATHS = 85, 20
 MIN_AGE_GROUPS = 4
-# Well under the lowest chance of dying in a year that any population has had.
-LOWEST_PROBABILITY = 1e-5
 
 
 @dataclass(frozen=True)
@@ -182,7 +181,7 @@ def _add_tables(result: Result, batch: Batch) -> None:
     usable = np.isfinite(expectancy + margin).all(axis=-1)
     usable &= (age_at_death >= PLAUSIBLE[0]) & (age_at_death <= PLAUSIBLE[1])
     usable &= (expectancy + table.ages < LONGEST_LIFE).all(axis=-1)
-    usable &= table.death_probability.min(axis=-1) >= LOWEST_PROBABILITY
+    usable &= table.death_probability.min(axis=-1) >= LEAST_PROBABILITY
     for sex, has_table in zip(SEXES, usable.T, strict=True):
         if not has_table.all():
             failed = ", ".join(dict.fromkeys(keys[row][0] for row in np.flatnonzero(~has_table)))
