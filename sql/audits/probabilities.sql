@@ -9,6 +9,9 @@ with chances as (
     select 'mart.cause_deleted_curve', year, area_code, method, list_min(death_probabilities)
     from mart.cause_deleted_curve
     union all
+    select 'mart.infant_life_table', year, area_code, 'infant', death_probability
+    from mart.infant_life_table
+    union all
     select 'mart.small_area_rate', year, area_code, 'small_area', rate * age_width
     from mart.small_area_rate
     union all
@@ -23,8 +26,8 @@ select
     area_code,
     method,
     min(q) as lowest,
-    -- An unsmoothed table shows the counts as they are.
-    lowest > 0 or method = 'chiang' as can_die,
+    -- An unsmoothed table, or one by weeks, may show the counts as they are.
+    lowest > 0 or method in ('chiang', 'infant') as can_die,
     not can_die or lowest >= 1e-5 as is_mortal
 from chances
 group by source, year, area_code, method

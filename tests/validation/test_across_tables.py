@@ -49,6 +49,7 @@ SPOILS = [
     ("nobody_dies", "cause_deleted_curve", "death_probabilities = [0.001, 0]"),
     ("nobody_dies", "small_area_rate", "rate = 0"),
     ("probability_too_low", "life_table", "death_probability = 0, method = 'chiang'"),
+    ("probability_too_low", "infant_life_table", "death_probability = 0"),
     ("probability_too_low", "mortality_forecast", "rate = 9e-6"),
     ("impossible_limits", "life_expectancy", "upper = 176"),
     ("collapsed_interval", "life_expectancy", "lower = life_expectancy, upper = life_expectancy"),

@@ -211,10 +211,12 @@ def test_a_county_that_outlasts_the_nation_is_forecast_from_all_its_own_years():
 
 
 def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
-    """A tiny county, where women over 85 hardly ever die."""
-    size = pl.when(area_code="09007").then(0.001).otherwise(1)
-    spared = (size < 1) & (pl.col("sex") == "female") & (pl.col("age") == 85)
-    change = {"exposure": 1e5 * size, "deaths": pl.col("deaths") * size / (1 + 2 * spared)}
+    """A tiny county, where women hardly ever die."""
+    size = pl.when(area_code="09007").then(0.00002).otherwise(1)
+    spared = (
+        pl.when(area_code="09007", sex="female").then(2 + 4 * (pl.col("age") < 85)).otherwise(1)
+    )
+    change = {"exposure": 1e5 * size, "deaths": pl.col("deaths") * size / spared}
     made, skipped = computed(dict.fromkeys(["TW", "09007", "63000"], 2012), change=change)
     first = made["mart.life_expectancy_forecast"].filter(year=2013, age=0)
     assert not skipped
@@ -225,7 +227,7 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
             ("09007", "national_ratio"),
         }
     women = dict(first.filter(sex="female", area_code="09007")["model", "life_expectancy"].rows())
-    assert women["national_ratio"] < 92 < women["li_lee"]
+    assert women["national_ratio"] < 92 < women["li_lee"], women
     men = first.filter("is_default", sex="male")["life_expectancy"]
     assert men.max() - men.min() < 0.3
 

@@ -88,7 +88,10 @@ class Forecaster:
             estimator = own.estimator + f"+{own.second_stage}" * (own.second_stage != "none")
             return Outcome(forecast_mortality(fit, how, random()), fit, estimator, how.jump_off)
         if model == BORROWED:
-            whole, rates = self._whole(series, data)
+            try:
+                whole, rates = self._whole(series, data)
+            except CannotForecast:
+                whole, rates = self._whole(series, data, "lee_carter")
             return Outcome(forecast_by_ratio(data, rates, whole, random()), None, None, "fitted")
         if model == "li_lee" and series != Series(NATION, "both"):
             whole, rates = self._whole(series, data)
@@ -113,11 +116,13 @@ class Forecaster:
         forecast = every_age.with_ages_from(forecast_mortality(fit, how, random()))
         return Outcome(forecast, fit, "poisson", how.jump_off)
 
-    def _whole(self, series: Series, data: Experience) -> tuple[MortalityForecast, np.ndarray]:
+    def _whole(
+        self, series: Series, data: Experience, default: str = DEFAULT
+    ) -> tuple[MortalityForecast, np.ndarray]:
         """A sex follows both sexes' Lee-Carter, and a county the nation's default for its sex."""
         national = series.area_code == NATION
         whole = Series(NATION, "both" if national else series.sex)
-        model = "li_lee" if national else DEFAULT
+        model = "li_lee" if national else default
         key = whole, model, tuple(data.ages)
         if key not in self._wholes:
             try:
