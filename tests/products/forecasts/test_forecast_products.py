@@ -227,7 +227,7 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
             ("09007", "national_ratio"),
         }
     women = dict(first.filter(sex="female", area_code="09007")["model", "life_expectancy"].rows())
-    assert women["national_ratio"] < 92 < women["li_lee"], women
+    assert women["national_ratio"] < 92 < women["li_lee"]
     men = first.filter("is_default", sex="male")["life_expectancy"]
     assert men.max() - men.min() < 0.3
 

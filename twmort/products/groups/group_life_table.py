@@ -174,8 +174,7 @@ def _add_tables(result: Result, batch: Batch) -> None:
             margins.append(margin_of_error(method, given, rates, random))
     if not keys:
         return
-    mixed = np.array([name == "small_area" for name, _ in keys])
-    table = single_age_table(np.concatenate(graduated), given.exposure, given.ages, mixed)
+    table = single_age_table(np.concatenate(graduated), given.exposure, given.ages)
     expectancy, margin = table.life_expectancy, np.concatenate(margins)
     age_at_death = expectancy[..., 0] + table.ages[0]
     usable = np.isfinite(expectancy + margin).all(axis=-1)

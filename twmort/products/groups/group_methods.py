@@ -92,7 +92,7 @@ def _small_area(given: Evidence) -> Floats:
     )
     fit = small_area_rates(d, n, standards[..., :2, :, :], middles, disaster=disaster)
     rates = fit.history[..., -given.pooled_years :, :].mean(axis=-2)
-    return with_both_sexes_rates(rates, given.exposure[:2], given.ages)
+    return with_both_sexes_rates(rates, given.exposure[:2])
 
 
 def _kernel(given: Evidence) -> Floats:

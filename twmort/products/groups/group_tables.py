@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from twmort.methods.adjusted_tables import with_both_between
 from twmort.methods.annual import with_infants_apart
-from twmort.methods.arrays import Flags, Floats, Ints
-from twmort.methods.both_sexes import between_the_sexes
+from twmort.methods.arrays import Floats, Ints
 from twmort.methods.chiang import chiang_table
 from twmort.methods.columns import LifeTable
 from twmort.methods.intervals import normal_quantile
@@ -20,11 +20,12 @@ from twmort.products.counts import SEXES
 from twmort.products.groups.group_methods import Evidence, Method
 
 
-def single_age_table(rates: Floats, exposure: Floats, grid: Ints, mixed: Flags) -> LifeTable:
+def single_age_table(rates: Floats, exposure: Floats, grid: Ints) -> LifeTable:
     """Rates by table, sex and age group, split so that each group keeps its graduated deaths.
 
-    `mixed` marks the tables whose rates for both sexes were made from men's and women's.
+    Where the group has both sexes, their joint life expectancy is kept between theirs.
     """
+    has_both = exposure.any(axis=-1).all()
     # An empty group still has a rate, which needs somebody to apply to.
     exposure = np.maximum(exposure[..., :-1], 1.0)
     lived = np.maximum(ungroup_population(exposure, grid), 1e-3)
@@ -33,9 +34,8 @@ def single_age_table(rates: Floats, exposure: Floats, grid: Ints, mixed: Flags) 
     split = ungroup_deaths(deaths[..., kept:], bounds[kept:], lived[..., kept:])
     closed = np.concatenate([deaths[..., :kept], split], axis=-1) / lived
     single = np.concatenate([closed, rates[..., -1:]], axis=-1)
-    ages = np.arange(grid[0], grid[-1] + 1)
-    single[mixed] = between_the_sexes(single[mixed], ages)
-    return table_from_rates(single, ages, SEXES)
+    table = table_from_rates(single, np.arange(grid[0], grid[-1] + 1), SEXES)
+    return with_both_between(table) if has_both else table
 
 
 def margin_of_error(

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twmort.methods.adjusted_tables import with_both_between
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.both_sexes import with_both_sexes_rates
 from twmort.methods.intervals import normal_quantile
-from twmort.methods.rate_tables import life_expectancy_from_rates
+from twmort.methods.rate_tables import table_from_rates
 from twmort.methods.relational import FittedRates, topals
 from twmort.methods.small_area import NEIGHBOURLY, learn_prior, small_area_rates
 from twmort.products.believable import believable_at_birth
@@ -80,7 +81,7 @@ def _estimate(fits: Sequence[FittedRates], exposure: Floats) -> Estimate:
     both is that of a fit to their summed counts, widened by the gap from that fit.
     """
     each = np.stack([fit.rates for fit in fits[:2]], axis=1)
-    rates = with_both_sexes_rates(each, exposure[:, :2], AGES)
+    rates = with_both_sexes_rates(each, exposure[:, :2])
     fitted, error = np.stack([expectancy(fit) for fit in fits], axis=2)
-    value = life_expectancy_from_rates(rates, AGES)
+    value = with_both_between(table_from_rates(rates, AGES)).life_expectancy
     return Estimate(rates, value, np.hypot(error, value - fitted))
