@@ -42,6 +42,11 @@ def test_a_standardised_rate_by_hand():
     assert m.standardised_rate([10, 20], [1000, 200], [1, 1]).value == pytest.approx(5500)
 
 
+def test_a_masked_count_is_missing():
+    counts = np.ma.masked_equal([3, -9], -9)
+    assert_allclose(m.poisson_limits(counts).value, [3, np.nan])
+
+
 def test_a_missing_exposure_is_not_an_empty_group():
     counts = [10, 20, 60, 100], [8000, 4000, np.nan, 800]
     assert np.isnan(m.chiang_table(*counts, FOUR).life_expectancy[:3]).all()

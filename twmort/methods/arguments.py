@@ -26,7 +26,7 @@ def as_array(name: str, value: object) -> _Array:
     if type(value) is np.ndarray:
         return value
     if isinstance(value, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(value), None, value.data.astype(object))
+        return np.where(np.ma.getmaskarray(value), np.nan, value.data.astype(object))
     try:
         return np.asarray(value)
     except (TypeError, ValueError):

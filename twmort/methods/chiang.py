@@ -89,8 +89,9 @@ def chiang_table(
     terms = np.concatenate([closed, ratio(open_expectancy**2, open_deaths)[..., None]], axis=-1)
     carry = (1 - table.death_probability) ** 2
     variance = backward_sum(terms, carry)
-    if (q > _NEARLY_ALL[0]).any():
-        variance = np.maximum(variance, _where_all_die(d, rate, q, lived, at_stake, carry))
+    if (struck := (q > _NEARLY_ALL[0]).any(axis=-1)).any():
+        floor = _where_all_die(*(each[struck] for each in (d, rate, q, lived, at_stake, carry)))
+        variance[struck] = np.maximum(variance[struck], floor)
     variance = np.maximum(variance, (total < EXACT_BELOW) * ratio(_SPREAD_OF_DEATHS**2, total, 0.0))
     return ObservedTable(
         **vars(table), standard_error=np.sqrt(variance), borrowed=empty | no_open_deaths

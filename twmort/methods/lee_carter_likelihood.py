@@ -46,7 +46,8 @@ def lee_carter_shrunk(
     Before b is scaled to sum to one, b - 1 and k are standard normal, which weighs about as much as
     one death.
     """
-    return poisson_fit(*by_year_and_age(deaths, exposure, weights), 1.0)
+    d, n, w = by_year_and_age(deaths, exposure, weights)
+    return poisson_fit(d, n, w, 1.0)
 
 
 def bootstrap_lee_carter(
@@ -68,7 +69,7 @@ def bootstrap_lee_carter(
     # Drawing takes as long as fitting, so it runs ahead. One thread keeps the draws in order.
     with ThreadPoolExecutor(1) as drawing:
         drawn = drawing.map(partial(random.poisson, means), shapes)
-        fits = [poisson_fit(each, n, w, 0.0, fit) for each in drawn]
+        fits = [poisson_fit(np.asarray(each), n, w, 0.0, fit) for each in drawn]
     parts = zip(*((each.ax, each.bx, each.kt, each.converged) for each in fits), strict=True)
     return LeeCarter(*map(np.concatenate, parts))
 

@@ -27,7 +27,7 @@ def s_curve(series: ArrayLike, horizon: int) -> IndexForecast:
     def linear(shape: Floats) -> tuple[Floats, Floats]:
         design = _slopes(known, shape, 0.0)[:, :2]
         levels = np.linalg.lstsq(design, y)[0]
-        return levels, y - design @ levels
+        return np.asarray(levels), y - design @ levels
 
     grid = np.stack(np.meshgrid(*np.linspace(*_BOUNDS, 13)[1:-1].T), axis=-1).reshape(-1, 2)
     start = min(grid, key=lambda shape: (linear(shape)[1] ** 2).sum())
