@@ -193,11 +193,11 @@ def test_deleting_a_cause_never_lowers_an_unsmoothed_e0(deaths, split):
     assert (deleted >= whole - 1e-9).all()
 
 
-def test_an_annual_table_without_a_cause_has_its_share_of_the_hazard():
+def test_an_annual_table_without_a_cause_is_that_of_the_remaining_deaths():
     deaths, people = (regroup(each, AGES, GROUPS) for each in (PEOPLE * HAZARD, PEOPLE))
-    whole = annual_table(deaths, people, GROUPS)
-    deleted = annual_table(deaths, people, GROUPS, kept=[[1.0], [0.7]])
-    assert_allclose(deleted.survivors / 1e5, (whole.survivors / 1e5) ** [[1.0], [0.7]])
-    assert_allclose(deleted.life_expectancy[:, -1], whole.life_expectancy[-1] / [1.0, 0.7])
-    remaining = annual_table(0.7 * deaths, people, GROUPS)
-    assert deleted.life_expectancy[1, 0] == pytest.approx(remaining.life_expectancy[0], abs=0.005)
+    deleted = annual_table(deaths, people, GROUPS, kept=[[1.0], [0.7]]).life_expectancy[:, 0]
+    assert_allclose(
+        deleted,
+        annual_table([deaths, 0.7 * deaths], people, GROUPS).life_expectancy[:, 0],
+        atol=1e-3,
+    )

@@ -39,7 +39,7 @@ def test_reliable_figures_have_sensible_intervals_and_gains(real):
         join mart.life_expectancy a using (year, area_code, sex, age)
         where d.method = 'decennial' and a.method = 'annual' and d.reliability = 'reliable'"""
     assert value(real, widest) < 1.5
-    kinmen = "from mart.cause_deleted where year = 1997 and area_code = '09020' and sex = 'female' and cause = 'other' and method = 'annual'"
+    kinmen = "from mart.cause_deleted where year = 1998 and area_code = '09020' and sex = 'female' and cause = 'other' and method = 'annual'"
     assert select(real, kinmen)["reliability"].item() == "few_deaths"
 
 

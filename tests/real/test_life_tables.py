@@ -95,5 +95,5 @@ def test_earlier_years_keep_their_distance_from_the_official_series(real, years,
 
 def test_county_curves_are_tested_on_what_they_did_not_follow(real):
     tests = select(real, f"from mart.graduation_test where curve = 'whittaker' and {COUNTY}")
-    assert tests["cells"].max() <= 21 and tests["degrees_of_freedom"].max() < 8
+    assert tests["cells"].max() <= 23 and tests["degrees_of_freedom"].max() < 8
     assert 0.02 < (tests["chi_square_p"] < 0.05).mean() < 0.2

@@ -12,7 +12,6 @@ from twmort.methods.columns import LifeTable, table_of
 LEAST_PROBABILITY = 1.00001e-5
 # Men's share of the survivors, where a table for both sexes turns into two cohorts.
 _MALE_SHARES = (0.25, 0.75)
-_AVERAGED_AGES = 5
 
 _Table = TypeVar("_Table", bound=LifeTable)
 
@@ -22,14 +21,6 @@ def years_lived(table: LifeTable) -> Floats:
     width, deaths = np.diff(table.ages), table.deaths[..., :-1]
     lived = ratio(table.person_years[..., :-1] - width * table.survivors[..., 1:], deaths)
     return np.where(deaths > 1e-6, lived, width / 2)
-
-
-def without_steps(kept: Floats) -> Floats:
-    """Shares by single age that came in groups, averaged over five ages. Age 0 and the open group stay."""
-    reach = [(0, 0)] * (kept.ndim - 1) + [(_AVERAGED_AGES // 2,) * 2]
-    padded = np.pad(kept[..., 1:-1], reach, "edge")
-    mean = np.lib.stride_tricks.sliding_window_view(padded, _AVERAGED_AGES, axis=-1).mean(axis=-1)
-    return np.concatenate([kept[..., :1], mean, kept[..., -1:]], axis=-1)
 
 
 def without_cause(table: LifeTable, kept: Floats) -> LifeTable:

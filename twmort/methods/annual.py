@@ -76,7 +76,7 @@ def annual_table(
     Standard errors are Chiang's, from the unsmoothed abridged table.
 
     For a cause-deleted table, `kept` is the share of deaths from all other causes at ages 0 to 85.
-    It multiplies the graduated hazard. Its leading axes broadcast against those of the counts.
+    The remaining deaths are graduated again. Its leading axes broadcast with the counts'.
     """
     d, n = deaths_and_exposure(deaths, exposure, merges=True)
     grid = age_grid(ages, d.shape[-1])
@@ -102,7 +102,7 @@ def annual_table(
     enough = d[..., (GROUPS >= 60) & (GROUPS < 80)].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS
     table, gompertz = graduated_table(rates, n, sex, enough)
     if (share != 1).any():
-        table = without_cause(table, share)
+        table = without_cause(table, graduated_share(table, share))
     return AnnualTable(
         **vars(table),
         standard_error=at_single_ages(observed.standard_error, abridged),
@@ -131,16 +131,38 @@ def graduated_table(
     infants = death_probability(rates[..., :1], 1, lived[..., :1])
     q = np.clip(np.concatenate([infants, smooth], axis=-1), LEAST_PROBABILITY, 1 - 1e-9)
 
-    height = np.log(-np.log1p(-q[..., GOMPERTZ_ANCHORS])).mean(axis=-1)
-    centre = GOMPERTZ_ANCHORS.mean(axis=-1)
-    slope = np.diff(height) / np.diff(centre)
-    line = -np.expm1(-np.exp(height[..., :1] + slope * (SINGLE[:-1] - centre[0])))
-    gompertz = np.asarray(with_line & (slope[..., 0] > 0))
+    hazard, rises = _gompertz_line(-np.log1p(-q))
+    line, gompertz = -np.expm1(-hazard), np.asarray(with_line & rises)
     q = np.where(gompertz[..., None], q + GOMPERTZ_SHARE * (line - q), q)
 
     oldest = ratio(exposure[..., -1], exposure[..., -2:].sum(axis=-1), empty=0.5)
     last = (_CLOSURE[0] + _CLOSURE[1] * np.clip(oldest, *_CLOSURE_SHARES)) / rates[..., -1]
     return table_of(np.maximum(q, LEAST_PROBABILITY), SINGLE, lived, last), gompertz
+
+
+def graduated_share(table: LifeTable, kept: Floats) -> Floats:
+    """The share of the hazard at ages 0 to 85 that is left, if `kept` of the deaths are graduated again.
+
+    The table's own rates are graduated again too, so that doing it twice is no part of the result.
+    """
+    lived = regroup(table.person_years, SINGLE, GROUPS)
+    whole, remaining = (
+        graduated_table(
+            ratio(regroup(deaths, SINGLE, GROUPS), lived, empty=1.0), lived, "both", np.array(True)
+        )[0].death_probability[..., :-1]
+        for deaths in (table.deaths, table.deaths * np.maximum(kept, LEAST_PROBABILITY))
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        closed = np.fmin(np.log1p(-remaining) / np.log1p(-whole), 1.0)
+    return np.concatenate([closed, np.broadcast_to(kept[..., -1:], closed[..., :1].shape)], axis=-1)
+
+
+def _gompertz_line(hazard: Floats) -> tuple[Floats, Flags]:
+    """The line through GOMPERTZ_ANCHORS at ages 0 to 84, and whether it rises."""
+    height = np.log(hazard[..., GOMPERTZ_ANCHORS]).mean(axis=-1)
+    centre = GOMPERTZ_ANCHORS.mean(axis=-1)
+    slope = np.diff(height) / np.diff(centre)
+    return np.exp(height[..., :1] + slope * (SINGLE[:-1] - centre[0])), slope[..., 0] > 0
 
 
 def on_groups(deaths: Floats, exposure: Floats, grid: Ints) -> tuple[Floats, Floats]:

@@ -6,9 +6,9 @@ import polars as pl
 from twmort.methods.adjusted_tables import (
     LEAST_PROBABILITY,
     without_cause,
-    without_steps,
     years_lived,
 )
+from twmort.methods.annual import graduated_share
 from twmort.methods.arrays import Floats
 from twmort.methods.borrowing import SINGLE
 from twmort.methods.columns import LifeTable
@@ -116,7 +116,9 @@ def _annual(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, 
     ]
     parent = LifeTable(SINGLE, *(getattr(whole.table, name)[:, None] for name in TABLE_COLUMNS))
     few = np.array(died)[:, None] * kept[..., -1] < FEW_IN_OPEN_GROUP
-    return without_cause(parent, without_steps(kept)), np.where(few, "few_deaths", "reliable")
+    return without_cause(parent, graduated_share(parent, kept)), np.where(
+        few, "few_deaths", "reliable"
+    )
 
 
 def _decennial(inputs: Inputs, whole: Published, kept: Floats) -> tuple[LifeTable, np.ndarray]:
