@@ -153,7 +153,7 @@ def graduated_share(table: LifeTable, kept: Floats) -> Floats:
         for deaths in (table.deaths, table.deaths * np.maximum(kept, LEAST_PROBABILITY))
     )
     with np.errstate(divide="ignore", invalid="ignore"):
-        closed = np.fmin(np.log1p(-remaining) / np.log1p(-whole), 1.0)
+        closed = np.minimum(np.log1p(-remaining) / np.log1p(-whole), 1.0)
     return np.concatenate([closed, np.broadcast_to(kept[..., -1:], closed[..., :1].shape)], axis=-1)
 
 

@@ -129,7 +129,7 @@ def test_an_area_has_one_default_in_every_table(mart):
 def test_a_cause_that_took_a_few_old_men_gains_no_decades(mart):
     gains = mart["cause_deleted"].filter(cause="cancer")
     assert gains["gain"].max() < 12
-    assert gains.filter(area_code=LIENCHIANG, sex="male")["method"].to_list() == ["decennial"]
+    assert gains.filter(area_code=LIENCHIANG, sex="male").is_empty()
     women = dict(gains.filter("is_default", sex="female")["area_code", "gain"].rows())
     assert women[LIENCHIANG] == pytest.approx(women["TW"], abs=1.5)
 

@@ -36,7 +36,7 @@ LARGEST_GAIN = 12
 
 
 def compute(inputs: Inputs) -> Result:
-    result, shares = Result(), CauseShares(inputs)
+    result, shares, made = Result(), CauseShares(inputs), []
     tables = inputs.rows("mart.life_table").filter(pl.col("area_code").is_in(MAIN_AREAS))
     in_groups = tables.filter(method="chiang", age=0)["area_code"]
     result.skipped += [(area, IN_GROUPS) for area in in_groups]
@@ -62,17 +62,25 @@ def compute(inputs: Inputs) -> Result:
             infant_years=years_lived(table)[..., 0].ravel(),
             open_expectancy=table.life_expectancy[..., -1].ravel(),
         ).filter("known")
-        remainder = (pl.col("cause") == OTHER) & (pl.col("reliability") == "reliable")
-        possible = pl.col("life_expectancy").is_between(0, LONGEST_LIFE) & (
-            (pl.col("gain") < LARGEST_GAIN) | remainder
-        )
-        for area, cause, method in rows.filter(~possible)["area_code", "cause", "method"].rows():
-            result.skipped.append(
-                (area, f"too few deaths remain without {cause} for the {method} table")
-            )
-        for name in PRODUCT.tables:
-            result.add(name, rows.filter(possible))
+        made.append(rows)
+    if made:
+        _add_believable(result, pl.concat(made))
     return result
+
+
+def _add_believable(result: Result, rows: pl.DataFrame) -> None:
+    """Where the default table's figure is withheld, so are those beside it."""
+    remainder = (pl.col("cause") == OTHER) & (pl.col("reliability") == "reliable")
+    possible = pl.col("life_expectancy").is_between(0, LONGEST_LIFE) & (
+        (pl.col("gain") < LARGEST_GAIN) | remainder
+    )
+    believable = possible & (possible | ~pl.col("is_default")).all().over(*KEYS, "cause")
+    for area, cause, method in rows.filter(~believable)["area_code", "cause", "method"].rows():
+        result.skipped.append(
+            (area, f"too few deaths remain without {cause} for the {method} table")
+        )
+    for name in PRODUCT.tables:
+        result.add(name, rows.filter(believable))
 
 
 def _kept(whole: Published, shares: CauseShares, result: Result) -> tuple[Floats, pl.DataFrame]:
