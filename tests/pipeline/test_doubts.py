@@ -6,6 +6,8 @@ import shutil
 import polars as pl
 import pytest
 
+from flows.cli import console
+from flows.cli.summary import summarise
 from tests.support import deliver, release, run, select, value
 from tests.validation.counts import TAIPEI, TAITUNG, causes, changed, people, sexes_swapped, times
 from twmort.errors import Held
@@ -31,8 +33,8 @@ def doubted(tmp_path_factory):
 
 
 @pytest.fixture
-def home(doubted, home):
-    return shutil.copytree(doubted, home)
+def home(doubted, tmp_path):
+    return shutil.copytree(doubted, tmp_path / "home")
 
 
 def test_a_doubt_marks_the_figures_that_rest_on_it_and_no_others(doubted):
@@ -126,16 +128,14 @@ def test_swapped_causes_mark_those_causes_alone(home):
     assert set(select(home, marked)["cause"]) == {"cancer", "stroke"}
 
 
-def test_a_run_prints_what_is_new_and_folds_the_rest(home, capsys):
-    from flows.cli.summary import summarise
-
+def test_a_run_prints_what_is_new_and_folds_the_rest(home, monkeypatch):
     spoiled = times(causes(2015), 1.3, TAIPEI).write_csv()
     settings = "[checks]\njump_error = 0.5\n"
     (home / "twmort.toml").write_text(settings)
     record = run(home, deliver(home / "inbox", d2015_csv=spoiled), only=ONLY, accept=True)
-    capsys.readouterr()
+    said = []
+    monkeypatch.setattr(console, "say", said.append)
     summarise(Home(home), record)
-    said = capsys.readouterr().err.splitlines()
     assert said[0].startswith("Warning: d2015.csv: in 2015 臺北市")
     assert not any("d2013.csv" in line for line in said)
     assert "earlier warnings" in said[-1]

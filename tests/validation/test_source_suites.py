@@ -128,8 +128,8 @@ SOUND = {
     "one_county": [population_csv(areas=KEELUNG), population_csv(areas=["10017"], people=70_000)],
     "townships": [everywhere(), population_csv(areas=TOWNSHIPS, groups=ONE_GROUP)],
 }
-# The suites left out here are shown to fail beside their readers' tests.
-ELSEWHERE = {name for name, each in DATASETS.items() if not each.by_area} - {
+# The suites left out here are shown to fail beside their readers' tests, or in test_belief.py.
+ELSEWHERE = {"belief", *(name for name, each in DATASETS.items() if not each.by_area)} - {
     "code_book",
     "official_figures",
 }
