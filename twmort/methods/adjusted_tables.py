@@ -75,7 +75,7 @@ def with_both_between(table: _Table) -> _Table:
     expectancy = columns["life_expectancy"][..., 2, :]
     low, high = np.minimum(male, female), np.maximum(male, female)
     np.clip(expectancy, low, high, out=expectancy, where=~np.isnan(low))
-    return replace(table, **columns)  # type: ignore[arg-type]
+    return replace(table, **columns)
 
 
 def _cohorts(tables: LifeTable, weights: Floats) -> LifeTable:

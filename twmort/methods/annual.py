@@ -87,7 +87,9 @@ def annual_table(
     if reference is not None:
         standard = _by_age("reference", positive("reference", reference), GROUPS.size)
     tables = common_shape(
-        deaths=d.shape[:-1], kept=share.shape[:-1], reference=np.shape(standard)[:-1]
+        deaths=d.shape[:-1],
+        kept=share.shape[:-1],
+        reference=() if standard is None else standard.shape[:-1],
     )
     sex = sexes(sex, tables)
     d, n = (np.broadcast_to(each, (*tables, GROUPS.size)) for each in on_groups(d, n, grid))

@@ -35,7 +35,7 @@ def curve_tests(
     # The ages from 85 never borrow.
     weight = np.ones(leverage.shape)
     weight[..., : GROUP_OF.size - 1] = own[..., GROUP_OF[:-1]]
-    shares = dict(zip(CURVES, (0.0, 1.0, GOMPERTZ_SHARE), strict=True))
+    shares = dict(zip(CURVES, np.broadcast_arrays(0.0, 1.0, GOMPERTZ_SHARE), strict=True))
     tests = {}
     for name, share in shares.items():
         expected = -np.log1p(-np.minimum(getattr(curves, name), 1 - 1e-12)) * PERIOD_YEARS * people

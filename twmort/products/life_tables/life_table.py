@@ -145,7 +145,7 @@ def _add_tables(result: Result, batch: _Batch) -> None:
     if (thin := _is_thin(published.table, batch)).any():
         borrowed, replaced = _borrowed(batch, thin)
         _add(result, batch, borrowed, replaced, replaced)
-    is_default = ~replaced.any(axis=-1, keepdims=True)
+    is_default = np.asarray(~replaced.any(axis=-1, keepdims=True))
     _add(result, batch, published, usable, is_default)
     if published.method != "chiang":
         _add(result, batch, _Table("chiang", plain), usable, np.array(False))
