@@ -59,7 +59,7 @@ def compute(inputs: Inputs) -> Result:
             for position, sex in enumerate(SEXES.tolist())
         ]
         cautions = {
-            "disaster_year": past.disaster[rows, -years:].any(axis=-1)[:, None, None],
+            "disaster_year": np.any(past.disaster[rows, None, -years:], axis=-1, keepdims=True),
             **too_small(*(each[..., -years:, :].sum(axis=-2) for each in (deaths, exposure))),
         }
         value, error = np.stack(found, axis=2)
@@ -76,7 +76,7 @@ def compute(inputs: Inputs) -> Result:
 def _add_ours(result: Result, past: History, rows: Ints, about: pl.DataFrame) -> pl.DataFrame:
     """Our estimator's rows, and those that take its place as the default. Gives the defaults."""
     estimator = Estimator(past, rows)
-    peopled = past.exposure[rows, :, -1].any(axis=-1)
+    peopled = past.exposure[rows, :, -1].sum(axis=-1) > 0
     struck = past.disaster[rows, -1]
     few = past.deaths[rows].sum(axis=(-2, -1)) < MOSTLY_BORROWED
     estimates = {DEFAULT: estimator.of_the_year()}
