@@ -18,10 +18,12 @@ from polars.testing import assert_frame_equal
 from tests.pipeline.test_recovery import in_child
 from tests.support import release, run, value
 from twmort.errors import Held
+from twmort.warehouse.tables import tables
 
 pytestmark = pytest.mark.slow
 COMMIT = "7f859a3"
 RELEASES = [*"123456"]
+NO_LIFE_TABLE = ("mart.standardised_rate", "mart.graduation_study")
 LIFE_EXPECTANCY = "select life_expectancy from mart.life_expectancy order by 1"
 
 
@@ -64,8 +66,12 @@ def rows(database, sql):
         return connection.sql(sql).pl()
 
 
-def assert_old_figures(home, old, name):
-    """Every core and mart column that the old code published."""
+def assert_old_figures(home, old, name, recomputed=False):
+    """Every core and mart column that the old code published.
+
+    Once `recomputed`, the figures that rest on a life table have today's smoothing. They keep their
+    rows, and life expectancy moves little.
+    """
     listed = """select schema_name || '.' || table_name, string_agg('"' || column_name || '"', ', ' order by column_index)
         from duckdb_columns() where schema_name in ('core', 'mart') group by 1"""
     with (
@@ -74,7 +80,15 @@ def assert_old_figures(home, old, name):
     ):
         for table, columns in then.execute(listed).fetchall():
             sql = f"select {columns} from {table} order by all"
-            assert_frame_equal(now.sql(sql).pl(), then.sql(sql).pl(), rel_tol=1e-9, abs_tol=1e-12)
+            ours, theirs = now.sql(sql).pl(), then.sql(sql).pl()
+            if not recomputed or table.startswith("core.") or table in NO_LIFE_TABLE:
+                assert_frame_equal(ours, theirs, rel_tol=1e-9, abs_tol=1e-12)
+            elif table in tables():
+                both = theirs.join(ours, tables()[table].grain, nulls_equal=True)
+                assert both.height == theirs.height, table
+                if table == "mart.life_expectancy":
+                    moves = both["life_expectancy"] - both["life_expectancy_right"]
+                    assert moves.abs().max() < 0.5
 
 
 def as_known(now, then):
@@ -158,11 +172,12 @@ def test_the_other_commands_that_only_look_leave_the_home_alone(home, cli):
     assert contents(home) == before
 
 
-def test_an_old_release_equals_its_rebuild(home, cli):
+def test_an_old_release_differs_from_its_rebuild_only_in_corrected_tables(home, cli):
     before = contents(home)
     status, out, _ = cli("verify", "--home", home)
     assert contents(home) == before
-    assert status == 0, out
+    assert status == 1 and "mart.life_table" in out and "other code" in out
+    assert not any(table in out for table in ("core.", *NO_LIFE_TABLE)), out
 
 
 @pytest.mark.parametrize("name", RELEASES)
@@ -177,7 +192,7 @@ def test_a_release_is_restored_queried_and_run_on(home, old, cli, tmp_path, name
     (home / "inbox/upheaval.csv").unlink()
     record = run(home, accept=True)
     assert (record["status"], release(home)) == ("published", 7)
-    assert_old_figures(home, old, "caught-up" if name == "6" else name)
+    assert_old_figures(home, old, "caught-up" if name == "6" else name, recomputed=True)
 
 
 def test_a_limited_run_carries_the_old_partitions_over(home, old):
@@ -192,12 +207,12 @@ def test_the_held_release_stays_held_until_it_is_accepted(home, old):
     assert release(home) == 6
     assert_old_figures(home, old, 6)
     run(home, accept=True)
-    assert_old_figures(home, old, "held")
+    assert_old_figures(home, old, "held", recomputed=True)
 
 
 def test_the_held_release_is_accepted_at_once(accepted, old):
     assert (release(accepted), home_format(accepted)) == (7, 2)
-    assert_old_figures(accepted, old, "held")
+    assert_old_figures(accepted, old, "held", recomputed=True)
 
 
 def test_old_and_new_releases_live_side_by_side(accepted, old, cli, tmp_path):
@@ -206,7 +221,7 @@ def test_old_and_new_releases_live_side_by_side(accepted, old, cli, tmp_path):
         assert_readable(cli, home, old, name, tmp_path / f"{name}.html")
     for name, figures in (("6", "6"), ("2", "2"), ("7", "held")):
         assert cli("rollback", name, "--home", home)[0] == 0
-        assert_old_figures(home, old, figures)
+        assert_old_figures(home, old, figures, recomputed=name == "7")
 
 
 def telling_steps(steps, home):
@@ -235,11 +250,12 @@ def test_a_kill_at_each_kind_of_step_of_the_first_run(home, old, cli, tmp_path):
         killed = shutil.copytree(home, tmp_path / f"killed-before-step-{point}")
         assert in_child(killed, "kill", point) == -signal.SIGKILL
         formats.add(home_format(killed))
-        assert_old_figures(killed, old, {6: 6, 7: "caught-up"}[release(killed)])
+        is_new = release(killed) == 7
+        assert_old_figures(killed, old, "caught-up" if is_new else 6, recomputed=is_new)
         result = cli("diff", 3, 6, "--json", "--home", killed)
         assert_old_answer(result, old, "diff-6", "files", "tables")
         run(killed)
         assert (release(killed), home_format(killed)) == (7, 2)
-        assert_old_figures(killed, old, "caught-up")
+        assert_old_figures(killed, old, "caught-up", recomputed=True)
         shutil.rmtree(killed)
     assert formats == {1, 2}

@@ -196,7 +196,7 @@ class History:
 def take_in(home, ledger):
     """An inbox is one delivery, so no command can take in a whole ledger at once."""
     with watched_run(Home(home), "run") as run:
-        update(run, Delivery(files=ledger), Scope(), allow_partial=False, accept=False)
+        update(run, Delivery(files=ledger), Scope(), allow_partial=False, accept=True)
 
 
 def build_cold(home, cold):

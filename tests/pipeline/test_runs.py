@@ -98,7 +98,9 @@ def test_allow_partial_goes_on_without_the_refused_files(home):
     assert run(home, allow_partial=True)["status"] == "unchanged"
 
 
-def test_a_failed_audit_leaves_the_last_release(home):
+def test_a_failed_audit_leaves_the_last_release(home, monkeypatch):
+    # Without the checks of belief, which would refuse these first.
+    monkeypatch.setattr("twmort.validation.belief.located", lambda doubts: [])
     deliver(home, twmort_toml="[checks]\njump_error = 100.0")
     deliver(home / "inbox", thousands_csv=deaths_csv([2011], AREAS, people=300_000))
     with pytest.raises(DataError, match="implausible_rate"):

@@ -87,7 +87,7 @@ def test_every_table_can_be_exported(reported, tmp_path):
         for table, columns in release.columns.items():
             selection = Selection(release, table, {"year": [2010]} if "year" in columns else {})
             if count := selection.count():
-                path, _ = write(selection, "csv", tmp_path)
+                path, *_ = write(selection, "csv", tmp_path)
                 assert pl.read_csv(path, infer_schema=False).height == count, table
 
 

@@ -132,6 +132,11 @@ def test_a_population_in_thousands_cannot_have_its_deaths():
     assert "probably in thousands" in found[0]["message"]
 
 
+def test_an_area_without_people_is_only_doubted():
+    found = doubts([times(people([2014, 2015]), 0, TAITUNG, "population"), deaths(2015)])
+    assert brief(found) == {("doubtful_input", "1a.csv", TAITUNG, "more_deaths_than_people")}
+
+
 def test_the_counties_case_is_refused_for_both_its_faults():
     files = [path.read_text(encoding="utf-8-sig") for path in shared("cases/counties").iterdir()]
     refused = {row["area_code"] for row in doubts(files) if row["rule"] == "cannot_be_true"}

@@ -83,7 +83,7 @@ class Behind:
 
     def warnings(self, table: str, rows: Sequence[Row]) -> list[dict[str, Any]]:
         """The doubts, then one warning for each other check, in the words of a row that concerns these."""
-        areas = defaultdict(set)
+        areas: dict[object, set[str]] = defaultdict(set)
         for (sha256, source, year), own in self._uses(table, rows).items():
             for key in ((s, y) for s in (source, None) for y in (year, None)):
                 areas[sha256, *key] |= own
@@ -94,7 +94,7 @@ class Behind:
             if row["message"] in standing:
                 concerns = row["message"] in doubts
             else:
-                behind = areas.get((row["sha256"], row["source"], row["year"]), ())
+                behind = areas.get((row["sha256"], row["source"], row["year"]), set())
                 concerns = any(_is_about(row, area) for area in behind)
             if concerns:
                 warning = found.setdefault(
@@ -128,7 +128,7 @@ class Behind:
         return Settings.model_validate(self._manifest.settings)
 
     def _uses(self, table: str, rows: Sequence[Row]) -> _Uses:
-        alike = defaultdict(set)
+        alike: dict[tuple[frozenset[Input], Lineage], set[str]] = defaultdict(set)
         for row in rows:
             alike[self._inputs(table, row)].update(areas_of(row, self._groups))
         # By dataset, year and month: each area that is read, and the areas that it is read for.

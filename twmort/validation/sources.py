@@ -59,7 +59,7 @@ def _notes(sources: Sources) -> list[Check]:
             {"source": c.source, "year": year, "area_code": area}
             for c in met
             for year in range(c.years[0], c.years[1] + 1)
-            for area in c.areas or [None]
+            for area in c.areas or (None,)
         ]
     return checks
 

@@ -162,7 +162,8 @@ def test_wide_groups_are_flagged_and_an_impossible_table_is_withheld(home):
         f"2010,{TAIPEI},{sex},85,,0\n" for sex in ("male", "female")
     )
     people = population_csv(areas=["TW", TAIPEI], groups=wide)
-    run(home, deliver(home / "inbox", p_csv=people, d_csv=deaths_csv(groups=wide), few_csv=few))
+    inbox = deliver(home / "inbox", p_csv=people, d_csv=deaths_csv(groups=wide), few_csv=few)
+    run(home, inbox, accept=True)
     for table in ("standardised_rate", "life_expectancy"):
         assert (
             value(home, f"select distinct reliability from mart.{table} where area_code = 'TW'")

@@ -173,7 +173,7 @@ def _is_thin(table: ObservedTable, batch: _Batch) -> Flags:
     sound = (
         (batch.deaths.sum(axis=-1) >= FEW_DEATHS)
         & ((limits.upper - limits.lower)[..., 0] <= WIDEST_DEFAULT)
-        & (table.death_probability >= LEAST_PROBABILITY).all(axis=-1)
+        & (table.death_probability.round(12) >= LEAST_PROBABILITY).all(axis=-1)
     )
     return np.asarray((~sound & batch.exposure.any(axis=-1)).any(axis=-1))
 

@@ -1,7 +1,7 @@
 """Life tables in the interior ministry's workbook layout and in the Human Mortality Database's."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -56,8 +56,8 @@ def whole_tables(selection: Selection) -> Selection:
     return selection if chosen else selection.unless_given("is_default", True)
 
 
-def _split(rows: pl.DataFrame, by: str) -> list[pl.DataFrame]:
-    return rows.partition_by(*(key for key in _KEYS if key in rows.columns), by)
+def _split(rows: pl.DataFrame, by: str, keys: Sequence[str] = _KEYS) -> list[pl.DataFrame]:
+    return rows.partition_by(*(key for key in keys if key in rows.columns), by)
 
 
 def _area(row: Row) -> str:
@@ -161,10 +161,13 @@ def hmd_files(selection: Selection, rows: pl.DataFrame) -> dict[str, str]:
     )
     stamp += ";  SYNTHETIC" if release.manifest.synthetic else ";  not from the HMD"
     files = {}
-    for table in _split(rows, "sex"):
+    # An area's default tables are one series, whichever method each year has.
+    by_method = "method" in selection.wanted or selection.area_column != "area_code"
+    keys = [key for key in _KEYS if by_method or key != "method"]
+    for table in _split(rows, "sex", keys):
         records = table.to_dicts()
         first, (letter, sex) = records[0], _HMD_SEXES[records[0]["sex"]]
-        kind = [first[key] for key in _KEYS[2:] if first.get(key, "annual") != "annual"]
+        kind = [first[key] for key in keys[2:] if first.get(key, "annual") != "annual"]
         code = "TWN" if _area(first) == NATION else re.sub(r"\W", "_", _area(first))
         # Tables of another kind must not be read back as the area's plain one.
         place = area_name(_area(first)).en + (f" ({' '.join(kind)})" if kind else "")

@@ -26,7 +26,8 @@ class OtherSources:
     def __init__(self, expected: Mapping[Series, Floats]) -> None:
         self.doubts: list[Doubt] = []
         self.borne_out: set[tuple[Series, int]] = set()
-        whole = dict(_by_year(*each) for each in expected.items() if not each[0].is_part)
+        yearly = (_by_year(*each) for each in expected.items() if not each[0].is_part)
+        whole = {series: totals for series, totals in yearly if totals.size}
         for first, second in combinations(whole, 2):
             if (first.subject, first.is_stock) == (second.subject, second.is_stock):
                 self._compare((first, second), (whole[first], whole[second]))
@@ -56,7 +57,7 @@ def _against(series: Series, units: Ints, other: Series, others: Ints) -> Iterat
     if not units.size:
         return
     is_nation = (series.units["area_code"] == NATION).to_numpy()[units, None]
-    limits = np.where(is_nation, _NATIONAL_EVENTS, _EVENTS).T
+    limits = np.where(is_nation, *np.array([_NATIONAL_EVENTS, _EVENTS])).T
     terms = Terms(series.noun, _PEOPLE if series.is_stock else Limits(*limits))
     theirs = other.tally.take(others)
     expected = Tally(theirs.total, theirs.by_age, None, theirs.bounds)

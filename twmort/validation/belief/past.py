@@ -135,7 +135,7 @@ class Past:
         if record:
             self.expected[units] = expected.total / np.nan_to_num(trend, nan=1.0)
         # The areas' common trend takes out the season, and the years that parents favour.
-        limits = np.where(np.isnan(trend)[:, None], self._alone, self._among_areas)
+        limits = np.where(np.isnan(trend)[:, None], *np.array([self._alone, self._among_areas]))
         years = self._years
         span = np.append(years[others[there]], years[units[0]])
         terms = Terms(
@@ -206,7 +206,7 @@ def _with_sudden_deaths(expected: Tally, observed: Tally) -> Tally:
 
     They are divided by whatever multiplies the other causes' deaths.
     """
-    if expected.sudden is None or observed.sudden is None:
+    if expected.by_age is None or expected.sudden is None or observed.sudden is None:
         return expected
     factor = ratio(expected.steady + 1, observed.steady + 1)
     change = observed.sudden * factor[:, None, None] - expected.sudden

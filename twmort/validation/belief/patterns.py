@@ -45,13 +45,17 @@ def _grades(before: Floats, after: Floats, cells: Floats | int, noise: Floats | 
     return np.where(fits, np.searchsorted(_GAINS, before - after - np.sqrt(cells)), 0)
 
 
+def _rescaled(counts: Floats, like: Floats, axis: int | tuple[int, ...]) -> Floats:
+    return counts * ratio(like.sum(axis, keepdims=True), counts.sum(axis, keepdims=True), 0.0)
+
+
 def swapped_sexes(observed: Floats, expected: Floats, noise: Floats, subject: str) -> Found:
     """By unit, sex and age, on one grid."""
-    due = expected * ratio(*(each.sum(axis=1, keepdims=True) for each in (observed, expected)), 0.0)
+    due = _rescaled(expected, observed, 1)
     known = np.where(due.sum(axis=1, keepdims=True) > 0, observed, 0.0)
     before, after = (misfit(known, each, _SEX_DRIFT) for each in (due, due[:, ::-1]))
     grades = _grades(before, after, (known.sum(axis=1) > 0).sum(axis=1), noise)
-    for unit in np.flatnonzero(grades):
+    for unit in np.flatnonzero(grades).tolist():
         # The totals of a population are alike, so the message gives the age that tells most.
         gaps = np.abs(scores(known[unit], _SEX_DRIFT) - scores(due[unit], _SEX_DRIFT)).sum(axis=0)
         age = gaps.argmax()
@@ -80,10 +84,10 @@ def displaced_ages(
     def fit(shift: int) -> Floats:
         target = np.clip(np.arange(AGES.size) + shift, 0, AGES.size - 1)
         due = merged(expected @ np.eye(AGES.size)[target], edges)
-        scale = ratio(*(each.sum(axis=(1, 2), keepdims=True) for each in (seen, due)), 0.0)
+        due = _rescaled(due, seen, (1, 2))
         # The open group hides the ages that a shift down would move out of it.
         cells = slice(None if shift >= -1 else -3)
-        return misfit(seen[..., cells], (due * scale)[..., cells], _AGE_DRIFT)
+        return misfit(seen[..., cells], due[..., cells], _AGE_DRIFT)
 
     fits = np.stack([fit(shift) for shift in _SHIFTS])
     shifts = 5 * np.array(_SHIFTS)[fits.argmin(axis=0)]
@@ -93,7 +97,7 @@ def displaced_ages(
     grades = _grades(fit(0), fits.min(axis=0), 2 * edges.sum(axis=1), noise)
     grades *= observed.sum(axis=(1, 2)) >= _FEWEST_DISPLACED
     least = _LEAST_YEARS + _AGEING * np.maximum(later * np.sign(shifts), 0)
-    for unit in np.flatnonzero(grades * ((came - due) * np.sign(shifts) > least)):
+    for unit in np.flatnonzero(grades * ((came - due) * np.sign(shifts) > least)).tolist():
         years = shifts[unit]
         yield (
             unit,

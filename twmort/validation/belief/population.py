@@ -33,7 +33,7 @@ def more_women_than_men(deaths: Series) -> Iterator[Doubt]:
     men, women = by_age[..., _WORKING_AGES].sum(axis=2).T
     has_ages = bounds[:, (AGES >= 60) & (AGES <= 75)].any(axis=1)
     grades = grade(women, men, _MORE_WOMEN, np.sqrt(2)) * (women > men) * has_ages
-    for unit in np.flatnonzero(grades):
+    for unit in np.flatnonzero(grades).tolist():
         found = Departure(
             "sexes_swapped",
             Grade(grades[unit]),
@@ -53,7 +53,7 @@ def against_people(
     if not units.size:
         return
     counted, start, end = deaths.tally.take(units), *(people.tally.take(each) for each in ends.T)
-    bounds = np.all([each.bounds for each in (counted, start, end)], axis=0)
+    bounds = np.all([np.asarray(each.bounds) for each in (counted, start, end)], axis=0)
     died, first, last = (merged(np.asarray(each.by_age), bounds) for each in (counted, start, end))
 
     def at_fault(position: int, found: Departure, against: str) -> Doubt:
@@ -77,16 +77,20 @@ def against_people(
     # No age group loses all its people within a year.
     most = np.maximum(np.maximum(first, last), 1)
     too_many = (grade(died, most, _MORE_THAN_ALL) == Grade.HELD) & (died > most)
-    for position in np.flatnonzero(too_many.any(axis=(1, 2))):
+    for position in np.flatnonzero(too_many.any(axis=(1, 2))).tolist():
         worst = np.where(too_many[position], died[position] - most[position], 0)
         cell = (position, *np.unravel_index(worst.argmax(), worst.shape))
         in_thousands = counted.total[position] > end.total[position]
+        # An area without anybody has no figures: its population is missing, not wrong.
+        has_people = start.total[position] + end.total[position] > 0
         found = Departure(
             "more_deaths_than_people",
-            Grade.IMPOSSIBLE,
+            Grade.IMPOSSIBLE if has_people else Grade.DOUBTFUL,
             f"{died[cell]:,.0f} {SEXES[cell[1]]} deaths in the age group from {AGES[cell[2]]}",
             f"fewer than its {about(max(first[cell], last[cell]))} people",
-            "The population is probably in thousands, or the deaths are multiplied"
+            "The population is probably missing"
+            if not has_people
+            else "The population is probably in thousands, or the deaths are multiplied"
             if in_thousands
             else "One of the two counts is probably mistyped, or under the wrong age",
             died[cell],
@@ -97,7 +101,7 @@ def against_people(
     steady = counted.steady
     # A disaster's deaths can only make too many, and leaving them out only too few.
     grades = np.minimum(*(grade(each, expected, limits) for each in (steady, counted.total)))
-    for position in np.flatnonzero(grades * ~too_many.any(axis=(1, 2))):
+    for position in np.flatnonzero(grades * ~too_many.any(axis=(1, 2))).tolist():
         if not {(deaths, units[position]), *((people, e) for e in ends[position])} & {*questioned}:
             found = level(
                 Grade(grades[position]), counted.total[position], expected[position], "deaths"
@@ -135,16 +139,16 @@ def _expected(
     rates = np.exp(
         ratio(merged(np.broadcast_to(np.log(_ANY_RATES), lived.shape), bounds), widths, 0.0)
     )
-    limits = np.tile(_AGAINST_ANY, (units.size, 1))
+    limits = np.tile(np.array(_AGAINST_ANY), (units.size, 1))
     expected = (lived * rates).sum(axis=(1, 2))
     is_sound = ~grade(deaths.tally.total[units], expected, _AGAINST_ANY).astype(bool)
     for nation in np.flatnonzero((codes == NATION) & is_sound):
         areas = np.flatnonzero((years == years[nation]) & (codes != NATION))
         common = bounds[areas] & bounds[nation]
-        national = (
+        died, people = (
             merged(np.broadcast_to(each, lived[areas].shape), common)
             for each in (np.asarray(deaths.tally.by_age)[units[nation]], lived[nation])
         )
-        expected[areas] = (merged(lived[areas], common) * ratio(*national, 0.0)).sum(axis=(1, 2))
+        expected[areas] = (merged(lived[areas], common) * ratio(died, people, 0.0)).sum(axis=(1, 2))
         limits[areas] = np.reshape([_AGAINST_NATION[len(code)] for code in codes[areas]], (-1, 2))
     return expected, Limits(*limits.T)

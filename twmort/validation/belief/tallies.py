@@ -46,7 +46,7 @@ class Tally:
     by_cause: Floats | None = None
 
     def take(self, units: Ints) -> "Tally":
-        return Tally(*(None if each is None else each[units] for each in vars(self).values()))
+        return Tally(**{name: each[units] for name, each in vars(self).items() if each is not None})
 
     def mean(self, units: Ints) -> "Tally":
         """Of each row of units, in which -1 stands for none."""
@@ -198,9 +198,9 @@ def tallies(dataset: Dataset, units: pl.DataFrame, cells: pl.DataFrame) -> pl.Da
         shape = (units.height, *_SHAPES.get(name, ()))
         flat = np.ravel_multi_index([each[which] for each in (row, *axes)], shape)
         sums = np.bincount(flat, count[which], int(np.prod(shape)))
-        return sums.round(4).reshape(units.height, -1)
+        return sums.astype(float).round(4).reshape(units.height, int(np.prod(shape[1:])))
 
-    found: dict[str, Floats | Flags] = {"total": summed("total", is_whole)[:, 0]}
+    found: dict[str, np.ndarray] = {"total": summed("total", is_whole)[:, 0]}
     if "age" in dataset.keys and dataset.belief.has_ages:
         group = np.searchsorted(AGES, age, side="right") - 1
         found["by_age"] = summed("by_age", is_whole & known, sex, group)
