@@ -4,7 +4,7 @@ columns:
     abs(survivors - deaths - coalesce(
       lead(survivors) over (partition by year, area_code, sex, method order by age), 0))
   expectancy_gap: abs(life_expectancy * survivors - person_years_remaining)
-  e0: if(age = 0 and reliability != 'small_population', life_expectancy, null)
+  e0: if(age = 0 and reliability not in ('small_population', 'doubtful_input'), life_expectancy, null)
 checks:
   - rule: probability_out_of_range
     view: rows

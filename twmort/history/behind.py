@@ -84,15 +84,21 @@ class Behind:
     def warnings(self, table: str, rows: Sequence[Row]) -> list[dict[str, Any]]:
         """The doubts, then one warning for each other check, in the words of a row that concerns these."""
         areas: dict[object, set[str]] = defaultdict(set)
-        for (sha256, source, year), own in self._uses(table, rows).items():
-            for key in ((s, y) for s in (source, None) for y in (year, None)):
+        for (sha256, source, read), own in self._uses(table, rows).items():
+            for key in ((s, y) for s in (source, None) for y in (read, None)):
                 areas[sha256, *key] |= own
+        year = tables()[table].grain[0]
+        figures = {(row[year], row.get("area_code") or row["population_group"]) for row in rows}
         standing = {doubt.message for doubt in self._manifest.doubts}
         doubts = {doubt.message for doubt in self.doubts(table, rows)}
         found: dict[object, dict[str, Any]] = {}
         for row in sorted(self._failed, key=lambda row: row["message"] not in doubts):
             if row["message"] in standing:
                 concerns = row["message"] in doubts
+            elif row["sha256"] is None:
+                # An audit's, which names its table unless it is about several.
+                is_own = (row["year"], row["area_code"]) in figures
+                concerns = is_own and row["source"] in (None, table)
             else:
                 behind = areas.get((row["sha256"], row["source"], row["year"]), set())
                 concerns = any(_is_about(row, area) for area in behind)

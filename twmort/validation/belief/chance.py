@@ -24,8 +24,9 @@ def beyond(observed: Floats, expected: Floats, limit: ArrayLike, noise: ArrayLik
 
     A Poisson count's square root has a standard deviation of one half, which `noise` multiplies.
     """
+    times = np.asarray(limit)
     seen, most, least = (
-        np.sqrt(each + 3 / 8) for each in (observed, expected * limit, expected / np.asarray(limit))
+        np.sqrt(each + 3 / 8) for each in (observed, expected * times, expected / times)
     )
     return 2 * np.maximum(seen - most, least - seen) / np.asarray(noise)
 

@@ -79,14 +79,15 @@ def against_people(
     too_many = (grade(died, most, _MORE_THAN_ALL) == Grade.HELD) & (died > most)
     for position in np.flatnonzero(too_many.any(axis=(1, 2))).tolist():
         worst = np.where(too_many[position], died[position] - most[position], 0)
-        cell = (position, *np.unravel_index(worst.argmax(), worst.shape))
+        sex, age = divmod(int(worst.argmax()), AGES.size)
+        cell = position, sex, age
         in_thousands = counted.total[position] > end.total[position]
         # An area without anybody has no figures: its population is missing, not wrong.
         has_people = start.total[position] + end.total[position] > 0
         found = Departure(
             "more_deaths_than_people",
             Grade.IMPOSSIBLE if has_people else Grade.DOUBTFUL,
-            f"{died[cell]:,.0f} {SEXES[cell[1]]} deaths in the age group from {AGES[cell[2]]}",
+            f"{died[cell]:,.0f} {SEXES[sex]} deaths in the age group from {AGES[age]}",
             f"fewer than its {about(max(first[cell], last[cell]))} people",
             "The population is probably missing"
             if not has_people
