@@ -21,7 +21,7 @@ class Rule(BaseModel):
     one of its name, or of the one that it `replaces`.
 
     An error that `holds` lets the run go on, and keeps its release back until it is accepted. What
-    a `local` rule finds in an area says nothing of the areas that enclose it.
+    a `local` rule finds in an area says nothing of its parts, or of the areas that enclose it.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)

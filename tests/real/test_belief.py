@@ -118,6 +118,9 @@ def test_lienchiang_in_2023_is_doubtful_wherever_it_shows(real, cli):
 
     (own,) = warnings("09007")
     assert "has 28 deaths" in own and "about 73" in own
+    key = ["year=2023", "area_code=09007", "sex=male", "age=0"]
+    # Its table borrows from the nation's, whose total moved in 2022.
+    assert "total for TW" not in cli("explain", "life_expectancy", *key, "--home", real)[1]
     assert warnings("09020") == warnings("TW") == []
     assert "has 28 deaths" in (real / "reports/index.html").read_text(encoding="utf-8")
 

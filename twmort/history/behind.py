@@ -115,7 +115,7 @@ class Behind:
         """Each offending row. In a release by an earlier version, it has only its check's message."""
         found = self._database.execute("""
             select check_rows.* exclude (check_id), check_id, rule, file, sha256, checks.message as of_check,
-                row ->> 'source' as source, row ->> 'felt_in' as felt_in
+                row ->> 'source' as source, row ->> 'felt_in' as felt_in, row ->> 'with_parts' as with_parts
             from ops.checks
             semi join ops.release using (run_id)
             left join ops.check_rows using (run_id, check_id)
@@ -188,6 +188,8 @@ class Behind:
 
 
 def _is_about(warning: Row, area: str) -> bool:
-    """Whether it is about the area, one that encloses it, or a part that matters to it."""
+    """Whether it is about the area, a part that matters to it, or all of one that encloses it."""
     origin = warning["area_code"] or NATION
-    return origin in upwards(area) or is_felt(area, origin, warning["felt_in"] or NATION)
+    if warning["with_parts"] != "false" and origin in upwards(area):
+        return True
+    return is_felt(area, origin, warning["felt_in"] or NATION)

@@ -63,7 +63,7 @@ def _failures(
 ) -> list[Check]:
     kinds: list[tuple[pl.DataFrame, str | None]] = []
     if rule.local:
-        rows = rows.with_columns(felt_in="area_code")
+        rows = rows.with_columns(felt_in="area_code", with_parts=False)
     for correction in context.accepted:
         if rule.acceptable and correction.rule == rule.rule:
             covered = correction.covers()

@@ -33,10 +33,10 @@ _KINDS = {
     "mountain": (Text("Mountain indigenous", "山地原住民鄉區"), RED),
 }
 _METHOD = Text(
-    "Our small-area estimator, which draws on up to ten years and on similar places. Where "
-    "intervals overlap, the order is uncertain. Taiwan's figure is from its unsmoothed table, "
+    "Our small-area estimator, which draws on up to ten years and on similar places. A year of "
+    "disaster is pooled with the years before it. Where intervals overlap, the order is uncertain. Taiwan's figure is from its unsmoothed table, "
     "which is built alike.",
-    "小區域估計法：借用至多十年的資料及相似地區的資訊。信賴區間重疊者，排名先後並不確定。"
+    "小區域估計法：借用至多十年的資料及相似地區的資訊；重大災害年度與之前數年合併估計。信賴區間重疊者，排名先後並不確定。"
     "全國值取自口徑相同的未修勻生命表。",
 )
 
@@ -134,7 +134,10 @@ def _map(
     method = [
         Text("Our small-area estimator.", "小區域估計法。")
         if of_townships
-        else Text("Counties' annual tables.", "各縣市簡易生命表。"),
+        else Text(
+            "Counties' annual tables. One with very few deaths borrows from the nation's.",
+            "各縣市簡易生命表；死亡人數極少者借用全國的資訊。",
+        ),
         Text("Grey has no figure.", "灰色表示沒有數值。"),
         Text("Kinmen and Matsu are moved closer.", "金門、馬祖的位置經過平移。")
         if atlas.has_insets
