@@ -20,12 +20,10 @@ from twmort import methods
 # Each entry is function:argument.
 MAY_BE_NEGATIVE = """
     *:series *:residuals *:terms *:response *:x *:y *:values *:errors *:normals *:design *_test*:order
-    *:predictor mape:forecast *.hazard:ages gompertz_*:ages kannisto_poisson:ages makeham_poisson:ages
+    *:predictor mape:* *:excluded_years *.hazard:ages gompertz_*:ages kannisto_poisson:ages makeham_poisson:ages
     kernel_rates:ages gompertz_least_squares:hazard
 """
-MAY_BE_INFINITE = (
-    "gompertz_least_squares:hazard *:most_inflation *.life_expectancy:rates *:predictor"
-)
+MAY_BE_INFINITE = "gompertz_least_squares:hazard *:most_inflation *.life_expectancy:rates *:predictor *:fitted_ages"
 ANY_LENGTH = """
     *.hazard:ages *:series *:excluded_years *:breaks *:errors *:terms *:design *:new_ages *:grids
     *:infant_rate *:count *:expected_deaths ljung_box:residuals normality_test:residuals

@@ -246,3 +246,29 @@ def test_ljung_box_has_no_result_from_no_pairs():
     residuals[::5] = np.random.default_rng(1).normal(size=10)
     test = m.ljung_box(residuals, 4)
     assert np.isnan([test.statistic, test.p_value]).all()
+
+
+@pytest.mark.parametrize("scale", [1, 1000, 1e5])
+def test_an_annual_table_of_rates_is_the_same_on_any_scale(scale):
+    ages = m.abridged_ages()
+    rates = np.where(ages < 60, 4, 1) * (0.0003 + 3e-5 * np.exp(0.095 * (ages + 2.5)))
+    table = m.annual_table(rates * scale, scale, ages)
+    plain = m.chiang_table(rates, 1, ages).life_expectancy[0]
+    assert table.life_expectancy[0] == pytest.approx(plain, abs=0.3) and not table.topped_up
+
+
+def test_sound_calls_in_less_usual_forms_are_read():
+    periods = np.arange(36)
+    deaths, fitted = 900.0 + periods % 12, periods < 24
+    assert m.month_mean(deaths=deaths, month=periods % 12, fitted=fitted).expected == pytest.approx(
+        deaths
+    )
+    assert m.weighted_deaths(3, 20.0).value == 60
+    assert m.mape([-1, 2], [-2, 4]) == 50
+    assert m.death_probability([[0.1], [0.2]], [1, 2], 0.5)[1, 1] == pytest.approx(0.4 / 1.3)
+
+
+def test_columns_with_other_ages_are_not_paired_by_position():
+    deaths, people = (pd.Series([9, 20], pd.Index(ages, name="age")) for ages in ([0, 5], [5, 10]))
+    with pytest.raises(ValueError, match="deaths and exposure have different labels for age"):
+        m.standardised_rate(deaths, people * 100, [1, 1])

@@ -143,17 +143,72 @@ def test_the_counties_case_is_refused_for_both_its_faults():
     assert refused == {"09020", "10002"}
 
 
-def test_a_disaster_is_believed():
+def test_a_disaster_is_believed_and_a_year_without_accidents_is_not():
     accidents = deaths(2015).with_columns(cause=pl.lit("accidents"), deaths=DEATHS // 50)
     past = [accidents.with_columns(year=year).select(LAST.columns) for year in YEARS[:-1]]
     quake = changed(accidents, TAITUNG, deaths=DEATHS + 20).select(LAST.columns)
     files = [pl.concat(each, how="vertical_relaxed") for each in ([PAST[1], *past], [LAST, quake])]
     assert doubts([people(), files[0]], [files[1]]) == []
+    # No disaster takes them away.
+    assert {row["causes"] for row in doubts([people(), files[0]], [LAST])} == {"accidents"}
 
 
 def test_a_lasting_change_is_questioned_once():
     moved = [times(causes(year), 2, TAITUNG) for year in YEARS[2:]]
-    assert [row["year"] for row in doubts([causes(2011), causes(2012)], moved)] == [2013]
+    before = [causes(2011), causes(2012)]
+    assert [row["year"] for row in doubts(before, *([each] for each in moved))] == [2013]
+    # The rest of the delivery that brought it is only doubtful.
+    assert {row["year"]: row["holds"] for row in doubts(before, moved)} == {
+        2013: True,
+        2014: False,
+        2015: False,
+    }
+
+
+def test_earlier_years_that_come_later_answer_for_the_gap():
+    spoiled = [times(causes(year), 1.6, TAITUNG) for year in YEARS[:2]]
+    found = doubts(list(map(causes, YEARS[2:])), spoiled)
+    assert {(row["file"], row["holds"]) for row in found} == {("2a.csv", True), ("2b.csv", True)}
+
+
+def test_a_series_that_changes_in_every_year_is_set_against_the_one_it_replaces():
+    found = doubts(PAST, [times(PAST[1], 1.5, TAITUNG)])
+    assert brief(found) == {("beyond_belief", "2a.csv", TAITUNG, "total")} and len(found) == 4
+    assert (
+        doubts([people(), times(PAST[1], 1 + (pl.col("year") == 2013), TAITUNG)], [PAST[1]]) == []
+    )
+
+
+def test_more_girls_than_boys_show_swapped_sexes():
+    true = times(people(), 1 + 0.08 * (pl.col("sex") == "male"), column="population")
+    assert doubts([true]) == []
+    assert {(row["kind"], row["holds"]) for row in doubts([sexes_swapped(true, TAIPEI)])} == {
+        ("sexes_swapped", True)
+    }
+
+
+def test_a_file_of_some_causes_is_not_expected_to_have_all_deaths():
+    assert doubts(PAST, [LAST.filter(cause="stroke")]) == []
+
+
+def test_months_that_are_all_too_high_show_in_their_year():
+    def months(year, level):
+        rows = [
+            (year, m, TAIPEI, level + (7 * m + year) % 31, 900 + m + year % 7) for m in range(1, 13)
+        ]
+        return to_csv("year,month,area_code,deaths,births", rows)
+
+    (found,) = doubts([months(year, 1500) for year in YEARS[:-1]], [months(2015, 2150)])
+    assert (found["file"], found["month"], found["holds"]) == ("2a.csv", None, True)
+
+
+def test_deaths_may_not_repeat_while_the_people_change():
+    copies = [causes(2012).with_columns(year=year) for year in (2012, 2013, 2014)]
+    found = doubts([people(), causes(2011), *copies])
+    assert {(row["year"], row["kind"]) for row in found} == {
+        (2013, "repeated_period"),
+        (2014, "repeated_period"),
+    }
 
 
 def test_a_model_population_may_stand_still():

@@ -286,3 +286,11 @@ OFFICIAL = "measure,year,area_code,sex,cause,value\nsdr,2010,TW,both,all,400\n"
 )
 def test_official_figures_have_their_own_rules(rule, files):
     assert {(check.suite, check.rule) for check in failures(files)} == {("official_figures", rule)}
+
+
+def test_an_area_whose_ages_end_early_has_no_hole_above_them():
+    short = [*GROUPS[:-5], (65, None)]
+    files = (
+        deaths_csv(areas=["63000"]) + deaths_csv(areas=["64000"], groups=short).partition("\n")[2]
+    )
+    assert "missing_block" not in {check.rule for check in failures([files])}

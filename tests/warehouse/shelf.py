@@ -65,7 +65,7 @@ class Shelf:
             return checks, None
         staging = Staging(sources, self.settings)
         checks += run_suite(load_suite("across_sources"), staging.view, context)
-        doubts = unvouched(tallies_by_area(staging), context)
+        doubts = unvouched(tallies_by_area(staging), sources, context)
         checks += run_suite(load_suite("belief"), lambda _: doubts, context)
         return checks, None if any(check.stops for check in checks) else _sorted(staging.core())
 

@@ -15,6 +15,7 @@ from twmort.methods.arguments import common_shape, numbers, positive, sexes
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.borrowing import (
+    ENOUGH_DEATHS,
     GROUP_OF,
     GROUPS,
     SINGLE,
@@ -71,7 +72,8 @@ def annual_table(
 
     `reference` has a larger population's rates at ages 0, 1, 2, 3, 4, 5-9, ... 80-84 and 85 and over.
     Ages 1 to 19 then follow it, at a level of their own. Any other closed group with under ten deaths
-    is topped up from it, or without it from a model schedule. No q is under 1e-5.
+    is topped up from it, or without it from a model schedule, unless the deaths are rates or scaled
+    counts. No q is under 1e-5.
 
     Standard errors are Chiang's, from the unsmoothed abridged table.
 
@@ -98,7 +100,8 @@ def annual_table(
     observed = chiang_table(
         regroup(d, GROUPS, abridged), regroup(n, GROUPS, abridged), abridged, sex
     )
-    steadied = steadied_rates(d, n, sex, standard)
+    times = _as_counts(d, n) if standard is None else 1.0
+    steadied = steadied_rates(d * times, n * times, sex, standard)
     rates = steadied.rates
     rates[..., -1] = 1 / observed.life_expectancy[..., -1]
     enough = d[..., (GROUPS >= 60) & (GROUPS < 80)].sum(axis=-1) >= GOMPERTZ_MIN_DEATHS
@@ -112,6 +115,18 @@ def annual_table(
         gompertz=gompertz,
         topped_up=steadied.topped_up,
     )
+
+
+def _as_counts(deaths: Floats, exposure: Floats) -> Floats:
+    """What rates or scaled counts are multiplied by, so that no group passes for a sparse one.
+
+    They are known by fractions on an even exposure, or by a value under a half.
+    """
+    d, n = deaths[..., GROUPS >= 5], exposure[..., GROUPS >= 5]
+    least = np.where(deaths > 0, deaths, np.inf).min(axis=-1)
+    is_rate = (np.ptp(n, axis=-1) == 0) & (d % 1 > 0).any(axis=-1)
+    is_scaled = is_rate | ((d > 0) & (d < 0.5)).any(axis=-1)
+    return np.where(is_scaled, np.maximum(2 * ENOUGH_DEATHS / least, 1.0), 1.0)[..., None]
 
 
 def graduated_table(

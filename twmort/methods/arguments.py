@@ -82,8 +82,8 @@ def whole_numbers(name: str, value: object, least: float = -np.inf, most: float 
 
 
 def calendar_years(name: str, value: object) -> Ints:
-    """Whole years. A date written as a number, such as 20200101, is refused."""
-    return whole_numbers(name, value, 0, 9999)
+    """Whole years, from any origin. A date written as a number, such as 20200101, is refused."""
+    return whole_numbers(name, value, -9999, 9999)
 
 
 def number(name: str, value: object, least: float = -np.inf, most: float = np.inf) -> float:
@@ -189,7 +189,7 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        raise ValueError(f"the leading axes do not match: {_listed(shapes)}") from None
+        raise ValueError(f"the axes do not match: {_listed(shapes)}") from None
 
 
 def aligned(**named: _Array) -> list[_Array]:
@@ -220,7 +220,7 @@ def counts(**named: ArrayLike) -> list[Floats]:
 
 
 def in_one_order(**named: object) -> None:
-    """Refuse pandas columns that have the same labels in different orders.
+    """Refuse pandas columns that have the same labels in different orders, or other labels of one name.
 
     Values are paired by position, which is not what pandas itself would do with these. An index of
     integers without a name holds only row numbers, and is ignored.
@@ -230,7 +230,11 @@ def in_one_order(**named: object) -> None:
         for place, index in enumerate(getattr(value, "axes", ())[::-1]):
             if index.name is not None or index.dtype.kind not in "iu":
                 other, first = seen.setdefault(index.name or place, (name, index))
-                if not first.equals(index) and set(first) == set(index):
+                if first.equals(index):
+                    continue
+                if index.name is not None and len(first) == len(index) and set(first) != set(index):
+                    raise ValueError(f"{other} and {name} have different labels for {index.name}")
+                if set(first) == set(index):
                     labels = index.name or "their labels"
                     raise ValueError(f"{other} and {name} have {labels} in different orders")
 

@@ -157,7 +157,9 @@ def _by_period(name: str, value: ArrayLike, periods: int) -> Floats:
 
 
 def _month_effects(month: ArrayLike, periods: int) -> Floats:
-    months = one_each("month", whole_numbers("month", month, 1, 12), periods, "deaths")
+    months = one_each("month", whole_numbers("month", month, 0, 12), periods, "deaths")
+    if 0 in months and 12 in months:
+        raise ValueError("month must run from 1 to 12, or from 0 to 11")
     return np.asarray(np.eye(12)[months - 1])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid, regroup
-from twmort.methods.arguments import choice, whole_number, whole_numbers
+from twmort.methods.arguments import choice, numbers, whole_number, whole_numbers
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
 from twmort.methods.at_risk import deaths_and_exposure
 from twmort.methods.chiang import chiang_table
@@ -77,7 +77,9 @@ def closed_table(
         whole_number("from_age", from_age),
         whole_number("open_age", open_age, 0, 200),
     )
-    span = whole_numbers("fitted_ages", fitted_ages, 0)
+    # Infinity stands for every age from the first.
+    span = numbers("fitted_ages", fitted_ages, 0, infinite=True)
+    span = whole_numbers("fitted_ages", np.minimum(span, 999))
     if span.shape != (2,):
         raise ValueError("fitted_ages must be a first and a last age")
     if from_age not in grid or from_age > open_age:

@@ -6,7 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twmort.methods.ages import age_grid
-from twmort.methods.arguments import as_array, counts, number, numbers, per_table, positive, sexes
+from twmort.methods.arguments import (
+    as_array,
+    common_shape,
+    in_one_order,
+    number,
+    numbers,
+    per_table,
+    positive,
+    sexes,
+)
 from twmort.methods.arrays import Floats, Ints, ratio, sum_from
 from twmort.methods.results import Result
 
@@ -65,7 +74,13 @@ def years_lived_by_the_dead(rates: Floats, ages: Ints, sex: ArrayLike = "both") 
 
 def death_probability(rate: ArrayLike, width: ArrayLike, years_lived: ArrayLike) -> Floats:
     """q = n m / (1 + (n - a) m), at most 1, for groups n years wide where the dead lived a years."""
-    m, n, a = counts(rate=rate, width=positive("width", width), years_lived=years_lived)
+    in_one_order(rate=rate, width=width, years_lived=years_lived)
+    m, n, a = (
+        numbers("rate", rate, 0),
+        positive("width", width),
+        numbers("years_lived", years_lived, 0),
+    )
+    common_shape(rate=m.shape, width=n.shape, years_lived=a.shape)
     if (a > n).any():
         raise ValueError("years_lived must not exceed width")
     return probability_of(m, n, a)

@@ -50,7 +50,7 @@ def ljung_box(residuals: ArrayLike, lag: int, fitted_coefficients: int = 0) -> L
 def mape(forecast: ArrayLike, actual: ArrayLike) -> float:
     """Mean of |forecast - actual| / actual, in per cent, over the cells with an actual above zero."""
     predicted, truth = aligned(
-        forecast=numbers("forecast", forecast), actual=numbers("actual", actual, 0)
+        forecast=numbers("forecast", forecast), actual=numbers("actual", actual)
     )
     scored = truth > 0
     return (

@@ -90,8 +90,11 @@ def lifetime_earnings_lost(
 
 def weighted_deaths(deaths: ArrayLike, weights: ArrayLike, confidence: float = 0.95) -> Estimate:
     """sum(w d), with Dobson's limits on the deaths that carry any weight. The weights count as exact."""
-    d, w = counts(deaths=deaths, weights=weights)
-    if with_axes("deaths", as_array("deaths", deaths), "age").shape[-1] != d.shape[-1]:
+    d, w = map(np.atleast_1d, counts(deaths=deaths, weights=weights))
+    if (
+        with_axes("deaths", np.atleast_1d(as_array("deaths", deaths)), "age").shape[-1]
+        != d.shape[-1]
+    ):
         raise ValueError("deaths must have a value for each age of weights")
     total = w.sum(axis=-1)
     some = np.where(total[..., None] > 0, w, 1.0)

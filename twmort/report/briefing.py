@@ -134,7 +134,8 @@ def _findings(release: Release, county: str, rates: list[Row]) -> list[Block]:
                     "{years}平均壽命與全國無顯著差異。",
                 ),
             }[gap.sign].fill(
-                years=years(own[0]["first_year"], own[0]["year"]), size=number(abs(gap.years), 2)
+                years=years(own[0]["first_year"], own[0]["year"]),
+                size=marked(own[0] | {"gap": abs(gap.years)}, "gap", 2),
             )
         )
     tested = [r for r in headline.leading(only(rates, sex="both"), _TESTED) if r["smr"] is not None]

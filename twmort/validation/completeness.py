@@ -151,6 +151,13 @@ def holes(delivered: Delivered) -> pl.DataFrame:
     ]
     if "cause" in rows.columns:
         blocks.append(pl.col("cause").replace("all", None))
+    # An open group that starts earlier holds the oldest band too.
+    ends_early = (
+        rows.filter(pl.col("age_width").is_null(), pl.col("age") < 80)
+        .select(*file, "area_code", "age")
+        .join(pl.DataFrame({"block": ["65 to 79", "80 and over"], "start": [65, 80]}), how="cross")
+        .filter(pl.col("age") < pl.col("start"))
+    )
     found = []
     for block in blocks:
         seen = (
@@ -171,7 +178,8 @@ def holes(delivered: Delivered) -> pl.DataFrame:
             .join(seen, [*file, "area_code", "block"], "anti")
             .select(*file, "area_code", "block", unseen_deaths=deaths * pl.col("share"))
         )
-    return pl.concat(found).sort(*file, "area_code", "block")
+    keys = [*file, "area_code", "block"]
+    return pl.concat(found).join(ends_early, keys, "anti").sort(keys)
 
 
 def _summed(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

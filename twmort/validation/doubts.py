@@ -8,8 +8,10 @@ import polars as pl
 
 from twmort.validation.belief import question
 from twmort.validation.belief.doubt import AMOUNTS
+from twmort.validation.belief.revisions import replaced_totals
 from twmort.validation.belief.tallies import tallies_by_area, tallies_of_other
 from twmort.validation.findings import Context
+from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.journal import Check
 from twmort.warehouse.staging import Staging
@@ -49,9 +51,15 @@ class Tallies:
         return found
 
 
-def unvouched(tallied: dict[str, pl.DataFrame], context: Context) -> pl.DataFrame:
+def unvouched(tallied: dict[str, pl.DataFrame], sources: Sources, context: Context) -> pl.DataFrame:
     """The suite's view."""
-    found = question(tallied, [file.name for file in context.files])
+    counts = (each for each in sources.datasets if each.dataset.by_area)
+    replaced = {
+        each.dataset.name: replaced_totals(each)
+        for each in counts
+        if not each.slices["latest"].all()
+    }
+    found = question(tallied, [file.name for file in context.files], replaced)
     for each in (each for each in context.accepted if each.rule in _ON_AMOUNTS):
         covered = found.select(each.covers()).to_series()
         covered |= found.with_columns(area_code="felt_in").select(each.covers()).to_series()

@@ -107,7 +107,7 @@ def _across_datasets(staging: YearlyStaging, context: Context, basis: Any) -> li
         tallies.add(staged, years)
     whole = cache(staging.whole)
     hearing.put_the_rest(lambda name: whole().view(name))
-    belief.put_the_rest(lambda _: unvouched(tallies.finish(), context))
+    belief.put_the_rest(lambda _: unvouched(tallies.finish(), staging.sources, context))
     docket.judge()
     return hearing.results(order=OF_ONE_YEAR) + belief.results()
 

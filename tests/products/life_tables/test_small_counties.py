@@ -226,3 +226,13 @@ def test_counts_that_cannot_be_a_populations_borrow_nothing(county, reason):
     mart, skipped = publish(counts("TW", 1e5), county, names=("life_table", "decennial"))
     assert set(mart["life_table"]["area_code"]) == {"TW"}
     assert reason in skipped["life_table", PENGHU]
+
+
+def test_a_county_without_infant_boys_has_no_decennial_table_in_which_none_die():
+    empty = (pl.col("age") == 0) & (pl.col("sex") == "male")
+    county = counts("09007", 60).with_columns(
+        pl.when(~empty).then(name).otherwise(0.0).alias(name) for name in ("exposure", "deaths")
+    )
+    made, skipped = publish(counts("TW", 100_000), county, names=("life_table", "decennial"))
+    assert made["life_table"]["death_probability"].min() > 1e-5
+    assert "sex male has too few" in skipped["decennial", "09007"]

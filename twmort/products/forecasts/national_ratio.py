@@ -3,6 +3,7 @@
 import numpy as np
 
 from twmort.methods.arrays import Floats, ratio
+from twmort.methods.borrowing import middles
 from twmort.methods.experience import Experience
 from twmort.methods.mortality_forecast import MortalityForecast
 from twmort.methods.small_area import small_area_rates
@@ -22,8 +23,7 @@ def forecast_by_ratio(
         for each in (data.deaths, data.exposure, data.exposure * national_rates)
     )
     standard = np.where(expected > 0, ratio(expected, exposure), np.exp(nation.log_rates[:1]))
-    middles = data.ages + np.diff(data.ages, append=data.ages[-1] + 10) / 2
-    fit = small_area_rates(deaths, exposure, standard, middles)
+    fit = small_area_rates(deaths, exposure, standard, middles(data.ages))
     level, (draws, horizon, _) = np.log(fit.rates / standard[0]), nation.draws.shape
     errors = random.multivariate_normal(level, fit.log_covariance, draws, method="eigh")
     since = data.years[-1] - data.years[used].mean() + np.arange(1, horizon + 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from twmort.methods.ages import move_to, populated_neighbour
 from twmort.methods.arrays import Floats, Ints, ratio
+from twmort.methods.borrowing import middles
 from twmort.methods.both_sexes import with_both_sexes_rates
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.lee_carter_likelihood import lee_carter_partial_smr
@@ -85,12 +86,11 @@ def _small_area(given: Evidence) -> Floats:
     A disaster is judged for the group, and both sexes' rates are made from men's and women's.
     """
     standards = given.reference_rates[..., None, :]
-    middles = given.ages + np.diff(given.ages, append=given.ages[-1] + 10) / 2
     d, n = given.yearly_deaths[..., :2, :, :], given.yearly_exposure[:2]
     disaster = disaster_years(
         d.sum(axis=-3, keepdims=True), given.yearly_exposure[2:], standards[..., 2:, :, :]
     )
-    fit = small_area_rates(d, n, standards[..., :2, :, :], middles, disaster=disaster)
+    fit = small_area_rates(d, n, standards[..., :2, :, :], middles(given.ages), disaster=disaster)
     rates = fit.history[..., -given.pooled_years :, :].mean(axis=-2)
     return with_both_sexes_rates(rates, given.exposure[:2])
 

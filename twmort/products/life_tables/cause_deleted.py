@@ -33,6 +33,7 @@ from twmort.reference.causes import OTHER
 FEW_IN_OPEN_GROUP = 100
 # In years: three times what cancer costs the nation. Only the remainder of a short list can gain more.
 LARGEST_GAIN = 12
+_ROUNDING = 1e-11
 
 
 def compute(inputs: Inputs) -> Result:
@@ -50,11 +51,14 @@ def compute(inputs: Inputs) -> Result:
             continue
         table, fallback = without(inputs, whole, kept)
         q = table.death_probability
+        gain = (table.life_expectancy[..., 0] - whole.table.life_expectancy[:, :1]).ravel()
+        # Graduating again can outweigh a rare cause's deaths.
+        fallback = np.where(gain < -_ROUNDING, "few_deaths", fallback.ravel())
         rows = cells.with_columns(
             life_expectancy=table.life_expectancy[..., 0].ravel(),
-            gain=(table.life_expectancy[..., 0] - whole.table.life_expectancy[:, :1]).ravel(),
+            gain=np.where(np.abs(gain) < _ROUNDING, 0.0, gain),
             reliability=pl.when(pl.col("reliability") == "reliable")
-            .then(pl.Series(fallback.ravel()))
+            .then(pl.Series(fallback))
             .otherwise("reliability"),
             death_probabilities=pl.Series(
                 q[..., :-1].reshape(cells.height, -1).astype(np.float32)

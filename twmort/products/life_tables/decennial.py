@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from twmort.methods import chiang_table, regroup
-from twmort.methods.adjusted_tables import with_both_between
+from twmort.methods.adjusted_tables import LEAST_PROBABILITY, with_both_between
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats, ratio
 from twmort.methods.borrowing import (
@@ -130,7 +130,7 @@ def _add_tables(
     tables = long_frame(
         [about, {"sex": SEXES}],
         reliability=np.select(list(reasons.values()), list(reasons), "reliable")[..., 0],
-        usable=(e0 >= PLAUSIBLE[0]) & (e0 <= PLAUSIBLE[1]),
+        usable=(e0 >= PLAUSIBLE[0]) & (e0 <= PLAUSIBLE[1]) & (q0.round(12) >= LEAST_PROBABILITY),
         topped_up=steadied.topped_up,
     )
     tables = tables.with_columns(with_note(YOUNG_FROM_NATION, pl.lit(reference is not None)))

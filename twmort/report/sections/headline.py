@@ -105,8 +105,14 @@ def _deaths(release: Release, area: str) -> list[Card]:
             against = _AGAINST.fill(nation=number(nation["sdr"], 1), gap=gap)
             sign = (row["sdr_lower"] > nation["sdr"]) - (row["sdr_upper"] < nation["sdr"])
             rates += [against, verdict(sign, higher_is_better=False)]
+    doubted = "doubts" in row
     return [
-        Card(DEATHS, number(row["deaths"]), Text("", "人"), counts),
+        Card(
+            DEATHS,
+            number(row["deaths"]) + MARK * doubted,
+            Text("", "人"),
+            [*counts, *[_flag(row)] * doubted],
+        ),
         Card(SDR, marked(row, "sdr", 1), Text("per 100,000", "／十萬人"), [*rates, _flag(row)]),
     ]
 

@@ -149,8 +149,10 @@ def county_trend(release: Release, county: str) -> Block:
         YEARS_WITH_INTERVALS,
         Text(
             "Annual tables on the deaths of the year and up to two before it, with Chiang's "
-            "intervals. Taiwan's line is the mean of its figures for the same years.",
-            "簡易生命表，合併當年及前兩年的死亡數，信賴區間採 Chiang 法；全國為同期間各年的平均值。",
+            "intervals. With very few deaths, a table and its interval borrow from the nation's. "
+            "Taiwan's line is the mean of its figures for the same years.",
+            "簡易生命表，合併當年及前兩年的死亡數，信賴區間採 Chiang 法；"
+            "死亡人數極少者借用全國的資訊；全國為同期間各年的平均值。",
         ),
         TABLE,
         rows,

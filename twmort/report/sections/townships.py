@@ -34,7 +34,8 @@ _KINDS = {
 }
 _METHOD = Text(
     "Our small-area estimator, which draws on up to ten years and on similar places. A year of "
-    "disaster is pooled with the years before it. Where intervals overlap, the order is uncertain. Taiwan's figure is from its unsmoothed table, "
+    "disaster is pooled with the years before it. Where intervals overlap, "
+    "the order is uncertain. Taiwan's figure is from its unsmoothed table, "
     "which is built alike.",
     "小區域估計法：借用至多十年的資料及相似地區的資訊；重大災害年度與之前數年合併估計。信賴區間重疊者，排名先後並不確定。"
     "全國值取自口徑相同的未修勻生命表。",

@@ -11,10 +11,11 @@ from twmort.validation.belief.chance import Grade
 from twmort.validation.belief.doubt import Doubt
 from twmort.validation.belief.other_sources import OtherSources
 from twmort.validation.belief.past import Past
-from twmort.validation.belief.population import against_people, more_women_than_men
+from twmort.validation.belief.population import against_nature, against_people
 from twmort.validation.belief.reach import felt_in, located
 from twmort.validation.belief.repeats import repeats
-from twmort.validation.belief.tallies import Series, all_series
+from twmort.validation.belief.revisions import revisions
+from twmort.validation.belief.tallies import Series, all_series, by_year
 
 _VIEW = pl.Schema(
     {
@@ -36,9 +37,13 @@ _VIEW = pl.Schema(
 )
 
 
-def question(tallied: Mapping[str, pl.DataFrame], file_names: Sequence[str]) -> pl.DataFrame:
-    """A row for each doubt, the gravest first. `tallied` has each dataset's tallies."""
-    found, expected = _doubts(list(all_series(tallied)))
+def question(
+    tallied: Mapping[str, pl.DataFrame],
+    file_names: Sequence[str],
+    replaced: Mapping[str, pl.DataFrame] | None = None,
+) -> pl.DataFrame:
+    """A row for each doubt, the gravest first. By dataset: its tallies, and its `replaced_totals`."""
+    found, expected = _doubts(list(all_series(tallied)), replaced or {})
     doubts = sorted(
         located(found), key=lambda each: (-each.departure.grade, -each.departure.misplaced)
     )
@@ -55,16 +60,28 @@ def _registered_to(deaths: pl.DataFrame | None) -> dict[object, str]:
     return {year: AREAS[area].level for year, area in finest.rows()}
 
 
-def _doubts(every: list[Series]) -> tuple[list[Doubt], dict[Series, Floats]]:
+def _doubts(
+    every: list[Series], replaced: Mapping[str, pl.DataFrame]
+) -> tuple[list[Doubt], dict[Series, Floats]]:
     """With the totals that each series' past leads one to expect."""
     deaths = [each for each in every if each.subject == "deaths" and each.tally.by_age is not None]
     certain = list(repeats(every))
-    certain += [doubt for each in deaths if not each.is_part for doubt in more_women_than_men(each)]
+    certain += [doubt for each in every if not each.is_part for doubt in against_nature(each)]
     held = _units(certain, Grade.HELD)
     pasts = {each: Past(each, [unit for series, unit in held if series is each]) for each in every}
+    for each in (each for each in every if each.is_monthly):
+        # A fault that lasts all year is too small for any one month to show.
+        doubted = [doubt for doubt in (*certain, *pasts[each].doubts) if doubt.series is each]
+        yearly = by_year(each, without=[doubt.unit for doubt in doubted])
+        pasts |= {yearly: Past(yearly)} if yearly.tally.total.size else {}
     expected = {each: past.expected for each, past in pasts.items()}
-    others = OtherSources(expected)
-    own = [doubt for past in pasts.values() for doubt in _unless_borne_out(past.doubts, others)]
+    others = OtherSources({each: due for each, due in expected.items() if not each.is_monthly})
+    # Parents register their children where the grants are, so a county's year of births can double.
+    judged = [each for each in pasts if each in every or each.subject != "births"]
+    own = [doubt for each in judged for doubt in pasts[each].doubts]
+    for each in (each for each in every if each.dataset.name in replaced):
+        own += revisions(each, replaced[each.dataset.name])
+    own = list(_unless_borne_out(own, others))
 
     # Another source says more than the past does, unless it is in question itself.
     questioned = _units([*certain, *own], Grade.DOUBTFUL)
@@ -112,8 +129,10 @@ def _row(doubt: Doubt, felt: str, file_names: Sequence[str]) -> tuple[object, ..
     series, found = doubt.series, doubt.departure
     unit = series.units.row(int(doubt.unit), named=True)
     area, against = AREAS[unit["area_code"]], doubt.against
-    if doubt.other and doubt.other.is_stock != series.is_stock:
-        against += f" ({file_names[doubt.other.units['file_id'][int(doubt.other_unit)]]})"
+    if doubt.other:
+        other = file_names[doubt.other.units["file_id"][int(doubt.other_unit)]]
+        is_people = series.is_stock and not doubt.other.is_stock
+        against += f" (set against the deaths in {other})" if is_people else f" ({other})"
     problem = (
         f"in {series.period(doubt.unit)} {area.name} ({area.area_code}) has {found.came}, where "
         f"{against} would suggest {found.due}. {found.mistake}"

@@ -29,6 +29,7 @@ _YEARLY_SLACK = (0.03, 0.15)
 _EXPLAINS = 0.8
 # A part that moves its whole by more than this puts the whole in question too.
 MATERIAL = 0.02
+ACCIDENTS = CAUSES.index("accidents")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Terms:
     than those that the expectation comes from, which is `usual` up to that many.
 
     `cause_trend` is how the other areas' deaths from each cause have changed. Where the causes
-    have been redefined and no other area can show how, it is NaN.
+    have been redefined and no other area can show how, it is NaN. `accidents` are the deaths
+    that may be expected of that cause.
     """
 
     subject: str
@@ -47,6 +49,7 @@ class Terms:
     usual: float = 0.0
     cause_trend: Floats | float = 1.0
     by_age: bool = True
+    accidents: Floats | None = None
 
 
 def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list[Departure]]:
@@ -82,6 +85,9 @@ def departures(observed: Tally, expected: Tally, terms: Terms) -> dict[int, list
         compared = ~np.isin(CAUSES, SUDDEN_CAUSES) & ~np.isnan(terms.cause_trend)
         compared = compared & seen.any(axis=1)[:, None] & due.any(axis=1)[:, None]
         trends = (1.0, np.nan_to_num(terms.cause_trend, nan=1.0))
+        if terms.accidents is not None:
+            due[:, ACCIDENTS], compared[:, ACCIDENTS] = terms.accidents, seen.any(axis=1)
+            trends = (1.0, np.where(np.arange(len(CAUSES)) == ACCIDENTS, 1.0, trends[1]))
         grades = np.minimum(
             *(grade(seen, due * each, _CAUSE_LIMITS, noise, drift) for each in trends)
         )
@@ -155,7 +161,9 @@ def _parts(
             replace(
                 found,
                 kind=kind,
-                mistake=f"Rows are probably missing, counted twice, or coded to another {kind}",
+                mistake=f"Rows are probably missing, or coded to another {kind}"
+                if observed[unit, part] < expected[unit, part]
+                else f"Rows are probably counted twice, or belong to another {kind}",
                 sex=SEXES[part] if kind == "sex" else None,
                 causes=(CAUSES[part],) if kind == "cause" else (),
             ),

@@ -47,8 +47,10 @@ def about(count: float) -> str:
 
 def likely_scale(ratio: float) -> str:
     """The mistake that most often makes a count this many times what it should be."""
-    power = round(log10(max(ratio, 1e-9)))
-    if power and abs(log10(max(ratio, 1e-9)) - power) < 0.15:
+    if not 1e-6 < ratio < 1e6:
+        return "One of the two counts is probably missing"
+    power = round(log10(ratio))
+    if power and abs(log10(ratio) - power) < 0.15:
         unit = {1: "tens", 2: "hundreds", 3: "thousands", 4: "ten thousands"}.get(-power)
         return (
             f"The counts are probably in {unit}"

@@ -21,13 +21,12 @@ _KEYS = ["year", "month", "area_code"]
 
 
 class OtherSources:
-    """`expected` has, for each series, the totals that its own past leads one to expect."""
+    """`expected` has, for each series that is not by month, the totals that its own past leads one to expect."""
 
     def __init__(self, expected: Mapping[Series, Floats]) -> None:
         self.doubts: list[Doubt] = []
         self.borne_out: set[tuple[Series, int]] = set()
-        yearly = (_by_year(*each) for each in expected.items() if not each[0].is_part)
-        whole = {series: totals for series, totals in yearly if totals.size}
+        whole = {series: due for series, due in expected.items() if not series.is_part}
         for first, second in combinations(whole, 2):
             if (first.subject, first.is_stock) == (second.subject, second.is_stock):
                 self._compare((first, second), (whole[first], whole[second]))
@@ -39,14 +38,18 @@ class OtherSources:
         for series, own in zip(pair, units, strict=True):
             self.borne_out |= {(series, unit) for unit in own[gap < _AGREE].tolist()}
 
-        # The one that is further from its own past answers for it, or else the one that came later.
+        # The one that has strayed from its own past answers for it, or else the one that came later.
         strays = [
-            np.where(np.isnan(due[own]), gap / 2, np.abs(np.log((total + 1) / (due[own] + 1))))
+            np.abs(np.log((total + 1) / (due[own] + 1)))
             for total, due, own in zip(totals, expected, units, strict=True)
         ]
+        strayed = [(each > gap / 2) & (gap >= _AGREE) for each in strays]
         came = [s.units["delivery"].to_numpy()[own] for s, own in zip(pair, units, strict=True)]
-        is_clear = (gap >= _AGREE) & (strays[0] != strays[1])
-        first_at_fault = np.where(is_clear, strays[0] > strays[1], came[0] > came[1])
+        first_at_fault = np.select(
+            [strayed[0] != strayed[1], came[0] != came[1]],
+            [strayed[0], came[0] > came[1]],
+            np.nan_to_num(strays[0], nan=np.inf) > np.nan_to_num(strays[1], nan=np.inf),
+        )
         for side, chosen in enumerate((first_at_fault, ~first_at_fault)):
             self.doubts += _against(
                 pair[side], units[side][chosen], pair[1 - side], units[1 - side][chosen]
@@ -62,9 +65,7 @@ def _against(series: Series, units: Ints, other: Series, others: Ints) -> Iterat
     theirs = other.tally.take(others)
     expected = Tally(theirs.total, theirs.by_age, None, theirs.bounds)
     for position, found in departures(series.tally.take(units), expected, terms).items():
-        source = other.units["source"][int(others[position])]
-        basis = " by registration" if "registration" in other.name else ""
-        against = f"the count{basis} in {source}"
+        against = "the count by registration" if "registration" in other.name else "another source"
         yield from (
             Doubt(series, units[position], each, against, other, others[position]) for each in found
         )
@@ -77,20 +78,3 @@ def _in_both(first: Series, second: Series) -> tuple[Ints, Ints]:
     )
     both = left.join(right, _KEYS, maintain_order="left")
     return both["index"].to_numpy(), both["index_right"].to_numpy()
-
-
-def _by_year(series: Series, expected: Floats) -> tuple[Series, Floats]:
-    """Whole years of a series by month, each under the file that came last."""
-    if not series.is_monthly:
-        return series, expected
-    years = (
-        series.units.with_columns(total=series.tally.total, expected=expected)
-        .sort("delivery", "month")
-        .group_by("year", "area_code")
-        .agg(pl.exclude("total", "expected").last(), pl.col("total", "expected").sum(), pl.len())
-        .filter(len=12)
-        .with_columns(month=pl.lit(None, pl.Int8))
-        .sort("year", "area_code")
-    )
-    yearly = Series(series.dataset, series.name, years, Tally(years["total"].to_numpy()))
-    return yearly, years["expected"].to_numpy()

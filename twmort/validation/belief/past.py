@@ -9,7 +9,8 @@ import polars as pl
 from twmort.datasets.belief import Limits
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.reference.causes import CAUSES, series_breaks
-from twmort.validation.belief.departures import Terms, departures
+from twmort.validation.belief.chance import Grade
+from twmort.validation.belief.departures import ACCIDENTS, Terms, departures
 from twmort.validation.belief.doubt import AMOUNTS, Doubt
 from twmort.validation.belief.tallies import Series, Tally
 
@@ -27,6 +28,8 @@ _FURTHEST_YEARS = 5
 _AGEING_YEARS = 2
 # What so many areas of so many people have in common is a trend.
 _FEWEST_AREAS, _FEWEST_COUNTED = 5, 30
+# No disaster has multiplied the accidents of most areas by this.
+_NO_DISASTER = 1.8
 
 
 class Past:
@@ -55,6 +58,7 @@ class Past:
             for step in (1, -1)
         )
         self.expected = np.full(units.height, np.nan)
+        self._beyond_belief: set[int] = set()
         self._set_aside: dict[str, Ints] = {}
         self.doubts: list[Doubt] = []
         starts = np.flatnonzero(np.diff(self._time)) + 1
@@ -68,8 +72,11 @@ class Past:
         doubts = self._compare(units[has_past], past[has_past], record=True)
         for unit, doubt in doubts.items():
             last, about_amount = self._before[unit], doubt[0].departure.kind in AMOUNTS
+            earlier = past[units == unit][0]
             if about_amount and not self._sound[last] and self._agrees(unit, np.array([last])):
-                self._lasts(unit, past[units == unit][0])
+                self._goes_on(doubt, last, earlier)
+            elif self._deliveries[earlier[0]] > self._deliveries[unit]:
+                self._blame_the_newer(unit)
             elif not (about_amount and self._returns(unit)):
                 self._keep(doubt)
 
@@ -89,6 +96,26 @@ class Past:
     def _agrees(self, unit: int, others: Ints) -> bool:
         return not self._compare(np.array([unit]), others[None])
 
+    def _goes_on(self, doubts: list[Doubt], last: int, earlier: Ints) -> None:
+        """What was beyond belief stays doubtful for the rest of its year and its delivery."""
+        unit = doubts[0].unit
+        together = any(each[unit] == each[last] for each in (self._deliveries, self._years))
+        if together and last in self._beyond_belief:
+            self._beyond_belief.add(unit)
+            self._keep(
+                [replace(d, departure=replace(d.departure, grade=Grade.DOUBTFUL)) for d in doubts]
+            )
+        else:
+            self._lasts(unit, earlier)
+
+    def _blame_the_newer(self, unit: int) -> None:
+        """Periods that were delivered after the one that follows them answer for the gap."""
+        newer = self._neighbours(np.array([unit]), self._before, 12 * _FURTHEST_YEARS)[0]
+        newer = newer[(newer >= 0) & (self._deliveries[newer] > self._deliveries[unit])]
+        for doubts in self._compare(newer, np.full((newer.size, 1), unit), record=True).values():
+            self._keep(doubts)
+        self._lasts(unit, np.array([unit]))
+
     def _lasts(self, unit: int, earlier: Ints) -> None:
         """Set aside the past from before the change."""
         self._set_aside[self._series.area(unit)] = earlier
@@ -107,6 +134,8 @@ class Past:
 
     def _keep(self, doubts: list[Doubt]) -> None:
         self.doubts += doubts
+        if doubts[0].departure.grade >= Grade.HELD:
+            self._beyond_belief.add(doubts[0].unit)
         self._sound[doubts[0].unit] = False
 
     def _neighbours(self, units: Ints, links: Ints, wanted: int) -> Ints:
@@ -146,6 +175,7 @@ class Past:
             1 if series.is_stock else (_PERIODS_AVERAGED + 1) / 2,
             self._cause_trend(units, observed, expected, span.min(), span.max()),
             by_age=not series.is_stock or np.median(np.abs(later)) <= _AGEING_YEARS,
+            accidents=self._accidents(units, others),
         )
         return {
             units[position]: [
@@ -154,6 +184,26 @@ class Past:
             ]
             for position, found in departures(observed, expected, terms).items()
         }
+
+    def _accidents(self, units: Ints, others: Ints) -> Floats | None:
+        """Any number may be a disaster's, but for one below all the others, or a rise in most areas."""
+        if self._tally.by_cause is None:
+            return None
+        seen, before = (
+            self._tally.by_cause[each, ACCIDENTS].sum(axis=-1, dtype=float)
+            for each in (units, others)
+        )
+        least = np.where(others >= 0, before, np.inf).min(axis=1)
+        telling = least >= _FEWEST_COUNTED
+        if (
+            telling.sum() >= _FEWEST_AREAS
+            and np.median(seen[telling] / least[telling]) > _NO_DISASTER
+        ):
+            return np.asarray(least)
+        # One other period may have had a disaster itself, so alone it speaks only against none.
+        return np.where(
+            ((others >= 0).sum(axis=1) > 1) | (seen == 0), np.maximum(seen, least), seen
+        )
 
     def _trend(self, units: Ints, observed: Floats, expected: Floats) -> Floats:
         """The change that most counties, or most townships, have in common, or NaN."""

@@ -23,11 +23,38 @@ _AGAINST_ANY = Limits(5.0, 7.0)
 # At these ages more men die than women, in every year and county on record.
 _WORKING_AGES = (AGES >= 15) & (AGES < 70)
 _MORE_WOMEN = Limits(1.1, 1.2)
+# Some 105 to 110 boys are born for each 100 girls.
+_MORE_GIRLS = Limits(1.01, 1.02)
 _MORE_THAN_ALL = Limits(1.0, 1.0)
 
 
-def more_women_than_men(deaths: Series) -> Iterator[Doubt]:
-    """This needs no other file, so it holds for a first delivery too."""
+def against_nature(series: Series) -> Iterator[Doubt]:
+    """These need no other file, so they hold for a first delivery too."""
+    if series.tally.by_age is not None and series.subject == "deaths":
+        yield from _more_women_than_men(series)
+    elif series.tally.by_age is not None and series.is_stock:
+        yield from _more_girls_than_boys(series)
+
+
+def _more_girls_than_boys(people: Series) -> Iterator[Doubt]:
+    by_age, bounds = people.tally.by_age, people.tally.bounds
+    assert by_age is not None and bounds is not None
+    boys, girls = by_age[..., AGES < 15].sum(axis=2).T
+    has_ages = bounds[:, (AGES >= 10) & (AGES <= 20)].any(axis=1)
+    grades = grade(girls, boys, _MORE_GIRLS, np.sqrt(2)) * (girls > boys) * has_ages
+    for unit in np.flatnonzero(grades).tolist():
+        found = Departure(
+            "sexes_swapped",
+            Grade(grades[unit]),
+            f"{boys[unit]:,.0f} boys and {girls[unit]:,.0f} girls",
+            "more boys than girls",
+            "The sexes are probably swapped",
+            np.abs(np.diff(by_age[unit], axis=0)).sum(),
+        )
+        yield Doubt(people, unit, found, "every year on record")
+
+
+def _more_women_than_men(deaths: Series) -> Iterator[Doubt]:
     by_age, bounds = deaths.tally.by_age, deaths.tally.bounds
     assert by_age is not None and bounds is not None
     men, women = by_age[..., _WORKING_AGES].sum(axis=2).T
@@ -98,6 +125,8 @@ def against_people(
         )
         yield at_fault(position, found, "the population")
 
+    if deaths.is_part:
+        return
     expected, limits = _expected(deaths, units, (first + last) / 2, bounds)
     steady = counted.steady
     # A disaster's deaths can only make too many, and leaving them out only too few.

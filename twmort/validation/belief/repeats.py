@@ -11,19 +11,25 @@ from twmort.validation.belief.tallies import Series
 
 # The logarithm of the odds against so many equal cells, below which it may be chance.
 _NO_COINCIDENCE = 40
+_MOSTLY = pl.col("source").str.starts_with("tidy") & (2 * pl.col("alike") > pl.col("periods"))
 _SAME = ["area_code", "cells"]
 
 
 def repeats(every: list[Series]) -> Iterator[Doubt]:
     """A tidy series that never changes in most of its periods is a model, and meant to stand still.
 
-    Two periods are too few to tell, unless they count people or the people stand still too.
+    Events stand still only where the people do, or where three periods do and no people are counted.
     """
     alike = {series: _alike(series) for series in every}
+    # Two periods among three are as likely to be a slip.
+    steadily = (pl.col("alike") >= 3) | (pl.col("periods") == 2)
     people = [units for series, units in alike.items() if series.subject == "population"]
-    stand_still = any(units.filter(_is_a_model(2)).height for units in people)
+    stand_still = any(units.filter(_MOSTLY & steadily).height for units in people)
     for series, units in alike.items():
-        yield from _repeats(series, units.filter(~_is_a_model(2 if stand_still else 3)))
+        meant = (
+            steadily if series.is_stock else pl.lit(stand_still) if people else pl.col("alike") >= 3
+        )
+        yield from _repeats(series, units.filter(~(_MOSTLY & meant)))
 
 
 def _alike(series: Series) -> pl.DataFrame:
@@ -64,12 +70,3 @@ def _repeats(series: Series, alike: pl.DataFrame) -> Iterator[Doubt]:
                 tally.total[unit],
             )
             yield Doubt(series, unit, found, "chance alone")
-
-
-def _is_a_model(fewest: int) -> pl.Expr:
-    alike = pl.col("alike")
-    return (
-        pl.col("source").str.starts_with("tidy")
-        & (alike >= fewest)
-        & (2 * alike > pl.col("periods"))
-    )

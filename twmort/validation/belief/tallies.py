@@ -3,7 +3,7 @@
 A unit is what one series counts in one period and area.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -127,7 +127,7 @@ class Series:
     @cached_property
     def is_monthly(self) -> bool:
         """Whether it counts the events of a month."""
-        return self.dataset.by_area and not self.is_stock and "month" in self.dataset.keys
+        return not self.is_stock and self.units["month"][0] is not None
 
     @cached_property
     def time(self) -> Floats:
@@ -235,6 +235,21 @@ def all_series(tallied: Mapping[str, pl.DataFrame]) -> Iterator[Series]:
                 if each in rows.columns
             }
             yield Series(DATASETS[name], series, rows.drop(arrays, strict=False), Tally(**found))
+
+
+def by_year(monthly: Series, without: Sequence[int]) -> Series:
+    """Its whole years that have none of these units, each under the file that came last."""
+    years = (
+        monthly.units.with_columns(total=monthly.tally.total)
+        .filter(~pl.int_range(pl.len()).is_in([int(unit) for unit in without]))
+        .sort("delivery", "month")
+        .group_by("year", "area_code")
+        .agg(pl.exclude("total").last(), pl.col("total").sum(), pl.len())
+        .filter(len=12)
+        .with_columns(month=pl.lit(None, pl.Int8))
+        .sort("year", "area_code")
+    )
+    return Series(monthly.dataset, monthly.name, years, Tally(years["total"].to_numpy()))
 
 
 def merged(by_age: Floats, bounds: Flags) -> Floats:
