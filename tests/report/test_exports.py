@@ -237,7 +237,7 @@ def test_standard_output_takes_csv(cli, reported):
         (["life_table", "--area", "TW' or '1'='1"], "is not an area"),
         (
             ["life_table", "--where", "method=annual' or '1'='1"],
-            "method can be annual, borrowed, decennial",
+            "method can be annual, decennial",
         ),
         (["life_table", "--where", 'age"=1'], "has no column"),
         (["life_table", "--where", "age=old"], "'old' is not a value of age"),
