@@ -174,9 +174,9 @@ def test_the_other_commands_that_only_look_leave_the_home_alone(home, cli):
 
 def test_an_old_release_differs_from_its_rebuild_only_in_corrected_tables(home, cli):
     before = contents(home)
-    status, out, _ = cli("verify", "--home", home)
+    status, out, messages = cli("verify", "--home", home)
     assert contents(home) == before
-    assert status == 1 and "mart.life_table" in out and "other code" in out
+    assert status == 1 and "mart.life_table" in out and "other code" in messages
     assert not any(table in out for table in ("core.", *NO_LIFE_TABLE)), out
 
 

@@ -34,6 +34,7 @@ FEW_IN_OPEN_GROUP = 100
 # In years: three times what cancer costs the nation. Only the remainder of a short list can gain more.
 LARGEST_GAIN = 12
 _ROUNDING = 1e-11
+_ENOUGH_DEATHS = ("reliable", "log_scale", "no_gompertz", "coarse_ages")
 
 
 def compute(inputs: Inputs) -> Result:
@@ -74,7 +75,7 @@ def compute(inputs: Inputs) -> Result:
 
 def _add_believable(result: Result, rows: pl.DataFrame) -> None:
     """Where the default table's figure is withheld, so are those beside it."""
-    remainder = (pl.col("cause") == OTHER) & (pl.col("reliability") == "reliable")
+    remainder = (pl.col("cause") == OTHER) & pl.col("reliability").is_in(_ENOUGH_DEATHS)
     possible = pl.col("life_expectancy").is_between(0, LONGEST_LIFE) & (
         (pl.col("gain") < LARGEST_GAIN) | remainder
     )
