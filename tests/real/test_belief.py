@@ -75,9 +75,14 @@ def test_spoiled_deliveries_are_stopped(counted):
         where = pl.lit(True) if random.random() < 0.2 else AREA.str.starts_with(county)
         rows, touched = getattr(spoiling, way)(rows, where, before if way == "repeat" else random)
         if touched >= 500:
-            spoiled = tallied | {dataset: spoiling.retallied(tallied, dataset, year, None, rows)}
+            # Only the counts of deaths, which is harder, and far quicker.
+            spoiled = {
+                name: tallied[name].filter(YEAR.is_between(year - 3, year)) for name in delivered
+            }
+            spoiled[dataset] = spoiling.retallied(spoiled, dataset, year, None, rows)
             tried[way] += 1
             caught[way] += not stopped(spoiled, names, year - 3, year).is_empty()
+    print(f"{caught.total()} of {SPOILINGS} stopped; missed: {dict(tried - caught)}")
     assert caught.total() >= 0.95 * SPOILINGS, tried - caught
 
 
@@ -116,8 +121,8 @@ def test_lienchiang_in_2023_is_doubtful_wherever_it_shows(real, cli):
         found = json.loads(cli("explain", "standardised_rate", *key, "--json", "--home", real)[1])
         return [each["message"] for each in found["warnings"]]
 
-    (own,) = warnings("09007")
-    assert "has 28 deaths" in own and "about 73" in own
+    doubt, move = warnings("09007")
+    assert "has 28 deaths" in doubt and "about 73" in doubt and "total for 09007" in move
     key = ["year=2023", "area_code=09007", "sex=male", "age=0"]
     # Its table borrows from the nation's, whose total moved in 2022.
     assert "total for TW" not in cli("explain", "life_expectancy", *key, "--home", real)[1]

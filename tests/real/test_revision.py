@@ -26,7 +26,7 @@ def test_one_changed_row(real_copy, tmp_path, cli):
     assert min(year for _, year in stale) == 2009
     for name, years in (
         ("life_table", {2009, 2010, 2011}),
-        ("decomposition", {2009, 2010, 2011, 2012}),
+        ("decomposition", {2009, 2010, 2011, 2012, 2013}),
     ):
         assert {year for product, year in stale if product == name} == years
     assert recomputed(home) == [("standardised_rate", 2009)]

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support import deaths_csv, deliver, population_csv, run
 from twmort.errors import TwmortError
+from twmort.products import products
 from twmort.products.life_tables import life_table
 from twmort.suites import load_suite
 from twmort.validation.across_tables import SUITE, audit_view, tables_of, views
@@ -124,6 +125,8 @@ def test_a_stale_year_is_not_held_against_the_fresh_ones(database):
 
 
 def test_a_run_publishes_nothing_that_fails(home, monkeypatch):
+    # Or the products that import this function would keep its stand-in.
+    products()
     monkeypatch.setattr(life_table, "possible_limit", lambda upper, *_: upper + 100)
     inbox = deliver(home / "inbox", p_csv=population_csv(), d_csv=deaths_csv())
     with pytest.raises(TwmortError, match="impossible_limits"):

@@ -168,7 +168,8 @@ def test_a_lasting_change_is_questioned_once():
 def test_earlier_years_that_come_later_answer_for_the_gap():
     spoiled = [times(causes(year), 1.6, TAITUNG) for year in YEARS[:2]]
     found = doubts(list(map(causes, YEARS[2:])), spoiled)
-    assert {(row["file"], row["holds"]) for row in found} == {("2a.csv", True), ("2b.csv", True)}
+    held = {row["file"] for row in found if row["holds"]}
+    assert held == {row["file"] for row in found} == {"2a.csv", "2b.csv"}
 
 
 def test_a_series_that_changes_in_every_year_is_set_against_the_one_it_replaces():
