@@ -57,6 +57,41 @@ def test_query_only_reads(cli, small_home, sql):
     assert "Traceback" not in messages
 
 
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "explain analyze copy (select 1) to 'x'",
+        "explain (analyze) /* 臺東 */ COPY (from ops.runs) to 'x'",
+        "explain analyze export database 'new'",
+        "explain analyze attach 'new' (read_write)",
+        "with written as (copy (select 1) to 'x') select 1",
+        "copy (pivot core.deaths on sex) to 'x'",
+        "from query('with written as (copy (select 1) to ''x'') select 1')",
+        "from enable_logging(storage = 'file', storage_path = 'new')",
+        "from enable_profiling(format = 'json', save_location = 'x')",
+    ],
+)
+def test_query_writes_no_file(cli, small_home, tmp_path, monkeypatch, sql):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "x").write_text("mine")
+    assert cli("query", "--home", small_home, sql)[:2] == (2, "")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("x", "mine")]
+
+
+@pytest.mark.parametrize(
+    ("sql", "printed"),
+    [
+        ("pivot (select sex, age from core.deaths) on sex using max(age)", "female,male\n85,85\n"),
+        ("pivot (select status from ops.runs) on status", "published\n1\n"),
+        ("select 1 as copy", "copy\n1\n"),
+        ("from 'export.csv' -- a copy", "a\n7\n"),
+    ],
+)
+def test_query_pivots_and_reads_files(cli, small_home, tmp_path, monkeypatch, sql, printed):
+    monkeypatch.chdir(deliver(tmp_path, export_csv="a\n7\n"))
+    assert cli("query", "--csv", "--home", small_home, sql)[:2] == (0, printed)
+
+
 def test_status_gives_runs_freshness_and_skips(cli, small_home, monkeypatch):
     monkeypatch.setenv("TWMORT_HOME", str(small_home))
     report = json.loads(cli("status", "--json")[1])
