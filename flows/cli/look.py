@@ -21,7 +21,7 @@ _BATCH = 10_000
 def query(sql: str, as_csv: bool, name: str | None) -> None:
     """Run a read-only query on the current release."""
     from twmort.warehouse import query as warehouse
-    from twmort.warehouse.manifest import current_manifest, find_release, load_manifest
+    from twmort.warehouse.manifest import DRAFT, current_manifest, find_release, load_manifest
 
     home = console.home()
     with warehouse.query(home, sql, name) as cursor:
@@ -38,6 +38,8 @@ def query(sql: str, as_csv: bool, name: str | None) -> None:
             if cursor.fetchone():
                 console.say(f"These are the first {_ROWS_SHOWN:,} rows; --csv prints them all.")
     release = load_manifest(home, find_release(home, name)) if name else current_manifest(home)
+    if name == DRAFT:
+        console.say("These figures are a DRAFT, and have not been published.")
     if release and release.synthetic:
         console.say(console.SYNTHETIC)
     if release and release.has_stale_years:

@@ -40,7 +40,21 @@ def _run_options(function: Callable[..., None]) -> Callable[..., None]:
     multiple=True,
     help="Take in a withdrawn, rolled-back or replaced file again.",
 )
-def run(year: str | None, readmit: tuple[str, ...], **options: Any) -> None:
+@click.option("--draft", is_flag=True, help="Show what would change, and publish nothing.")
+@click.option(
+    "--set",
+    "changes",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Give the draft another setting, as in losses.discount_rate=0.05. May be repeated.",
+)
+def run(
+    year: str | None,
+    readmit: tuple[str, ...],
+    draft: bool,
+    changes: tuple[str, ...],
+    **options: Any,
+) -> None:
     """Ingest what is new, recompute what is out of date, and publish.
 
     INBOX is a folder or a file; by default, the home's inbox.
@@ -48,6 +62,14 @@ def run(year: str | None, readmit: tuple[str, ...], **options: Any) -> None:
     from twmort.pipeline.scope import Scope
 
     scope = Scope.of(year, year, options["only"])
+    if draft:
+        from flows.cli.drafts import show_draft
+
+        del options["only"]
+        show_draft(console.home(), scope, changes, readmit, **options)
+        return
+    if changes:
+        raise UsageError("--set is for a --draft; to publish with a setting, put it in twmort.toml")
     _start(
         console.home(),
         "annual",

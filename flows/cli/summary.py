@@ -17,14 +17,8 @@ _MEMBERS_NAMED = 5
 
 def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> None:
     """Refusals and warnings as messages, then the outcome."""
-    from twmort.history.headlines import headlines_of, latest
-
-    refused = [problem for problem in record["problems"] if problem["severity"] == "error"]
-    warnings = [problem for problem in record["problems"] if problem["severity"] == "warning"]
-    for problem in refused:
-        console.say(f"Refused: {problem['message']}")
+    refused, warnings = say_problems(home, record)
     release = current_manifest(home)
-    _say_warnings(warnings, _said_before(home, record, release))
 
     if release is None:
         click.echo("Nothing to publish: no file of a known layout has been taken in.")
@@ -40,10 +34,7 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
             f"{plural(record['partitions_computed'], 'partition')} computed, "
             f"{record['partitions_reused']} reused; {plural(len(warnings), 'warning')}"
         )
-        for f in latest(headlines_of(home, release.release_id)):
-            click.echo(
-                f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}"
-            )
+        show_headlines(home, release.release_id)
         if record["changes"]:
             click.echo(f"  Revised most: {record['changes'][0]}. twmort diff shows the rest.")
     elif record["partitions_computed"]:
@@ -63,6 +54,23 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
     click.echo(f"  Report: {home.report_index}")
     if release.synthetic:
         click.echo(console.SYNTHETIC)
+
+
+def show_headlines(home: Home, release_id: int | str) -> None:
+    from twmort.history.headlines import headlines_of, latest
+
+    for f in latest(headlines_of(home, release_id)):
+        click.echo(f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}")
+
+
+def say_problems(home: Home, record: dict[str, Any]) -> tuple[list[Any], list[Any]]:
+    """Returns the refusals and the warnings."""
+    refused = [problem for problem in record["problems"] if problem["severity"] == "error"]
+    warnings = [problem for problem in record["problems"] if problem["severity"] == "warning"]
+    for problem in refused:
+        console.say(f"Refused: {problem['message']}")
+    _say_warnings(warnings, _said_before(home, record, current_manifest(home)))
+    return refused, warnings
 
 
 def _said_before(home: Home, record: dict[str, Any], release: Manifest | None) -> set[str]:

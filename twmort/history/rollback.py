@@ -48,7 +48,7 @@ def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
     if target is None:
         raise UsageError(f"release {left.release_id} is the first, so there is none to go back to")
     if isinstance(target, str):
-        raise UsageError("a held release is published by twmort run --accept")
+        raise UsageError("a draft is published by twmort run, and a held one with --accept")
     if target == left.release_id:
         raise UsageError(f"release {target} is already current")
     must_be_kept(home, target)

@@ -20,7 +20,7 @@ from twmort.warehouse.database import connect
 from twmort.warehouse.format_1 import adopt
 from twmort.warehouse.home import FORMAT_VERSION
 from twmort.warehouse.journal import now
-from twmort.warehouse.manifest import HELD, STUDY, Manifest, Partition, release_folder
+from twmort.warehouse.manifest import DRAFT, HELD, STUDY, Manifest, Partition, release_folder
 from twmort.warehouse.notes import Notes
 from twmort.warehouse.retention import prune
 
@@ -53,9 +53,7 @@ def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> N
     """Build the candidate aside, audit what is new in it, and swap it in unless it is held."""
     manifest = _manifest(run, admitted, plan)
     plan.notes.save(run.home.scratch)
-    folders = [(p.year, run.store.folder_of(p)) for p in manifest.partitions]
-    contents = candidate.contents_of(plan.core, folders)
-    manifest.table_rows = contents.table_rows()
+    contents = _contents(run, plan, manifest)
     if _only_mended(run, manifest, contents):
         return
 
@@ -69,6 +67,21 @@ def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> N
     run.record.status = "published"
     planned = [*plan.core.all_folders, *map(plan.folder, filter(plan.is_stored, plan.jobs))]
     prune(run.home, run.store, manifest, run.settings.retention.releases, planned)
+
+
+def keep_as_draft(run: Run, admitted: Admitted, plan: Plan, aside: Path) -> list[str]:
+    """Build and audit the candidate in `aside`. Returns the reasons for which it would be held."""
+    manifest = _manifest(run, admitted, plan)
+    moves = _build(run, manifest, _contents(run, plan, manifest), aside)
+    releases.shelve(run.home, DRAFT, manifest, aside)
+    return _reasons_to_hold(run, admitted, moves)
+
+
+def _contents(run: Run, plan: Plan, manifest: Manifest) -> Contents:
+    folders = [(p.year, run.store.folder_of(p)) for p in manifest.partitions]
+    contents = candidate.contents_of(plan.core, folders)
+    manifest.table_rows = contents.table_rows()
+    return contents
 
 
 def _only_mended(run: Run, manifest: Manifest, contents: Contents) -> bool:
@@ -104,7 +117,7 @@ def _build(run: Run, manifest: Manifest, contents: Contents, aside: Path) -> lis
         moves = moved(before, contents.headlines, run.settings.revisions)
         run.record.changes = [str(move) for move in moves[:_MOVES_KEPT]]
         run.save()
-        candidate.load_history(database, run.home, manifest)
+        candidate.load_history(database, run.journal, manifest)
         # Closing would also do this, but would keep quiet about a full disk.
         database.execute("checkpoint")
     contents.fresh_bytes = copied.fresh_bytes if copied else path.stat().st_size

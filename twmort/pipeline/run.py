@@ -35,6 +35,8 @@ class Run:
         self.previous = current_manifest(home)
         self.ledger = self.previous.ledger if self.previous else []
         self.store = PartitionStore(home.partitions, home.scratch)
+        # The home whose journal has this run. A draft has a passing one of its own.
+        self.journal = home
 
     @contextmanager
     def step(self, name: str, doing: str, total: int | None = None) -> Iterator[Step]:
@@ -53,7 +55,7 @@ class Run:
         return vars(self.record) | {"problems": problems} | outcome
 
     def save(self) -> None:
-        save_run(self.home, self.record, self.checks)
+        save_run(self.journal, self.record, self.checks)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from twmort.errors import TwmortError
+from twmort.errors import TwmortError, UsageError
 from twmort.history.comparison import compare
 from twmort.pipeline.plan import Key, Plan
 from twmort.pipeline.scope import Scope
@@ -22,7 +22,7 @@ from twmort.warehouse.database import connect
 from twmort.warehouse.deliveries import Sources
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import files_in_force
-from twmort.warehouse.manifest import Manifest, find_release, load_manifest
+from twmort.warehouse.manifest import DRAFT, Manifest, find_release, load_manifest
 from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.raw import read_raw
 from twmort.warehouse.releases import database_file, must_be_kept, release_database
@@ -39,6 +39,8 @@ class Verdict:
 def verify(home: Home, name: str | None = None) -> Verdict:
     """Uses no cache and no stored partition, and writes only to a temporary folder."""
     release_id = find_release(home, name)
+    if release_id == DRAFT:
+        raise UsageError("a draft cannot be verified, as its new files are not kept in raw/")
     manifest = load_manifest(home, release_id)
     must_be_kept(home, release_id)
     verdict = Verdict(release_id, manifest.code_fingerprint == code_fingerprint())

@@ -12,25 +12,27 @@ from twmort.products.resting import DOUBTFUL
 from twmort.report.text import Text, moment
 from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import HELD, Manifest, find_release, load_manifest
+from twmort.warehouse.manifest import DRAFT, HELD, Manifest, find_release, load_manifest
 from twmort.warehouse.releases import reading
 
 Row = dict[str, Any]
 
+_PUBLISHED = Text("Release {number}, published {time}", "第 {number} 版，發布於 {time}")
+_UNPUBLISHED: dict[int | str, Text] = {
+    HELD: Text("Held release, NOT published, made {time}", "暫緩版本（尚未發布），建立於 {time}"),
+    DRAFT: Text("Draft, NOT published, made {time}", "草稿（未發布），建立於 {time}"),
+}
+
 
 class Release:
     def __init__(
-        self, home: Home, manifest: Manifest, database: DuckDBPyConnection, held: bool
+        self, home: Home, manifest: Manifest, database: DuckDBPyConnection, name: int | str
     ) -> None:
-        self.home, self.manifest, self.database, self.held = home, manifest, database, held
+        self.home, self.manifest, self.database, self.name = home, manifest, database, name
 
     @property
     def title(self) -> Text:
-        title = (
-            Text("Held release, NOT published, made {time}", "暫緩版本（尚未發布），建立於 {time}")
-            if self.held
-            else Text("Release {number}, published {time}", "第 {number} 版，發布於 {time}")
-        )
+        title = _UNPUBLISHED.get(self.name, _PUBLISHED)
         return title.fill(number=self.manifest.release_id, time=moment(self.manifest.published_at))
 
     @cached_property
@@ -97,4 +99,4 @@ def open_release(home: Home, name: int | str | None = None) -> Iterator[Release]
     """By default the current one."""
     found = find_release(home, name)
     with reading(home, found) as database:
-        yield Release(home, load_manifest(home, found), database, found == HELD)
+        yield Release(home, load_manifest(home, found), database, found)

@@ -3,6 +3,8 @@
 import difflib
 import re
 import tomllib
+from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -10,6 +12,7 @@ from pydantic import ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
+from twmort.settings.changes import with_change
 from twmort.settings.excess import Excess
 from twmort.settings.fetch import Fetch
 from twmort.settings.forecast import Forecast
@@ -78,17 +81,22 @@ def _members(name: str, labels: list[str]) -> list[str]:
     return sorted(codes)
 
 
-def load_settings(path: Path) -> Settings:
-    """Read the file, which need not exist."""
-    if not path.exists():
-        return Settings()
+def load_settings(path: Path, changes: Sequence[str] = ()) -> Settings:
+    """Read the file, which need not exist. Each of `changes` is a KEY=VALUE that overrides it."""
     try:
-        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        stored = tomllib.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path} is not valid TOML in UTF-8: {error}") from None
+    settings = _validated(stored, path)
+    return _validated(reduce(with_change, changes, stored), "--set") if changes else settings
+
+
+def _validated(stored: dict[str, Any], origin: object) -> Settings:
+    try:
+        return Settings.model_validate(stored)
     except ValidationError as error:
         problems = [_explain(e["loc"], e["type"], e["msg"]) for e in error.errors()]
-        raise UsageError("\n".join(f"{path}: {problem}" for problem in problems)) from None
+        raise UsageError("\n".join(f"{origin}: {problem}" for problem in problems)) from None
 
 
 def _explain(location: tuple[int | str, ...], kind: str, message: str) -> str:
@@ -103,8 +111,11 @@ def _explain(location: tuple[int | str, ...], kind: str, message: str) -> str:
                 t for t in (*get_args(annotation), annotation) if hasattr(t, "model_fields")
             )
     known = list(section.model_fields)
-    close = difflib.get_close_matches(str(location[-1]), known, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
+    elsewhere = [name for name in Settings.dotted_keys() if name.endswith(f".{location[-1]}")]
+    close = elsewhere or difflib.get_close_matches(str(location[-1]), known, n=1)
+    hint = (
+        f"did you mean {' or '.join(close)}?" if close else f"the keys here are {', '.join(known)}"
+    )
     return f"{key} is not a setting; {hint}"
 
 

@@ -80,7 +80,7 @@ def _stored_rows(store: PartitionStore, pieces: list[Piece]) -> Iterator[tuple[s
     """Each table, and a query for its rows in the pieces. Raises if one is not as it was listed."""
     files: dict[str, list[str]] = {}
     for piece in sorted(pieces):
-        folder = store.root / piece.folder
+        folder = store.find(piece.folder)
         file = store.about(folder).files.get(piece.table)
         if file is None or file.digest != piece.digest:
             raise Damaged(folder)

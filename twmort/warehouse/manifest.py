@@ -12,6 +12,8 @@ from twmort.warehouse.ledger import Entry
 
 # The name of a release that waits to be accepted.
 HELD = "held"
+# The name of what a run would make. It is no release, and lies apart from them.
+DRAFT = "draft"
 # The year under which a study's one partition is filed.
 STUDY = 0
 
@@ -86,7 +88,7 @@ class Manifest:
 
 
 def release_folder(home: Home, release_id: int | str) -> Path:
-    return home.releases / str(release_id)
+    return home.root / DRAFT if release_id == DRAFT else home.releases / str(release_id)
 
 
 def load_manifest(home: Home, release_id: int | str) -> Manifest:
@@ -110,10 +112,14 @@ def current_manifest(home: Home) -> Manifest | None:
 
 
 def find_release(home: Home, name: int | str | None) -> int | str:
-    """A release's number, or HELD. By default the current one."""
+    """A release's number, HELD or DRAFT. By default the current one."""
     state = home.state()
     if name == HELD and release_folder(home, HELD).exists():
         return HELD
+    if name == DRAFT:
+        if not release_folder(home, DRAFT).exists():
+            raise UsageError("there is no draft; twmort run --draft makes one")
+        return DRAFT
     if state.current is None:
         raise UsageError(
             f"{home.root} has no release yet; make one with twmort run, or name another --home"

@@ -90,10 +90,13 @@ class PartitionStore:
 
     def folder(self, name: str, year: int, fingerprint: str) -> Path:
         """`name` is a product's or a core table's."""
-        folder = self.root / name / f"{year}-{fingerprint}"
-        if self._overflow and not self.holds(folder):
-            return self._overflow / name / folder.name
-        return folder
+        return self.find(f"{name}/{year}-{fingerprint}")
+
+    def find(self, place: str) -> Path:
+        """The folder at a `relative` place."""
+        if self._overflow and not self.holds(self.root / place):
+            return self._overflow / place
+        return self.root / place
 
     def folder_of(self, partition: Partition) -> Path:
         return self.folder(partition.product, partition.year, partition.fingerprint)

@@ -103,7 +103,7 @@ def shelve(
             flush(copy)
         manifest.database_sha256 = checksum.result()
     manifest.save(folder)
-    home.releases.mkdir(exist_ok=True)
+    release_folder(home, name).parent.mkdir(exist_ok=True)
     # What is there was held, or left by a run that died before it could publish.
     remove(release_folder(home, name))
     folder.replace(release_folder(home, name))

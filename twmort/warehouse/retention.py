@@ -8,7 +8,7 @@ from twmort.progress import log
 from twmort.warehouse.contents import CONTENTS, load_contents
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import HELD, Manifest, load_manifest, release_folder
+from twmort.warehouse.manifest import DRAFT, HELD, Manifest, load_manifest, release_folder
 from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.releases import database_file, is_kept
 
@@ -47,9 +47,15 @@ def prune(
                 with suppress(PermissionError):
                     remove(database)
     _remove_reports(home, HELD)
+    drop_draft(home)
     for folder in set(home.partitions.glob("*/*")) - needed:
         # Moved first, so that a crash leaves no half of a partition under its fingerprint.
         remove(folder.replace(home.scratch / f"{folder.parent.name}-{folder.name}"))
+
+
+def drop_draft(home: Home) -> None:
+    remove(release_folder(home, DRAFT))
+    _remove_reports(home, DRAFT)
 
 
 def _remove_reports(home: Home, name: int | str) -> None:

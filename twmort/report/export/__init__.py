@@ -14,6 +14,7 @@ from twmort.report.export.about import about
 from twmort.report.export.selection import Selection, with_names
 from twmort.report.text import LINES, SENTENCES, join
 from twmort.warehouse.disk import replacing
+from twmort.warehouse.manifest import DRAFT
 
 STANDARD_OUTPUT = Path("-")
 # The first format that has a suffix is the one that the suffix stands for.
@@ -52,6 +53,8 @@ def export(
     named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
     if release.manifest.synthetic:
         named = named.with_columns(synthetic=True)
+    if release.name == DRAFT:
+        named, name = named.with_columns(draft=True), f"draft_{name}"
     if output == STANDARD_OUTPUT:
         _write_csv(named, sys.stdout.buffer)
         return output, rows.height, warnings
