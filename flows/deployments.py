@@ -15,7 +15,7 @@ from prefect.client.schemas.filters import (
 )
 from prefect.client.schemas.objects import StateType
 from prefect.deployments.runner import RunnerDeployment
-from prefect.schedules import Cron
+from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.annual import annual_run, monthly_refresh
@@ -23,6 +23,7 @@ from flows.backfill import backfill
 from flows.freshness import freshness_check
 from twmort import __version__
 from twmort.settings import Settings
+from twmort.settings.cron import spelt_out
 from twmort.warehouse.home import Home
 
 # A run that was cancelled by a shutdown, crashed or never reported back has not done its work.
@@ -45,7 +46,7 @@ def deployments(
             RunnerDeployment.from_flow(
                 flow,
                 name=settings.serve.name,
-                schedules=[Cron(cron, timezone=schedule.timezone)] if cron else [],
+                schedules=[prefect_schedule(cron, schedule.timezone)] if cron else [],
                 parameters={"home": str(home.root), **parameters},
                 version=__version__,
                 work_pool_name=work_pool,
@@ -56,6 +57,11 @@ def deployments(
         )
         for flow, cron, parameters in flows
     ]
+
+
+def prefect_schedule(cron: str, timezone: str) -> Schedule:
+    expression, either_day = spelt_out(cron)
+    return Cron(expression, timezone=timezone, day_or=either_day)
 
 
 def catch_up(

@@ -1,13 +1,12 @@
 """Settings for running the pipeline. None of them changes a figure."""
 
 import os
-from datetime import datetime
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, SecretStr, field_validator
 
+from twmort.settings.cron import spelt_out
 from twmort.settings.fetch import is_web_address
 from twmort.settings.section import Section
 
@@ -24,16 +23,14 @@ class Revisions(Section):
 
 class Retention(Section):
     releases: int = Field(default=10, ge=2)
+    prefect_days: int = Field(
+        default=400, ge=1, le=36_500, description="Days for which Prefect keeps a finished run."
+    )
 
 
 def _cron(expression: str) -> str:
-    try:
-        if expression and len(expression.split()) != 5:
-            raise CronSimError("it needs five fields")
-        if expression:
-            CronSim(expression, datetime.now())
-    except CronSimError as error:
-        raise ValueError(f"{expression!r} is not a cron expression: {error}") from None
+    if expression:
+        spelt_out(expression)
     return expression
 
 
