@@ -1,5 +1,9 @@
 """Sending an alert to the webhook and to Prefect's notification blocks."""
 
+from contextlib import nullcontext
+from typing import Any
+
+from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
 
 from twmort.monitoring.alerts import Alert, crash_alert, log_alert
@@ -41,7 +45,10 @@ def notify_crashed(home: Home, record: RunRecord) -> None:
 
 def _send_to_block(name: str, alert: Alert) -> str | None:
     try:
-        Block.load(name).notify(alert.message, alert.subject)  # type: ignore[union-attr]
+        block: Any = Block.load(name)
+        # Otherwise most kinds keep a failure to themselves.
+        with block.raise_on_failure() if isinstance(block, NotificationBlock) else nullcontext():
+            block.notify(alert.message, alert.subject)
     except Exception as error:
         # Only its kind: a block's error may quote its secret.
         return type(error).__name__

@@ -8,6 +8,8 @@ from typing import Any
 import requests
 from requests.adapters import HTTPAdapter, Retry
 
+from twmort.monitoring.chat import body_for
+
 _NOWHERE = logging.NullHandler()
 
 
@@ -41,7 +43,8 @@ def post(address: str, payload: dict[str, Any], timeout: float) -> str | None:
         with requests.Session() as session:
             for scheme in ("http://", "https://"):
                 session.mount(scheme, HTTPAdapter(max_retries=retries))
-            response = session.post(address, json=payload, timeout=timeout, allow_redirects=False)
+            body = body_for(address, payload)
+            response = session.post(address, json=body, timeout=timeout, allow_redirects=False)
     except (requests.RequestException, ValueError) as error:
         return type(error).__name__
     return None if response.status_code < 300 else f"HTTP {response.status_code}"
