@@ -159,3 +159,19 @@ def test_a_failed_download_fails_the_run_after_it_has_published(home, hook):
     with pytest.raises(TwmortError, match="downloads failed"):
         without_server(monthly_refresh, home=str(home), fetch=True)
     assert (release(home), hook.received[0]["event"]) == (2, "run_failed")
+
+
+def test_each_run_keeps_its_own_log(home, monkeypatch):
+    with pytest.raises(DataError):
+        run(home, deliver(home / "inbox", bad_csv=NEGATIVE))
+    monkeypatch.setattr("tasks.ingest.collect", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run(home)
+    first, *_, refused, failed = (path.read_text() for path in sorted(home.glob("runs/*/run.log")))
+    assert "Computing life_table" in first
+    assert first.endswith("Z published\n")
+    assert "bad.csv, line 4" in refused
+    assert "Traceback" not in first + refused
+    assert "bad.csv" not in failed
+    assert "in ingest" in failed
+    assert failed.endswith("failed: ZeroDivisionError: division by zero\n")

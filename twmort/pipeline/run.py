@@ -7,6 +7,7 @@ from typing import Any
 
 from twmort.errors import DataError, outcome
 from twmort.fingerprints import known
+from twmort.monitoring.run_log import logged
 from twmort.progress import Step, log, plural, step
 from twmort.resources import code_fingerprint
 from twmort.settings import load_settings
@@ -77,7 +78,8 @@ def start_run(
         try:
             if mending:
                 mend(home, home.state())
-            yield Run(home, record, checks)
+            with logged(home, record):
+                yield Run(home, record, checks)
             if record.status == "running":
                 record.status = "unchanged"
         except BaseException as error:

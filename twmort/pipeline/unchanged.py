@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from twmort.monitoring.metrics import write_metrics
+from twmort.monitoring.run_log import logged
 from twmort.pipeline.currency import is_up_to_date, remember_inbox, same_recipe
 from twmort.pipeline.intake import collect
 from twmort.pipeline.run import Run, end_run, remembering
@@ -30,7 +31,8 @@ def unchanged_run(home: Home, command: str, inbox: Path | None, scope: Scope) ->
             from twmort.report.shelf import renew_index
 
             run.record.status = "unchanged"
-            renew_index(home, run.ending())
+            with logged(home, run.record):
+                renew_index(home, run.ending())
             end_run(home, run.record, run.checks, started)
             write_metrics(home)
             return run.record
