@@ -5,12 +5,12 @@ import os
 import socket
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from flows import stopping
 from twmort.errors import TwmortError, UsageError
 
 HOST = "127.0.0.1"
@@ -46,10 +46,12 @@ class Server:
 
 
 @contextmanager
-def prefect_server(log_file: Path, port: int = 0, reports: Path | None = None) -> Iterator[Server]:
+def prefect_server(
+    log_file: Path, days_kept: int, port: int = 0, reports: Path | None = None
+) -> Iterator[Server]:
     """With `reports` it has the UI and the scheduler. Without, it only records one command's run.
 
-    Port 0 is any free one. The server stops when its standard input closes.
+    Port 0 is any free one. It deletes the runs that ended over `days_kept` days ago.
     """
     try:
         with socket.create_server((HOST, port)) as probe:
@@ -58,27 +60,34 @@ def prefect_server(log_file: Path, port: int = 0, reports: Path | None = None) -
         raise UsageError(
             f"port {port} is not free ({error.strerror}); pass --port, or set serve.port"
         ) from None
-    defaults = {"PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false"}
+    defaults = {
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+        "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": f"P{days_kept}D",
+    }
     fixed = {"PREFECT_SERVER_UI_API_URL": "/api", "PREFECT_API_URL": _api_url(port)}
     with log_file.open("wb") as output:
         process = subprocess.Popen(
             # -P keeps a `flows` folder in the working directory from standing in for ours.
-            [sys.executable, "-P", "-m", "flows.server", str(port), str(reports or "")],
+            [sys.executable, "-P", "-m", "flows.server_process", str(port), str(reports or "")],
             stdin=subprocess.PIPE,
+            bufsize=0,
             stdout=output,
             stderr=output,
             env=defaults | dict(os.environ) | fixed,
             # Ctrl-C must reach the runner first, which needs the server in order to stop cleanly.
             start_new_session=True,
         )
-    try:
-        yield Server(process, port, log_file)
-    finally:
+    assert process.stdin
+    # Leaving this closes its input, which gives it only seconds more, and waits for it.
+    with process:
         try:
-            process.communicate(timeout=_SECONDS_TO_STOP)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+            yield Server(process, port, log_file)
+        finally:
+            if not stopping.asked.is_set():
+                with suppress(OSError, subprocess.TimeoutExpired):
+                    process.stdin.write(b".")
+                    process.wait(_SECONDS_TO_STOP)
 
 
 @contextmanager
@@ -94,31 +103,3 @@ def importing() -> Iterator[None]:
 
 def _api_url(port: int) -> str:
     return f"http://{HOST}:{port}/api"
-
-
-def _serve(port: int, reports: str) -> None:
-    with importing():
-        import uvicorn
-        from prefect.server.api.server import create_app
-        from starlette.routing import Mount
-        from starlette.staticfiles import StaticFiles
-
-        app = create_app(ephemeral=not reports, final=True)
-    if reports:
-        app.routes.insert(0, Mount(REPORTS, StaticFiles(directory=reports)))
-    config = uvicorn.Config(
-        app, host=HOST, port=port, log_level="warning", timeout_graceful_shutdown=3
-    )
-    server = uvicorn.Server(config)
-
-    def stop_with_parent() -> None:
-        while os.read(0, 1):
-            continue
-        server.should_exit = True
-
-    threading.Thread(target=stop_with_parent, daemon=True).start()
-    server.run()
-
-
-if __name__ == "__main__":
-    _serve(int(sys.argv[1]), sys.argv[2])

@@ -7,6 +7,7 @@ from typing import Any
 
 from prefect.runner import Runner
 
+from flows import stopping
 from flows.deployments import catch_up, deployments
 from flows.update import report_crashes
 from tasks.record import record
@@ -33,6 +34,7 @@ def serve(home: Home, settings: Settings, server_is_up: Callable[[], bool]) -> N
 
     async def run() -> None:
         signal.signal(signal.SIGINT, runner.handle_sigterm)
+        stopping.exit_status = 0
         polling = asyncio.ensure_future(runner.start())
         log.info("Serving. Stop with Ctrl-C or SIGTERM.")
         while not (await asyncio.wait([polling], timeout=1))[0]:
@@ -42,5 +44,6 @@ def serve(home: Home, settings: Settings, server_is_up: Callable[[], bool]) -> N
                 )
         polling.result()
 
-    asyncio.run(run())
+    with stopping.if_cut_off(lambda: log.info("Stopped")):
+        asyncio.run(run())
     log.info("Stopped")

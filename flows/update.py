@@ -7,9 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import Flow, State
+from prefect import Flow, State, get_client
 from prefect.client.schemas.objects import FlowRun
+from prefect.context import FlowRunContext
+from prefect.states import Cancelled
 
+from flows import stopping
 from flows.server import REPORTS, SERVED_HOME
 from tasks.core import build_core
 from tasks.ingest import ingest
@@ -19,7 +22,7 @@ from tasks.publish import publish
 from tasks.record import name_run, record
 from tasks.report import report, report_trouble
 from tasks.validate import validate
-from twmort.errors import TwmortError
+from twmort.errors import TwmortError, outcome
 from twmort.monitoring.alerts import crash_alert, failure_alert
 from twmort.pipeline.admission import stop_if_unreadable
 from twmort.pipeline.currency import is_up_to_date, remember_inbox
@@ -27,7 +30,7 @@ from twmort.pipeline.intake import Delivery
 from twmort.pipeline.run import Run, start_run
 from twmort.pipeline.scope import Scope
 from twmort.warehouse.home import Home
-from twmort.warehouse.journal import mark_crashed
+from twmort.warehouse.journal import mark_crashed, now
 
 
 @contextmanager
@@ -38,7 +41,9 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
         name_run(f"{command}: running", [])
         with start_run(home, command, partial(notify_crashed, home)) as run:
             try:
-                yield run
+                last_words = partial(_record_stop, run, FlowRunContext.get())
+                with stopping.if_cut_off(last_words), stopping.as_interruption():
+                    yield run
             except Exception as error:
                 report_trouble(home, run, error)
                 raise
@@ -48,6 +53,14 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
         raise
     finally:
         record(home, run, REPORTS if os.environ.get(SERVED_HOME) == str(home.root) else None)
+
+
+def _record_stop(run: Run, context: FlowRunContext | None) -> None:
+    run.record.status, run.record.message = outcome(KeyboardInterrupt())
+    run.record.finished_at, run.record.release_id = now(), run.home.state().current
+    run.save()
+    if context and context.flow_run:
+        context.client.set_flow_run_state(context.flow_run.id, Cancelled(), force=True)
 
 
 def update_from_inbox(
@@ -112,3 +125,9 @@ def on_crashed(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> No
     if not report_crashes(home):
         notify(home, crash_alert(flow.name, (state.message or "The process ended").rstrip(".")))
     record(home)
+
+
+def on_interrupted(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """Prefect takes a command's Ctrl-C for a crash. It is none, and needs no alert."""
+    with get_client(sync_client=True) as client:
+        client.set_flow_run_state(flow_run.id, Cancelled(), force=True)

@@ -51,5 +51,5 @@ def outcome(error: BaseException) -> tuple[str, str]:
     if isinstance(error, TwmortError):
         return error.run_status, str(error)
     if not isinstance(error, Exception):
-        return "cancelled", "it was told to stop"
+        return "cancelled", "it was interrupted"
     return "failed", f"{type(error).__name__}: {error}"

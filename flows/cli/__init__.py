@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import click
 
+from flows import stopping
 from flows.cli import (
     console,
     excess,
@@ -41,11 +42,18 @@ for _module in (running, files, look, excess, handing_on, history, operating, fe
             twmort.add_command(_command)
 
 
+def _say_interrupted() -> None:
+    console.say("twmort: interrupted")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status."""
+    """Run a command and return its exit status. Without `arguments` it is the program, and takes the signals."""
     options = console.start()
+    if arguments is None:
+        stopping.stop_on_signals()
     try:
-        return int(twmort.main(arguments, "twmort", standalone_mode=False, obj=options) or 0)
+        with stopping.if_cut_off(_say_interrupted), stopping.as_interruption():
+            return int(twmort.main(arguments, "twmort", standalone_mode=False, obj=options) or 0)
     except click.ClickException as error:
         error.show(console.messages())
         return 2
@@ -53,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.say(f"twmort: {error}")
         return error.exit_status
     except (click.Abort, KeyboardInterrupt):
-        console.say("twmort: interrupted")
+        _say_interrupted()
         return 3
     except SystemExit as error:
         # Click's answer to a closed pipe, as after `| head`. The reader has all that it wants.

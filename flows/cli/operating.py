@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 import click
 
+from flows import stopping
 from flows.cli import console
 from twmort.errors import UsageError
 
@@ -40,7 +41,10 @@ def serve(port: int | None) -> None:
             with exclusive(orchestration.temporary_server_lock(home)):
                 home.reports.mkdir(exist_ok=True)
                 log_file = home.prefect / "server.log"
-                server = stack.enter_context(prefect_server(log_file, port, home.reports))
+                days_kept = settings.retention.prefect_days
+                server = stack.enter_context(
+                    prefect_server(log_file, days_kept, port, home.reports)
+                )
                 server.wait_until_it_listens()
                 address.write_text(server.api_url, encoding="utf-8")
             os.environ.update({"PREFECT_API_URL": server.api_url, SERVED_HOME: str(home.root)})
@@ -48,6 +52,7 @@ def serve(port: int | None) -> None:
         console.import_prefect()
         from flows import serving
 
+        os.environ[stopping.SERVING_LOCK] = str(orchestration.serving_lock(home))
         serving.serve(home, settings, lambda: server is None or server.is_running())
 
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from flows import stopping
 from flows.cli import console
 from flows.server import SERVED_HOME, Server, importing, prefect_server
 from twmort.progress import step
@@ -37,6 +38,9 @@ def set_prefect_defaults(home: Home) -> None:
         "PREFECT_LOGGING_EXTRA_LOGGERS": "twmort",
         "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     }
+    login = os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    if login and not os.environ.get("PREFECT_API_URL"):
+        defaults["PREFECT_API_AUTH_STRING"] = login
     for name, value in defaults.items():
         os.environ.setdefault(name, value)
     home.prefect.mkdir(parents=True, exist_ok=True)
@@ -50,7 +54,7 @@ def live_server(home: Home) -> str | None:
 def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
     """It reports to the live server, or else to a temporary one."""
     # Wrong settings or a newer home should not cost the wait for a server.
-    load_settings(home.settings_file)
+    days_kept = load_settings(home.settings_file).retention.prefect_days
     home.state()
     set_prefect_defaults(home)
     address = live_server(home)
@@ -61,7 +65,9 @@ def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
             os.environ["PREFECT_API_URL"] = address
         else:
             stack.enter_context(exclusive(temporary_server_lock(home)))
-            server = stack.enter_context(prefect_server(home.prefect / "last-server.log"))
+            server = stack.enter_context(
+                prefect_server(home.prefect / "last-server.log", days_kept)
+            )
         if not console.options().verbose:
             console.divert_other_output(home.prefect / "last-command.log")
         with step("Starting Prefect"):
@@ -76,6 +82,9 @@ def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
                 read_ahead(home, Path(parameters["inbox"] or home.inbox), until=server.listens)
             if not address:
                 stack.enter_context(_reporting_to(server))
+        from flows.update import on_interrupted
+
+        function = function.with_options(on_crashed=[on_interrupted])
         return function(home=str(home.root), **parameters)
 
 
@@ -105,8 +114,9 @@ def _reporting_to(server: Server) -> Iterator[None]:
             yield
         finally:
             # Task runs and logs are sent in the background, and the server is about to stop.
-            APILogWorker.drain_all(timeout=_SECONDS_TO_SEND)
-            EventsWorker.drain_all(timeout=_SECONDS_TO_SEND)
+            seconds = 1 if stopping.asked.is_set() else _SECONDS_TO_SEND
+            APILogWorker.drain_all(timeout=seconds)
+            EventsWorker.drain_all(timeout=seconds)
 
 
 def _served_address(home: Home) -> str | None:

@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from tests.support import command, select
+from tests.webhook import mock_webhook
 from twmort.products import products
 
 pytestmark = pytest.mark.slow
@@ -17,7 +18,12 @@ ENVIRONMENT = {name: text for name, text in os.environ.items() if name != "PREFE
 @pytest.fixture(scope="module")
 def demo(demo_inbox, tmp_path_factory):
     home = tmp_path_factory.mktemp("graph")
-    done = command("run", demo_inbox[0], "--home", home, env=ENVIRONMENT)
+    # API calls would take HTTP_PROXY, and task events HTTPS_PROXY.
+    with mock_webhook() as proxy:
+        proxies = dict.fromkeys(("HTTP_PROXY", "HTTPS_PROXY"), proxy.origin)
+        proxies |= {"no_proxy": "", "NO_PROXY": ""}
+        done = command("run", demo_inbox[0], "--home", home, env=ENVIRONMENT | proxies)
+    assert proxy.asked == []
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr
     return home

@@ -4,9 +4,11 @@ import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 from uuid import UUID
@@ -15,23 +17,14 @@ import pytest
 import requests
 
 from tests.pipeline.cases import AREAS, CORRECTED, NEGATIVE, fill_inbox
+from tests.processes import AS_FROM_A_TERMINAL, family, records, stop, wait_for
 from tests.support import TWMORT, command, deaths_csv, deliver, figures, release, run
 from tests.webhook import SECRET, mock_webhook
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 ENVIRONMENT = {name: text for name, text in os.environ.items() if name != "PREFECT_HOME"}
-
-
-def wait_for(condition, seconds=180):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.05)
-    return result
-
-
-def records(home):
-    return [json.loads(path.read_text()) for path in sorted(home.glob("runs/*/run.json"))]
+LOGIN = ("ops", "pass word")
+AS_CLIENT = {"PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
 
 
 def free_port():
@@ -54,18 +47,23 @@ class Served:
         with self.log.open("w") as output:
             line = [*TWMORT, "serve", "--home", self.home, "--port", str(self.port)]
             self.process = subprocess.Popen(
-                line, stdout=output, stderr=output, env=ENVIRONMENT, cwd=self.home.parent
+                line,
+                stdout=output,
+                stderr=output,
+                env=ENVIRONMENT | {"PREFECT_SERVER_API_AUTH_STRING": ":".join(LOGIN)},
+                cwd=self.home.parent,
+                **AS_FROM_A_TERMINAL,
             )
         wait_for(lambda: "Serving." in self.log.read_text() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log.read_text()
 
-    def stop(self, how=signal.SIGTERM):
-        self.process.send_signal(how)
-        return self.process.wait(60)
-
     def api(self, path, body=None):
         response = requests.request(
-            "GET" if body is None else "POST", f"{self.url}/{path}", json=body, timeout=30
+            "GET" if body is None else "POST",
+            f"{self.url}/{path}",
+            json=body,
+            auth=LOGIN,
+            timeout=30,
         )
         response.raise_for_status()
         return response.json() if response.content else None
@@ -79,6 +77,20 @@ class Served:
             f"deployments/{self.deployment(flow)['id']}/create_flow_run", {"parameters": parameters}
         )["id"]
 
+    def finished_run(self, days_ago):
+        flow = self.deployment("backfill")["flow_id"]
+        flow_run = self.api("flow_runs/", {"flow_id": flow})["id"]
+        ended = datetime.now(UTC) - timedelta(days=days_ago)
+        with (
+            closing(sqlite3.connect(self.home / "prefect/prefect.db", timeout=30)) as database,
+            database,
+        ):
+            database.execute(
+                "update flow_run set state_type = 'COMPLETED', end_time = ? where id = ?",
+                (f"{ended:%Y-%m-%d %H:%M:%S.%f}", flow_run),
+            )
+        return flow_run
+
     def outcome(self, flow_run):
         def ended():
             state = self.api(f"flow_runs/{flow_run}")["state_type"]
@@ -87,7 +99,7 @@ class Served:
         return wait_for(lambda: time.sleep(0.4) or ended())
 
     def popen(self, *arguments):
-        environment = ENVIRONMENT | {"PREFECT_API_URL": self.url}
+        environment = ENVIRONMENT | AS_CLIENT | {"PREFECT_API_URL": self.url}
         return subprocess.Popen(
             [*TWMORT, *map(str, arguments)],
             env=environment,
@@ -138,6 +150,16 @@ def test_the_ui_and_the_schedules(served):
     assert command("serve", "--home", served.home).returncode == 2
 
 
+@pytest.mark.parametrize("path", ["api/admin/version", "reports/page.html"])
+def test_the_login_guards_the_api_and_the_reports(served, path):
+    deliver(served.home / "reports", page_html="figures")
+    answers = [
+        requests.get(f"http://127.0.0.1:{served.port}/{path}", auth=login, timeout=30).status_code
+        for login in (None, ("ops", "wrong"), LOGIN)
+    ]
+    assert answers == [401, 401, 200]
+
+
 @pytest.mark.slow
 def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
     pytest.importorskip("distributed")
@@ -162,7 +184,9 @@ def test_a_backfill_on_dask_started_through_the_api(served, calm, tmp_path):
 def test_a_failing_run_reaches_the_webhook_and_a_block_with_file_and_rule(served, tmp_path):
     save = f"from prefect.blocks.notifications import CustomWebhookNotificationBlock as B; B(name='n', url={served.hook.address!r}, json_data={{'block': '{{{{body}}}}'}}, allow_private_urls=True).save('ops')"
     subprocess.run(
-        [sys.executable, "-c", save], env=os.environ | {"PREFECT_API_URL": served.url}, check=True
+        [sys.executable, "-c", save],
+        env=os.environ | AS_CLIENT | {"PREFECT_API_URL": served.url},
+        check=True,
     )
     deliver(
         tmp_path,
@@ -206,10 +230,10 @@ def test_a_deployment_whose_process_is_killed_is_reported(served, tmp_path):
 def test_the_real_command_survives_kills_and_a_rival(served, calm, tmp_path):
     run(tmp_path, fill_inbox(tmp_path))
     deliver(tmp_path / "inbox", fix_csv=CORRECTED)
-    for step in ("Checking the data", "Auditing and publishing"):
+    for step, name in (("Checking the data", "SIGTERM"), ("Auditing and publishing", "SIGKILL")):
         with served.popen("run", "--home", tmp_path) as process:
             assert any(line.startswith(step) for line in process.stderr)
-            process.kill()
+            stop(process, name)
         assert figures(tmp_path) == calm.first
     rivals = [served.popen("run", "--home", tmp_path) for _ in range(2)]
     messages = "".join(process.communicate()[1] for process in rivals)
@@ -218,7 +242,7 @@ def test_the_real_command_survives_kills_and_a_rival(served, calm, tmp_path):
     assert (release(tmp_path), figures(tmp_path)) == (2, calm.corrected)
     assert [r["status"] for r in records(tmp_path)] == [
         "published",
-        "crashed",
+        "cancelled",
         "crashed",
         "published",
         "unchanged",
@@ -234,12 +258,14 @@ def test_a_scheduled_deployment_fires_and_publishes(served, calm):
 
 @pytest.mark.slow
 def test_a_missed_run_is_made_up_once_and_only_if_the_deployment_existed(served):
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
     from flows.deployments import catch_up
 
     deployment, now = UUID(served.deployment("freshness-check")["id"]), datetime.now(UTC)
-    with temporary_settings({PREFECT_API_URL: served.url}):
+    with temporary_settings(
+        {PREFECT_API_URL: served.url, PREFECT_API_AUTH_STRING: ":".join(LOGIN)}
+    ):
         assert catch_up(deployment, "0 0 29 2 *", "Asia/Taipei", now.replace(day=1)) is None
         assert catch_up(deployment, "* * * * *", "Asia/Taipei") is not None
         assert catch_up(deployment, f"{now.minute} * * * *", "Asia/Taipei") is None
@@ -247,7 +273,8 @@ def test_a_missed_run_is_made_up_once_and_only_if_the_deployment_existed(served)
 
 @pytest.mark.slow
 def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
-    assert served.stop(signal.SIGINT) == 0
+    aged = {days: served.finished_run(days_ago=days) for days in (29, 31)}
+    assert stop(served.process, "SIGINT") == 0
     assert "Stopped" in served.log.read_text()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", served.port))
@@ -256,7 +283,7 @@ def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
     wait_for(lambda: time.time() // 60 > (served.launched_at + 5) // 60)
     now = datetime.now(UTC) + timedelta(hours=8)
     served.start(
-        f'annual = "{now.minute} {now.hour} {now.day} {now.month} *"\nmonthly = ""\nfreshness = ""\n'
+        f'annual = "{now.minute} {now.hour} {now.day} {now.month} *"\nmonthly = ""\nfreshness = ""\n[retention]\nprefect_days = 30\n'
     )
     assert "starting the run that was due" in served.log.read_text()
     wait_for(
@@ -267,5 +294,16 @@ def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
     assert release(served.home) == 2
     made_up = served.api("flow_runs/filter", {"flow_runs": {"tags": {"all_": ["missed"]}}})
     assert {served.outcome(flow_run["id"]) for flow_run in made_up} == {"COMPLETED"}
-    assert served.stop() == 0
+    kept = served.api("flow_runs/filter", {"flow_runs": {"id": {"any_": list(aged.values())}}})
+    assert [flow_run["id"] for flow_run in kept] == [aged[29]]
     assert "Traceback" not in served.log.read_text()
+
+
+@pytest.mark.slow
+def test_a_run_and_the_server_end_with_a_killed_serve(served, tmp_path):
+    fill_inbox(tmp_path)
+    served.launch("annual-run", home=str(tmp_path))
+    (record,) = wait_for(lambda: list(tmp_path.glob("runs/*/run.log")) and records(tmp_path))
+    assert record["process_id"] in {each.pid for each in family(served.process)}
+    stop(served.process, "SIGKILL")
+    assert [record["status"] for record in records(tmp_path)] == ["cancelled"]

@@ -1,7 +1,5 @@
 """Partitions computed by worker processes."""
 
-import os
-import signal
 import subprocess
 import sys
 import threading
@@ -9,10 +7,10 @@ import time
 from concurrent.futures import CancelledError
 from unittest import mock
 
-import psutil
 import pytest
 
 from tests.pipeline.cases import fill_inbox
+from tests.processes import family, stop
 from tests.support import deliver, figures, run
 from twmort.pipeline import workers
 
@@ -36,19 +34,8 @@ input()
     with subprocess.Popen(
         [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as parent:
-        worker = psutil.Process(int(parent.stdout.readline()))
-        os.kill(parent.pid, signal.SIGKILL)
-    deadline = time.monotonic() + 20
-
-    def is_alive():
-        try:
-            return worker.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    while is_alive() and time.monotonic() < deadline:
-        time.sleep(0.1)
-    assert not is_alive()
+        assert int(parent.stdout.readline()) in {each.pid for each in family(parent)}
+        stop(parent, "SIGKILL")
 
 
 def test_stopping_the_workers_frees_a_task_that_waits_for_its_turn(monkeypatch):
