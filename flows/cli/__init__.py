@@ -18,6 +18,7 @@ from flows.cli import (
     look,
     operating,
     running,
+    safekeeping,
 )
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
@@ -36,7 +37,17 @@ def twmort() -> None:
     """
 
 
-for _module in (running, files, look, excess, handing_on, history, operating, fetching):
+for _module in (
+    running,
+    files,
+    look,
+    excess,
+    handing_on,
+    history,
+    safekeeping,
+    operating,
+    fetching,
+):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             twmort.add_command(_command)

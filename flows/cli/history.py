@@ -90,14 +90,13 @@ def diff(first: str | None, second: str | None, top: int, as_json: bool) -> None
 @click.argument("release", metavar="[ID]", required=False)
 def rollback(release: str | None) -> None:
     """Make an earlier release current again; by default, the current one's parent."""
-    from twmort.history.rollback import roll_back
+    from twmort.history.rollback import find_published, roll_back
     from twmort.monitoring.metrics import write_metrics
     from twmort.pipeline.run import start_run
     from twmort.report.shelf import renew_index
-    from twmort.warehouse.manifest import find_release
 
     home = console.home()
-    find_release(home, release)
+    find_published(home, release)
     with start_run(home, "rollback", mending=False) as run:
         left = run.state.current
         restored, set_aside, back = roll_back(home, release)

@@ -73,6 +73,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
         if success
         else []
     )
+    lines += [f"The home takes {report['bytes_used'] / 1e6:,.0f} MB."] if report["runs"] else []
     lines += [f"{name} is out of date; twmort study renews it." for name in report["stale_studies"]]
     lines += ["A rollback made this release current."] if report["rolled_back"] else []
     lines += [f"Wrong settings: {report['settings_error']}"] if report["settings_error"] else []

@@ -23,6 +23,7 @@ def serve(port: int | None) -> None:
     from flows.server import HOST, SERVED_HOME, prefect_server
     from twmort.settings import load_settings
     from twmort.warehouse.home import exclusive
+    from twmort.warehouse.prefect_database import must_be_readable
 
     home = console.home()
     settings, server = load_settings(home.settings_file), None
@@ -39,6 +40,7 @@ def serve(port: int | None) -> None:
             port = port or settings.serve.port
             console.say("Starting the Prefect server")
             with exclusive(orchestration.temporary_server_lock(home)):
+                must_be_readable(home.prefect)
                 home.reports.mkdir(exist_ok=True)
                 log_file = home.prefect / "server.log"
                 days_kept = settings.retention.prefect_days

@@ -13,6 +13,7 @@ from flows.server import SERVED_HOME, Server, importing, prefect_server
 from twmort.progress import step
 from twmort.settings import load_settings
 from twmort.warehouse.home import Home, exclusive
+from twmort.warehouse.prefect_database import must_be_readable
 
 _SECONDS_TO_SEND = 30
 
@@ -65,6 +66,7 @@ def run_flow(home: Home, module: str, flow: str, **parameters: Any) -> Any:
             os.environ["PREFECT_API_URL"] = address
         else:
             stack.enter_context(exclusive(temporary_server_lock(home)))
+            must_be_readable(home.prefect)
             server = stack.enter_context(
                 prefect_server(home.prefect / "last-server.log", days_kept)
             )

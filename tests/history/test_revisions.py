@@ -251,6 +251,7 @@ def test_a_damaged_release_is_never_swapped_in(home, cli):
     (home / "releases/1/warehouse.duckdb").write_bytes(b"damaged")
     sound = contents.read_bytes()
     contents.write_bytes(b"damaged")
+    (home / "spares/releases/1/contents.json.gz").unlink()
     status, _, messages = cli("rollback", "--home", home)
     assert (status, "is damaged" in messages, release(home)) == (3, True, 2)
     # With its list of contents, the database can be built again.

@@ -146,6 +146,7 @@ def test_a_damaged_list_of_contents_costs_its_release_no_partition(home, cli):
     run(home, deliver(home / "inbox", fix_csv=CORRECTED), only="standardised_rate")
     backup = contents.read_bytes()
     contents.write_text("[]")
+    (home / "spares/releases/1/contents.json.gz").unlink()
     run(home, only="life_table")
     contents.write_bytes(backup)
     assert cli("rollback", 1, "--home", home)[0] == 0

@@ -5,7 +5,13 @@ from typing import Any
 from twmort.errors import UsageError
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import files_in_force
-from twmort.warehouse.manifest import HELD, find_release, load_manifest, release_folder
+from twmort.warehouse.manifest import (
+    HELD,
+    find_release,
+    load_manifest,
+    readable_manifests,
+    release_folder,
+)
 from twmort.warehouse.releases import is_kept, make_current, must_be_kept
 
 
@@ -17,8 +23,7 @@ def list_releases(home: Home) -> list[dict[str, Any]]:
         *([HELD] if release_folder(home, HELD).exists() else []),
     ]
     listed = []
-    for name in names:
-        manifest = load_manifest(home, name)
+    for name, manifest in readable_manifests(home, names).items():
         listed.append(
             {
                 "release_id": name,
@@ -38,27 +43,30 @@ def list_releases(home: Home) -> list[dict[str, Any]]:
     return listed
 
 
+def find_published(home: Home, name: str | None) -> int:
+    if isinstance(found := find_release(home, name), str):
+        raise UsageError("a draft is published by twmort run, and a held one with --accept")
+    return found
+
+
 def roll_back(home: Home, name: str | None) -> tuple[int, list[str], list[str]]:
     """Call with the lock held. Returns the restored release, the files set aside, and those un-withdrawn.
 
     Later runs leave the files that are set aside out, even though they lie in the inbox.
     """
-    left = load_manifest(home, find_release(home, None))
-    target = left.parent_id if name is None else find_release(home, name)
+    current = find_release(home, None)
+    target = load_manifest(home, current).parent_id if name is None else find_published(home, name)
     if target is None:
-        raise UsageError(f"release {left.release_id} is the first, so there is none to go back to")
-    if isinstance(target, str):
-        raise UsageError("a draft is published by twmort run, and a held one with --accept")
-    if target == left.release_id:
+        raise UsageError(f"release {current} is the first, so there is none to go back to")
+    if target == current:
         raise UsageError(f"release {target} is already current")
     must_be_kept(home, target)
+    left = [entry for m in readable_manifests(home, [current]).values() for entry in m.ledger]
     state, restored = home.state(), {entry.sha256 for entry in load_manifest(home, target).ledger}
-    leaving = {entry.sha256: entry.name for entry in left.ledger if entry.sha256 not in restored}
+    leaving = {entry.sha256: entry.name for entry in left if entry.sha256 not in restored}
     state.rolled_back, state.set_aside = True, sorted({*state.set_aside, *leaving} - restored)
     make_current(home, state, target)
-    withdrawn = {entry.sha256 for entry in left.ledger} - {
-        entry.sha256 for entry in files_in_force(left.ledger)
-    }
+    withdrawn = {entry.sha256 for entry in left} - {entry.sha256 for entry in files_in_force(left)}
     back = [
         entry.name
         for entry in files_in_force(load_manifest(home, target).ledger)

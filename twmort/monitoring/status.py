@@ -28,6 +28,7 @@ def status(home: Home, today: date | None = None) -> dict[str, Any]:
     return {
         "home": str(home.root),
         "format_version": state.format,
+        "bytes_used": home.bytes_used(),
         "release": {key: getattr(manifest, key) for key in _RELEASE_KEYS} if manifest else None,
         "rolled_back": state.rolled_back,
         "held": release_folder(home, HELD).exists(),

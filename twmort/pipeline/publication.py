@@ -55,6 +55,7 @@ def publish(run: Run, admitted: Admitted, plan: Plan, accept: bool = False) -> N
     plan.notes.save(run.home.scratch)
     contents = _contents(run, plan, manifest)
     if _only_mended(run, manifest, contents):
+        releases.mend(run.home, run.state)
         return
 
     aside = run.home.scratch / run.record.run_id

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import Any
 
-from twmort.errors import DataError, outcome
+from twmort.errors import DataError, TwmortError, outcome
 from twmort.fingerprints import known
 from twmort.monitoring.run_log import logged
 from twmort.progress import Step, log, plural, step
@@ -13,10 +14,19 @@ from twmort.resources import code_fingerprint
 from twmort.settings import load_settings
 from twmort.warehouse.disk import read_sealed, remove, write_sealed
 from twmort.warehouse.home import Home
-from twmort.warehouse.journal import Check, RunRecord, mark_crashed, now, save_run
-from twmort.warehouse.manifest import HELD, current_manifest, release_folder
+from twmort.warehouse.journal import (
+    Check,
+    RunRecord,
+    keep_journal_spares,
+    mark_crashed,
+    next_run,
+    now,
+    save_run,
+)
+from twmort.warehouse.ledger import Entry
+from twmort.warehouse.manifest import HELD, Manifest, load_manifest, release_folder
 from twmort.warehouse.partitions import PartitionStore
-from twmort.warehouse.releases import mend
+from twmort.warehouse.releases import keep_spares, mend
 
 _REFUSALS_SHOWN = 10
 
@@ -33,11 +43,19 @@ class Run:
         self.home, self.record, self.checks, self.dry = home, record, checks, dry
         self.settings = load_settings(home.settings_file)
         self.state = home.state()
-        self.previous = current_manifest(home)
-        self.ledger = self.previous.ledger if self.previous else []
+        self._began_at = self.state.current
         self.store = PartitionStore(home.partitions, home.scratch)
         # The home whose journal has this run. A draft has a passing one of its own.
         self.journal = home
+
+    @cached_property
+    def previous(self) -> Manifest | None:
+        """Read on first use, so that a rollback can leave a release whose manifest is lost."""
+        return None if self._began_at is None else load_manifest(self.home, self._began_at)
+
+    @cached_property
+    def ledger(self) -> list[Entry]:
+        return self.previous.ledger if self.previous else []
 
     @contextmanager
     def step(self, name: str, doing: str, total: int | None = None) -> Iterator[Step]:
@@ -68,16 +86,19 @@ def start_run(
 ) -> Iterator[Run]:
     """`on_crashed` hears of each earlier run that turns out to have died. A rollback needs no `mending` first."""
     with home.locked(), remembering(home):
-        home.upgrade()
-        for dead in mark_crashed(home):
-            if on_crashed:
-                on_crashed(dead)
-        record, started = RunRecord(command), time.monotonic()
+        record, started = next_run(home, command), time.monotonic()
         checks: list[Check] = []
-        save_run(home, record, checks)
         try:
+            home.upgrade()
+            for dead in mark_crashed(home):
+                if on_crashed:
+                    on_crashed(dead)
+            keep_spares(home)
+            keep_journal_spares(home)
+            save_run(home, record, checks)
+            home.reserve_room()
             if mending:
-                mend(home, home.state())
+                _mend_if_possible(home)
             with logged(home, record):
                 yield Run(home, record, checks)
             if record.status == "running":
@@ -89,6 +110,16 @@ def start_run(
             end_run(home, record, checks, started)
 
 
+def _mend_if_possible(home: Home) -> None:
+    """A current release that cannot be built again must not keep the run from making the next."""
+    try:
+        mend(home, home.state())
+    except TwmortError as error:
+        if isinstance(error.__cause__, PermissionError):
+            raise
+        log.warning("Warning: %s", error)
+
+
 def end_run(home: Home, record: RunRecord, checks: list[Check], started: float) -> None:
     """Write the record of a run that began at the monotonic time `started`."""
     held = release_folder(home, HELD)
@@ -98,9 +129,15 @@ def end_run(home: Home, record: RunRecord, checks: list[Check], started: float) 
             log.warning("The held release is dropped, as this run did not repeat its changes")
     record.finished_at, record.seconds = now(), round(time.monotonic() - started, 3)
     record.release_id = home.state().current
-    # A full disk must not hide the error that it caused.
-    with suppress(OSError):
+    if record.status == "failed":
+        home.make_room()
+    try:
         save_run(home, record, checks)
+    except OSError:
+        # The checks may be too large for a full disk, which must not hide the error that it caused.
+        home.make_room()
+        with suppress(OSError):
+            save_run(home, record, [])
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from twmort.pipeline.scope import Scope
 from twmort.warehouse.disk import checksum
 from twmort.warehouse.home import Home
 from twmort.warehouse.inbox import list_files
-from twmort.warehouse.journal import RunRecord, past_runs
+from twmort.warehouse.journal import RunRecord, next_run, past_runs
 from twmort.warehouse.raw import raw_path
 from twmort.warehouse.releases import mend
 
@@ -26,7 +26,7 @@ def unchanged_run(home: Home, command: str, inbox: Path | None, scope: Scope) ->
     if home.state().current is None:
         return None
     with suppress(Exception), home.locked(wait=False), remembering(home):
-        started, run = time.monotonic(), Run(home, RunRecord(command), [])
+        started, run = time.monotonic(), Run(home, next_run(home, command), [])
         if _finds_nothing(run, inbox or home.inbox, scope):
             from twmort.report.shelf import renew_index
 
@@ -55,4 +55,5 @@ def _finds_nothing(run: Run, inbox: Path, scope: Scope) -> bool:
         return False
     mend(home, run.state)
     remember_inbox(run, delivery)
+    home.upgrade()
     return True

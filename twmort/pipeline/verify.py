@@ -26,6 +26,7 @@ from twmort.warehouse.manifest import DRAFT, Manifest, find_release, load_manife
 from twmort.warehouse.partitions import PartitionStore
 from twmort.warehouse.raw import read_raw
 from twmort.warehouse.releases import database_file, must_be_kept, release_database
+from twmort.warehouse.spares import DamagedFile
 from twmort.warehouse.staging import Staging
 
 
@@ -51,7 +52,10 @@ def verify(home: Home, name: str | None = None) -> Verdict:
             log.info("Comparing")
             # Only now, as a run may meanwhile have published, and dropped this one's database.
             with release_database(home, release_id) as stored:
-                place = stored if stored == database_file(home, release_id) else home.partitions
+                own = database_file(home, release_id)
+                place = own if stored == own else home.partitions
+                if stored != own and own.exists():
+                    verdict.faults.append(str(DamagedFile(own)))
                 verdict.faults += _faults(rebuilt, stored, place, manifest)
                 if release_id == home.state().current and not _same_bytes(stored, home.warehouse):
                     verdict.faults += _faults(rebuilt, home.warehouse, home.warehouse, manifest)
@@ -85,9 +89,11 @@ def _rebuild(home: Home, manifest: Manifest, path: Path) -> None:
         stale = [
             (p.product, p.year) for p in manifest.partitions if p.stale and p.release_id == origin
         ]
-        folders += _compute(_plan(home, load_manifest(home, origin), store), stale)
+        folders += compute_partitions(_plan(home, load_manifest(home, origin), store), stale)
     plan = _plan(home, manifest, store)
-    folders += _compute(plan, [(p.product, p.year) for p in manifest.partitions if not p.stale])
+    folders += compute_partitions(
+        plan, [(p.product, p.year) for p in manifest.partitions if not p.stale]
+    )
     with connect(path) as database:
         load_figures(database, store, contents_of(plan.core, folders))
 
@@ -100,7 +106,7 @@ def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:
     return Plan(core, settings, Scope(), manifest.partitions, doubts=manifest.doubts)
 
 
-def _compute(plan: Plan, keys: list[Key]) -> list[tuple[int, Path]]:
+def compute_partitions(plan: Plan, keys: list[Key]) -> list[tuple[int, Path]]:
     """The year and folder of each."""
     keys = [key for key in keys if key in plan.jobs]
     plan.wanted = plan.with_upstream(keys)

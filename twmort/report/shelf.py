@@ -14,7 +14,14 @@ from twmort.report.national import national_report
 from twmort.report.page import is_whole, render, with_live
 from twmort.report.release import open_release
 from twmort.report.sections.health import Ending, live_parts
-from twmort.warehouse.disk import remove, replacing
+from twmort.warehouse.disk import (
+    checksum,
+    file_checksum,
+    read_sealed,
+    remove,
+    replacing,
+    write_sealed,
+)
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import current_manifest
 
@@ -29,14 +36,14 @@ def renew_index(home: Home, ending: Ending | None = None, again: bool = False) -
         return
     own = home.report(manifest.release_id)
     try:
-        html = b"" if again else _read(own)
+        html = b"" if again or is_as_written(home, own) is False else _read(own)
         if is_whole(html, manifest.run_id):
             html = with_live(html, live_parts(home, manifest, ending))
         else:
             with open_release(home) as release:
                 html = render(national_report(release, ending), release)
-            _write(own, html, home.scratch)
-        _write(home.report_index, html, home.scratch)
+            _write(home, own, html, home.scratch)
+        _write(home, home.report_index, html, home.scratch)
     except Exception as error:
         with suppress(OSError):
             if not is_whole(_read(home.report_index), manifest.run_id):
@@ -61,7 +68,7 @@ def write_on_request(
     path = choices.output_file(output, default.name) if output else default
     with open_release(home, name) as release:
         page = briefing(release, county) if county else national_report(release)
-        _write(path, render(page, release, language))
+        _write(home, path, render(page, release, language))
     return path
 
 
@@ -80,6 +87,18 @@ def _read(path: Path) -> bytes:
     return path.read_bytes() if path.is_file() else b""
 
 
-def _write(path: Path, html: bytes, scratch: Path | None = None) -> None:
+def is_as_written(home: Home, page: Path) -> bool | None:
+    """None for a page that the home has no checksum of."""
+    written = read_sealed(_checksum_file(home, page))
+    return None if written is None else written == file_checksum(page)
+
+
+def _checksum_file(home: Home, page: Path) -> Path:
+    return home.cache / "reports" / f"{page.name}.json"
+
+
+def _write(home: Home, path: Path, html: bytes, scratch: Path | None = None) -> None:
     with replacing(path, scratch) as aside:
         aside.write_bytes(html)
+    if path.parent == home.reports and home.cache.is_dir():
+        write_sealed(_checksum_file(home, path), checksum(html), scratch)

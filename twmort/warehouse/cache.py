@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from twmort.warehouse.disk import checksum, remove, replacing
+from twmort.warehouse.spares import read_if_there
 
 
 class Frames(Mapping[str, pl.DataFrame]):
@@ -69,6 +70,13 @@ class Cache:
         for path in self.folder.glob("*") if self._scratch else ():
             if path.name not in names:
                 remove(path)
+
+
+def is_entry(file: Path) -> bool:
+    """Whether it is whole, under whatever key."""
+    seal, _, content = (read_if_there(file) or b"").partition(b"\n")
+    key = seal.removeprefix(f"{file.name} ".encode()).rpartition(b" ")[0]
+    return seal == _seal(file.name, key.decode(errors="replace"), content)
 
 
 def _seal(name: str, key: str, content: bytes) -> bytes:

@@ -11,14 +11,14 @@ from duckdb import DuckDBPyConnection
 
 from twmort.warehouse.contents import Contents, Piece
 from twmort.warehouse.core import WHOLE, Core
-from twmort.warehouse.database import insert, insert_json
+from twmort.warehouse.database import file_list, insert, insert_json
 from twmort.warehouse.frames import year_column
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest
 from twmort.warehouse.partitions import Damaged, PartitionStore, relative, table_file
-from twmort.warehouse.tables import literal, tables, views
+from twmort.warehouse.tables import tables, views
 
 # The tables that are made from the manifest and the journal, and not from partitions.
 _HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
@@ -78,16 +78,15 @@ def link_figures(database: DuckDBPyConnection, store: PartitionStore, contents: 
 
 def _stored_rows(store: PartitionStore, pieces: list[Piece]) -> Iterator[tuple[str, str]]:
     """Each table, and a query for its rows in the pieces. Raises if one is not as it was listed."""
-    files: dict[str, list[str]] = {}
+    files: dict[str, list[Path]] = {}
     for piece in sorted(pieces):
         folder = store.find(piece.folder)
         file = store.about(folder).files.get(piece.table)
         if file is None or file.digest != piece.digest:
             raise Damaged(folder)
-        files.setdefault(piece.table, []).append(literal(table_file(folder, piece.table)))
+        files.setdefault(piece.table, []).append(table_file(folder, piece.table))
     for table, names in files.items():
-        listed = f"[{', '.join(names)}], union_by_name = true, hive_partitioning = false"
-        yield table, f"select * from read_parquet({listed})"
+        yield table, f"select * from read_parquet({file_list(names)}, union_by_name = true)"
 
 
 def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -> None:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from twmort.warehouse.disk import read_sealed, write_sealed
+from twmort.warehouse.disk import unseal, write_sealed
+from twmort.warehouse.spares import read_record
 
 CONTENTS = "contents.json"
 
@@ -64,7 +65,7 @@ class Contents:
 
 def load_contents(folder: Path) -> Contents | None:
     """None for a release that is no longer kept, or that is of format 1 and has only its database."""
-    stored = read_sealed(folder / CONTENTS)
+    stored = unseal(read_record(folder / CONTENTS))
     return stored and Contents(**stored | {"pieces": [Piece(*each) for each in stored["pieces"]]})
 
 

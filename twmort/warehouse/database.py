@@ -1,5 +1,7 @@
 """Opening DuckDB, and loading declared tables."""
 
+import glob
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +44,15 @@ def insert(connection: DuckDBPyConnection, table: str, frame: object) -> None:
     connection.unregister("incoming")
 
 
+def file_list(files: Iterable[Path]) -> str:
+    """For DuckDB's readers, which would take `[`, `*` and `?` for a pattern, and `a=b` for a column."""
+    names = ", ".join(literal(glob.escape(str(file))) for file in files)
+    return f"[{names}], hive_partitioning = false"
+
+
 def insert_json(connection: DuckDBPyConnection, table: Table, files: list[Path]) -> None:
     """Add the records in JSON files. Keys that the table does not have are left out."""
     if files:
         columns = ", ".join(f"'{column.name}': '{column.type}'" for column in table.columns)
-        names = ", ".join(map(literal, files))
-        connection.execute(
-            f"insert into {table.name} select * from read_json([{names}], columns = {{{columns}}})"
-        )
+        rows = f"read_json({file_list(files)}, columns = {{{columns}}})"
+        connection.execute(f"insert into {table.name} select * from {rows}")

@@ -53,6 +53,15 @@ def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def file_checksum(path: Path) -> str | None:
+    """None if the file cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
 def seal(content: Any) -> bytes:
     """JSON that carries its own checksum, for `read_sealed`."""
     body = json.dumps(content, ensure_ascii=False).encode(errors="surrogatepass")
@@ -67,7 +76,12 @@ def write_sealed(path: Path, content: Any, scratch: Path | None = None) -> None:
 def read_sealed(path: Path) -> Any:
     """None if the file is missing or damaged."""
     try:
-        head, _, rest = path.read_bytes().partition(b"\n")
+        return unseal(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         return None
-    return json.loads(rest[:-1]) if head == b'["%s",' % checksum(rest[:-1]).encode() else None
+
+
+def unseal(data: bytes | None) -> Any:
+    head, _, rest = (data or b"").partition(b"\n")
+    is_whole = head == b'["%s",' % checksum(rest[:-1]).encode() and rest.endswith(b"]")
+    return json.loads(rest[:-1]) if is_whole else None

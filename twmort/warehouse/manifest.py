@@ -1,15 +1,19 @@
 """What a release was made from and what it holds."""
 
+import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from twmort.errors import UsageError
-from twmort.warehouse.disk import read_json, write_json
+from twmort.warehouse.disk import write_json
 from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
+from twmort.warehouse.spares import DamagedFile, read_record, warn_of
 
+MANIFEST = "manifest.json"
 # The name of a release that waits to be accepted.
 HELD = "held"
 # The name of what a run would make. It is no release, and lies apart from them.
@@ -84,7 +88,7 @@ class Manifest:
         return any(partition.stale and partition.year != STUDY for partition in self.partitions)
 
     def save(self, folder: Path) -> None:
-        write_json(folder / "manifest.json", asdict(self))
+        write_json(folder / MANIFEST, asdict(self))
 
 
 def release_folder(home: Home, release_id: int | str) -> Path:
@@ -92,7 +96,35 @@ def release_folder(home: Home, release_id: int | str) -> Path:
 
 
 def load_manifest(home: Home, release_id: int | str) -> Manifest:
-    stored = read_json(release_folder(home, release_id) / "manifest.json")
+    """From its spare, if it is damaged."""
+    file = release_folder(home, release_id) / MANIFEST
+    manifest = parse_manifest(read_record(file), release_id)
+    if manifest is None:
+        raise DamagedFile(file)
+    return manifest
+
+
+def readable_manifests(home: Home, names: Iterable[int | str]) -> dict[int | str, Manifest]:
+    """The others are named in a warning."""
+    found = {}
+    for name in names:
+        try:
+            found[name] = load_manifest(home, name)
+        except DamagedFile as error:
+            warn_of(error.path)
+    return found
+
+
+def parse_manifest(data: bytes | None, release_id: int | str) -> Manifest | None:
+    """None unless it is a manifest of that release."""
+    try:
+        manifest = _from_json(json.loads(data or b""))
+    except (ValueError, KeyError, TypeError):
+        return None
+    return manifest if isinstance(release_id, str) or manifest.release_id == release_id else None
+
+
+def _from_json(stored: dict[str, Any]) -> Manifest:
     return Manifest(
         **stored
         | {

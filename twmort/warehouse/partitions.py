@@ -13,6 +13,7 @@ import polars as pl
 from twmort.errors import TwmortError
 from twmort.warehouse.disk import checksum, read_sealed, remove, replacing, seal
 from twmort.warehouse.manifest import Partition, Skip
+from twmort.warehouse.spares import read_if_there
 
 ABOUT = "about.json"
 _CHECKED_AT_ONCE = 3
@@ -30,7 +31,7 @@ def digest(frame: pl.DataFrame) -> str:
 
 class Damaged(TwmortError):
     def __init__(self, folder: Path) -> None:
-        super().__init__(f"{folder} is missing or damaged; twmort run computes it again")
+        super().__init__(f"{folder} is missing or damaged; twmort repair computes it again")
         self.folder = folder
 
 
@@ -135,7 +136,7 @@ class PartitionStore:
         self._sound[folder] = packed.about
 
     def parquet(self, folder: Path, table: str) -> bytes:
-        data = table_file(folder, table).read_bytes()
+        data = read_if_there(table_file(folder, table)) or b""
         if checksum(data) != self.about(folder).files[table].sha256:
             raise Damaged(folder)
         return data
@@ -166,6 +167,6 @@ def _if_sound(folder: Path) -> About | None:
     try:
         if any(checksum(table_file(folder, t).read_bytes()) != f.sha256 for t, f in files.items()):
             return None
-    except FileNotFoundError:
+    except OSError:
         return None
     return About(files, [Skip(**skip) for skip in stored["skipped"]])

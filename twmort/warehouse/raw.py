@@ -14,12 +14,18 @@ def raw_path(home: Home, sha256: str) -> Path:
     return home.raw / sha256[:2] / sha256
 
 
+def raw_files(home: Home) -> list[Path]:
+    return sorted(home.raw.glob("??/" + "[0-9a-f]" * 64))
+
+
 def store(home: Home, data: bytes) -> str:
     """Keep the bytes, and return their checksum. A damaged copy is replaced."""
     sha256 = checksum(data)
     path = raw_path(home, sha256)
     if not path.exists() or path.read_bytes() != data:
+        home.raw.mkdir(0o700, exist_ok=True)
         with replacing(path, home.scratch) as aside:
+            aside.touch(0o600)
             aside.write_bytes(data)
     return sha256
 
@@ -31,7 +37,7 @@ def read_raw(home: Home, entry: Entry, settings: Settings) -> Reading:
     if checksum(data) != entry.sha256:
         raise TwmortError(
             f"the raw copy of {entry.name} ({path}) is missing or damaged; "
-            "put the file in the inbox again, or restore it from a backup"
+            "put the file in the inbox again, and run twmort repair"
         )
     try:
         reading = read_file(data, entry.name, settings.tipd.layouts)

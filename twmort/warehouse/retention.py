@@ -8,9 +8,10 @@ from twmort.progress import log
 from twmort.warehouse.contents import CONTENTS, load_contents
 from twmort.warehouse.disk import remove
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import DRAFT, HELD, Manifest, load_manifest, release_folder
+from twmort.warehouse.manifest import DRAFT, HELD, Manifest, readable_manifests, release_folder
 from twmort.warehouse.partitions import PartitionStore
-from twmort.warehouse.releases import database_file, is_kept
+from twmort.warehouse.releases import STAMP, database_file, is_kept
+from twmort.warehouse.spares import spare_of
 
 
 def prune(
@@ -21,22 +22,27 @@ def prune(
     `planned` partitions stay too: an interrupted backfill has yet to publish them.
     """
     kept = {*range(current.release_id, max(current.release_id - keep, 0), -1), current.parent_id}
-    manifests = {each: load_manifest(home, each) for each in kept if each}
+    manifests = readable_manifests(home, filter(None, kept))
     # A stale figure is explained from the release that computed it.
     kept |= {p.release_id for m in manifests.values() for p in m.partitions if p.stale}
     needed = set(planned)
     for release_id in range(1, current.release_id + 1):
         folder = release_folder(home, release_id)
         if release_id not in kept:
-            remove(database_file(home, release_id))
-            remove(folder / CONTENTS)
+            contents_file = folder / CONTENTS
+            for file in (database_file(home, release_id), folder / STAMP, spare_of(contents_file)):
+                remove(file)
+            remove(contents_file)
             _remove_reports(home, release_id)
         elif is_kept(home, release_id):
-            manifest = manifests.get(release_id) or load_manifest(home, release_id)
-            needed.update(map(store.folder_of, manifest.partitions))
+            manifest = manifests.get(release_id) or readable_manifests(home, [release_id]).get(
+                release_id
+            )
             contents = load_contents(folder)
-            if contents is None and (folder / CONTENTS).exists():
-                log.warning("Warning: %s is damaged, so no partition is removed", folder / CONTENTS)
+            if manifest and (contents or manifest.format_version == 1):
+                needed.update(map(store.folder_of, manifest.partitions))
+            else:
+                log.warning("Warning: %s is damaged, so no partition is removed", folder)
                 needed.update(home.partitions.glob("*/*"))
             pieces = {store.root / piece.folder for piece in contents.pieces} if contents else set()
             needed |= pieces
