@@ -1,7 +1,7 @@
 -- Every run, including those that published nothing.
 -- grain: run_id
 create table ops.runs (
-    run_id varchar not null,  -- Sorts by start time
+    run_id varchar not null,  -- Sorts in the order of the runs
     command varchar not null,  -- What was run
     status varchar not null,  -- published, unchanged, rolled_back, held, refused, failed, cancelled, crashed or running
     started_at timestamp not null,  -- UTC
