@@ -1,5 +1,7 @@
 """The errors that users see as a message, each with its exit status."""
 
+from twmort.privacy import masked
+
 
 class TwmortError(Exception):
     """A failure that is neither the data's fault nor the caller's."""
@@ -7,6 +9,9 @@ class TwmortError(Exception):
     exit_status = 3
     # How a run that ends in this is recorded.
     run_status = "failed"
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(masked(each) if isinstance(each, str) else each for each in args))
 
 
 class UsageError(TwmortError):
@@ -33,7 +38,7 @@ class ReadError(DataError):
 
     def __init__(self, reason: str, line: int | None = None, sheet: str | None = None) -> None:
         super().__init__(reason, line, sheet)
-        self.reason, self.line, self.sheet = reason, line, sheet
+        self.reason, self.line, self.sheet = masked(reason), line, sheet and masked(sheet)
 
     def __str__(self) -> str:
         where = place(None, self.sheet, self.line)
@@ -52,4 +57,4 @@ def outcome(error: BaseException) -> tuple[str, str]:
         return error.run_status, str(error)
     if not isinstance(error, Exception):
         return "cancelled", "it was interrupted"
-    return "failed", f"{type(error).__name__}: {error}"
+    return "failed", masked(f"{type(error).__name__}: {error}")

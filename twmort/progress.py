@@ -11,8 +11,18 @@ from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
+from twmort.privacy import has_id_number, masked
+
+
+def _mask(record: logging.LogRecord) -> bool:
+    if has_id_number(text := record.getMessage()):
+        record.msg, record.args = masked(text), None
+    return True
+
+
 log = logging.getLogger("twmort")
 log.setLevel(logging.INFO)
+log.addFilter(_mask)
 
 _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 3.0
@@ -22,7 +32,7 @@ class Step:
     """Work under way: `done` of `total` things, which are `unit` if they have a name."""
 
     def __init__(self, doing: str, total: int | None = None) -> None:
-        self.doing, self.total, self.unit, self.done = doing, total, "", 0
+        self.doing, self.total, self.unit, self.done = masked(doing), total, "", 0
         self.started = self._said = time.monotonic()
         self._lock = threading.Lock()
 

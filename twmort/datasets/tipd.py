@@ -87,5 +87,7 @@ TIPD = _Register(
         stocks=("population",),
     ),
     tables=("group_counts",),
-    for_core=lambda rows, settings: group_periods(rows, settings["tipd"]["leavers_not_dead"]),
+    for_core=lambda rows, settings: group_periods(
+        rows, settings["tipd"]["leavers_not_dead"], settings["tipd"]["min_cell_size"]
+    ),
 )

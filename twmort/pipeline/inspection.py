@@ -10,6 +10,7 @@ from twmort.datasets import DATASETS
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.pipeline.intake import members, read_member
+from twmort.privacy import masked
 from twmort.progress import track
 from twmort.settings import Settings
 from twmort.sources import Reading
@@ -52,7 +53,7 @@ def inspect(paths: list[Path], settings: Settings) -> tuple[list[Description], l
             if isinstance(result, Check):
                 checks.append(result)
             else:
-                name = (folder / member.name).as_posix()
+                name = masked((folder / member.name).as_posix())
                 files.append(Entry(1, sha256, name, 0, result.layout, "", member.synthetic))
                 readings.append(result)
     if files:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from twmort.errors import DataError, ReadError, UsageError
 from twmort.pipeline.run import Run
+from twmort.privacy import masked, masked_name
 from twmort.progress import track
 from twmort.settings import Settings
 from twmort.sources import Reading
@@ -25,17 +26,21 @@ from twmort.warehouse.readings import Packed, Readings
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".filepart")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Member:
     """A file in an inbox or in one of its archives.
 
     `error` is why it could not be opened. An unfinished download has neither that nor `data`.
+    An ID number in its name is masked, so that the ledger never has it.
     """
 
     name: str
     data: bytes | None
     synthetic: bool
     error: ReadError | None = None
+
+    def __post_init__(self) -> None:
+        self.name = masked_name(self.name, self.data or b"")
 
 
 class Delivery:
@@ -45,10 +50,14 @@ class Delivery:
     """
 
     def __init__(self, inbox: Path | None = None, files: Sequence[Entry] = ()) -> None:
-        self.inbox = str(inbox.resolve()) if inbox else ""
+        self.inbox = _inbox_name(inbox) if inbox else ""
         self.files = list(files)
         self.readings: Readings | None = None
         self.seen: dict[str, str] = {}
+
+
+def _inbox_name(inbox: Path) -> str:
+    return masked(str(inbox.resolve()))
 
 
 def members(file: InboxFile) -> Iterator[Member]:
@@ -178,7 +187,7 @@ def withdrawal(run: Run, file: str, reason: str) -> Delivery:
                 entry,
                 delivery=next_delivery(run.ledger),
                 delivered_at=when,
-                withdrawal_reason=reason,
+                withdrawal_reason=masked(reason),
             )
         ]
     )
@@ -195,7 +204,7 @@ class _History:
         self._run = run
         self._last = {entry.sha256: entry for entry in run.ledger}
         self._in_use = set(run.previous.in_use if run.previous else [])
-        self._seen = run.state.seen.get(str(inbox.resolve()), {})
+        self._seen = run.state.seen.get(_inbox_name(inbox), {})
 
     def is_new(self, file: Entry) -> bool:
         """A file is new if the ledger lacks it, or if it has been put back over a later one.

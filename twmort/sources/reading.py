@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import polars as pl
 
 from twmort.errors import ReadError
+from twmort.privacy import masked_name
 from twmort.reference.corrections import CORRECTIONS
 from twmort.settings.tipd import MappedLayout
 from twmort.sources import limits
@@ -28,6 +30,7 @@ from twmort.sources.periods import (
     periods_held,
     periods_in,
 )
+from twmort.sources.persons import refuse_persons, without_values
 from twmort.sources.tipd import mapped as tipd_mapped
 from twmort.sources.totals import TOTALS_SCHEMA
 from twmort.sources.unsupported import UNSUPPORTED, Unsupported, why_not_a_table
@@ -74,8 +77,9 @@ class LeftOut(NamedTuple):
 def filled_sheets(data: bytes, name: str) -> list[Sheet]:
     limits.check_file(len(data))
     sheets: list[Sheet] = [StataSheet(data)] if is_stata(data) else open_sheets(data, name)
-    for sheet in sheets:
+    for position, sheet in enumerate(sheets):
         sheet.file_name = base_name(name)
+        sheet.name = sheet.name and masked_name(sheet.name, b"%d" % position)
     return sheets
 
 
@@ -128,10 +132,11 @@ def _refusing(sheet: Sheet | None) -> Iterator[None]:
     try:
         yield
     except ReadError as error:
-        raise ReadError(error.reason, error.line, error.sheet or name) from error
+        reason = without_values(error.reason, sheet) if sheet else error.reason
+        raise ReadError(reason, error.line, error.sheet or name) from error
     except _UNFORESEEN as error:
-        log.debug("A reader failed", exc_info=True)
         # The error's own words could quote a person's record.
+        log.debug("A reader failed at\n%s", "".join(traceback.format_tb(error.__traceback__)))
         raise ReadError(
             f"its reader failed on it ({type(error).__name__}); the file is probably damaged",
             sheet=name,
@@ -179,6 +184,7 @@ def _read_sheet(
     for extract in layout.read(sheet):
         if extract.rows.height:
             rows.setdefault(extract.dataset.name, []).append(frame := _rows(extract, sheet))
+            refuse_persons(extract.dataset, frame)
             totals.setdefault(extract.dataset.name, []).append(_totals(extract, sheet))
             held |= periods_held(frame)
     where = f"sheet {sheet.name}: " if sheet.name else ""

@@ -6,14 +6,18 @@ from typing import Any
 
 import polars as pl
 
+from twmort.datasets import DATASETS
 from twmort.errors import ReadError, place
+from twmort.privacy import masked
 from twmort.reference.corrections import Correction
 from twmort.suites import Rule, Suite
+from twmort.validation.discretion import discreet
 from twmort.validation.engine import Judge
 from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry
 
 ROWS_KEPT = 1000
+_COUNTS = {name for name, dataset in DATASETS.items() if dataset.by_area}
 
 
 @dataclass(frozen=True)
@@ -79,15 +83,19 @@ def _failures(
             # Every doubt is kept, as each marks its own figures.
             kept = part if "grade" in part.columns else part.head(ROWS_KEPT)
             kept = kept.drop("file_id", strict=False).fill_nan(None)
-            problems = [
-                _problem(rule, file.name if file else suite.name, r) for r in kept.to_dicts()
-            ]
+            # The journal is JSON, which has no dates.
+            pairs = list(
+                zip(kept.to_dicts(), kept.cast({pl.Date: pl.String}).to_dicts(), strict=True)
+            )
+            if suite.name in _COUNTS and rule.severity == "error":
+                pairs = [discreet(row) for _, row in pairs]
+            problems = [_problem(rule, file.name if file else suite.name, r) for r, _ in pairs]
             advice = accepted or rule.advice
             more = f" (and {part.height - 1:,} more)" if part.height > 1 else ""
-            # The journal is JSON, which has no dates.
-            kept = kept.cast({pl.Date: pl.String}).with_columns(
-                message=pl.Series([f"{problem}. {advice}".strip() for problem in problems])
-            )
+            stored = [
+                row | {"message": f"{problem}. {advice}".strip()}
+                for (_, row), problem in zip(pairs, problems, strict=True)
+            ]
             checks.append(
                 Check(
                     suite.name,
@@ -99,7 +107,7 @@ def _failures(
                     file.name if file else None,
                     file.sha256 if file else None,
                     message=f"{problems[0]}{more}. {advice}".strip(),
-                    rows=kept.to_dicts(),
+                    rows=stored,
                     holds=rule.holds and not accepted,
                     accepted=bool(accepted),
                 )
@@ -131,4 +139,4 @@ def unreadable(name: str, sha256: str | None, error: ReadError) -> Check:
 
 def note(name: str, sha256: str | None, rule: str, text: str) -> Check:
     """A warning about a whole file."""
-    return Check("reading", rule, "warning", False, 1, 1, name, sha256, f"{name}: {text}.")
+    return Check("reading", rule, "warning", False, 1, 1, name, sha256, masked(f"{name}: {text}."))

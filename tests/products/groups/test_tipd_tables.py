@@ -36,6 +36,28 @@ def test_two_layouts_give_the_same_tables(tmp_path):
     assert_frame_equal(*found, check_row_order=False)
 
 
+def test_small_cells_are_merged_and_lose_no_death(tmp_path):
+    tipd_files.write_tidy(tmp_path / "tipd.csv", tipd_files.simulate(1))
+    setting = "[tipd]\nmin_cell_size = {}"
+    plain, merged, large = (group_counts(files_in(tmp_path), setting.format(n)) for n in (0, 5, 30))
+    assert plain.filter(pl.col("exposure") > 0)["deaths"].min() < 5
+    assert merged.filter(pl.col("exposure") > 0)["deaths"].min() >= 5
+    keys, counts = ["year", "population_group", "sex"], pl.col("deaths", "exposure").sum()
+    kept = plain.join(merged, keys, "semi")
+    assert_frame_equal(*(rows.group_by(keys).agg(counts).sort(keys) for rows in (kept, merged)))
+    ends = merged.select(
+        end=pl.col("age") + pl.col("age_width"), next=pl.col("age").shift(-1).over(keys)
+    )
+    assert ends["end"].equals(ends["next"])
+    assert "indigenous" in set(large["population_group"]) < set(merged["population_group"])
+
+    whole = {"population_group": "indigenous", "age": 0, "is_default": True}
+    before, after = (
+        life_tables(tmp_path, setting.format(n)).filter(**whole).sort("sex") for n in (0, 5)
+    )
+    assert after["life_expectancy"].to_numpy() == pytest.approx(before["life_expectancy"], abs=0.3)
+
+
 @pytest.mark.slow
 def test_the_intervals_cover_the_truth(tmp_path):
     held = []

@@ -1,0 +1,62 @@
+"""Refusing what describes persons, before any of it is kept outside raw/."""
+
+import re
+
+import polars as pl
+
+from twmort.datasets.dataset import Dataset
+from twmort.errors import ReadError
+from twmort.privacy import has_id_number
+from twmort.reference.areas import AREAS
+from twmort.sources.formats.sheets import Sheet
+
+WITHHELD = "(withheld)"
+
+_HEADING = re.compile(
+    r"(?:(?:full|first|last|given|family|sur|person|patient) ?)?name|(?:national |person(?:al)? )?id"
+    r"(?: ?(?:no|number))?|dob|birth ?(?:day|date)|date of birth|address|(?:tele)?phone|e ?mail"
+    r"|.*(?:姓名|身[分份]證|出生日期|出生年月日|生日$|[地住]址|電話).*"
+)
+_QUOTED = re.compile(r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")""")
+# In a list of persons nearly every count is 1. In the health ministry's sparsest files, most are.
+_SHARE_OF_ONES, _FEWEST_PERSONS = 0.95, 3
+# Every ID number has this, and Polars finds it far sooner than Python finds the rest.
+_DIGITS = r"\d{8}"
+
+
+def without_values(reason: str, sheet: Sheet) -> str:
+    """A refusal's reason. It quotes no cell of a sheet that has names, ID numbers or the like."""
+    cells = [text for row in sheet.head for text in row if text]
+    headings = (re.sub(r"[_.-]", " ", text.lower()) for text in cells)
+    if any(map(_HEADING.fullmatch, headings)) or any(map(has_id_number, cells)):
+        return _QUOTED.sub(WITHHELD, reason)
+    return reason
+
+
+def refuse_persons(dataset: Dataset, rows: pl.DataFrame) -> None:
+    """Raises ReadError if one sheet's rows hold an ID number, or are a list of persons."""
+    for name in (name for name in (*dataset.columns, "source") if rows[name].dtype == pl.String):
+        texts = rows[name].unique(maintain_order=True)
+        for text in filter(has_id_number, texts.filter(texts.str.contains(_DIGITS))):
+            raise ReadError(
+                f"{dataset.tidy_name(name)} holds a value shaped like a national ID number; check "
+                "that the columns have not shifted, and deliver no personal data",
+                rows.filter(rows[name] == text)["line"][0],
+            )
+    if not dataset.by_area or rows.height < _FEWEST_PERSONS:
+        return
+    if (rows[dataset.values[-1]] == 1).sum() < _SHARE_OF_ONES * rows.height:
+        return
+    faults = {
+        "has the same key as an earlier one": ~pl.struct(
+            "source", "part", *dataset.grain
+        ).is_first_distinct(),
+        "has an area that is not known": ~pl.col("area_code").is_in(list(AREAS)),
+    }
+    for fault, is_at_fault in faults.items():
+        for line in rows.filter(is_at_fault)["line"]:
+            raise ReadError(
+                f"this row {fault}, and the file seems to have a row for each person, so none is "
+                "shown; add them up to one row for each key",
+                line,
+            )
