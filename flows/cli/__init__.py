@@ -19,6 +19,7 @@ from flows.cli import (
     operating,
     running,
     safekeeping,
+    starting,
 )
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
@@ -38,6 +39,7 @@ def twmort() -> None:
 
 
 for _module in (
+    starting,
     running,
     files,
     look,
@@ -50,6 +52,8 @@ for _module in (
 ):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
+            # Click would cut the first sentence to fit one line.
+            _command.short_help = _command.get_short_help_str(limit=sys.maxsize)
             twmort.add_command(_command)
 
 

@@ -4,13 +4,25 @@ from typing import Any
 
 import click
 
-from flows.cli import console
+from flows.cli import choices, console
 
 
 @console.command
-@click.option("--from", "first", required=True, metavar="MONTH", help="Such as 2020-01, or a year.")
-@click.option("--to", "last", required=True, metavar="MONTH", help="The last month, or a year.")
-@click.option("--area", default="TW", metavar="AREA", help="A county or a group [TW].")
+@click.option(
+    "--from",
+    "first",
+    required=True,
+    metavar="MONTH",
+    help="Start with this month, such as 2020-01, or year.",
+)
+@click.option("--to", "last", required=True, metavar="MONTH", help="End with this month or year.")
+@click.option(
+    "--area",
+    default="TW",
+    metavar="AREA",
+    type=choices.AREA,
+    help="Show this county or group [TW].",
+)
 @click.option("--countries", "all_countries", is_flag=True, help="List every country's rank.")
 @console.json_option
 def excess(first: str, last: str, area: str, all_countries: bool, as_json: bool) -> None:

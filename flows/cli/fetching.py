@@ -12,12 +12,15 @@ from twmort.errors import UsageError
     "sources",
     metavar="NAME",
     multiple=True,
-    help="Only this source: mohw, y1s6, y3s3, m0s2, m0s7, m0s9 or villages. May be repeated.",
+    help="Fetch only this source: mohw, y1s6, y3s3, m0s2, m0s7, m0s9 or villages. May be repeated.",
 )
 @click.option(
-    "--from", "first", metavar="MONTH", help="The first month or year: 2024-06, 11306 or 2024."
+    "--from",
+    "first",
+    metavar="MONTH",
+    help="Start with this month or year: 2024-06, 11306 or 2024.",
 )
-@click.option("--to", "last", metavar="MONTH", help="The last month or year.")
+@click.option("--to", "last", metavar="MONTH", help="End with this month or year.")
 @click.option(
     "--refresh", is_flag=True, help="Look for changes in all months, not only recent ones."
 )

@@ -5,16 +5,23 @@ from pathlib import Path
 
 import click
 
-from flows.cli import console
+from flows.cli import choices, console
 from twmort.errors import DataError, ReadError, UsageError, place
 from twmort.progress import plural
 
 
 @console.command
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--dataset", metavar="NAME", help="The dataset to print, if the file holds several.")
 @click.option(
-    "--source", metavar="NAME", help="Only this source's rows, such as one of a workbook's sheets."
+    "--dataset",
+    metavar="NAME",
+    help="Print this dataset, if the file holds several.",
+    **choices.listed(choices.DATASET),
+)
+@click.option(
+    "--source",
+    metavar="NAME",
+    help="Print only this source's rows, such as one of a workbook's sheets.",
 )
 def read(file: Path, dataset: str | None, source: str | None) -> None:
     """Print a file's rows as tidy CSV, in a fixed order."""

@@ -4,30 +4,38 @@ from pathlib import Path
 
 import click
 
-from flows.cli import console
+from flows.cli import choices, console
 from twmort.errors import UsageError
 from twmort.progress import plural
 
 _release_option = click.option(
-    "--release", "release_id", metavar="ID", help="Use this release, not the current one."
+    "--release",
+    "release_id",
+    metavar="ID",
+    help="Use this release, or held or draft, not the current one.",
 )
 
 _WARNINGS_SHOWN = 5
 
 
 @console.command
-@click.option("--area", metavar="COUNTY", help="Write this county's briefing: a name or a code.")
+@click.option(
+    "--area",
+    metavar="COUNTY",
+    type=choices.COUNTY,
+    help="Write this county's briefing: a name or a code.",
+)
 @click.option(
     "--language",
     "--lang",
     type=click.Choice(["en", "zh"]),
-    help="The language that the page opens in [the browser's]. It always holds both.",
+    help="Open the page in this language [the browser's]. It always holds both.",
 )
 @click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path),
-    help="The file or folder to write to [reports/ in the home].",
+    help="Write to this file or folder [reports/ in the home].",
 )
 @_release_option
 def report(
@@ -48,30 +56,50 @@ def report(
 
 
 @console.command
-@click.argument("table", required=False)
-@click.option("--year", metavar="YEAR", multiple=True, help="CE or ROC, or a range: 2010-2015.")
-@click.option("--area", metavar="AREA", multiple=True, help="An area or a group: a name or a code.")
+@click.argument("table", required=False, type=choices.TABLE)
+@click.option(
+    "--year",
+    metavar="YEAR",
+    multiple=True,
+    help="Keep this year (CE or ROC), or a range such as 2010-2015.",
+)
+@click.option(
+    "--area",
+    metavar="AREA",
+    multiple=True,
+    type=choices.AREA,
+    help="Keep this area or group, by name or code.",
+)
 @click.option(
     "--within",
     metavar="AREA",
     multiple=True,
-    help="An area with its parts: a county's townships, or the nation's counties.",
+    type=choices.AREA,
+    help="Keep this area with its parts: a county's townships, or the nation's counties.",
 )
-@click.option("--sex", metavar="SEX", multiple=True, help="male, female or both.")
-@click.option("--cause", metavar="CAUSE", multiple=True, help="Its code, or its name.")
-@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Any other column.")
+@click.option(
+    "--sex", metavar="SEX", multiple=True, help="Keep this sex.", **choices.listed(choices.SEX)
+)
+@click.option(
+    "--cause",
+    metavar="CAUSE",
+    multiple=True,
+    help="Keep this cause, by code or name.",
+    **choices.listed(choices.CAUSE),
+)
+@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Filter on any other column.")
 @click.option(
     "--format",
     "--layout",
     "kind",
     type=click.Choice(["xlsx", "excel", "csv", "parquet", "moi", "hmd"], case_sensitive=False),
-    help="moi and hmd are layouts for life tables [as the output's name says, else xlsx].",
+    help="Write this format; moi and hmd are layouts for life tables [as the output's name says, else xlsx].",
 )
 @click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path),
-    help="The file or folder to write to, or - for standard output [the working folder].",
+    help="Write to this file or folder, or with - to standard output [the working folder].",
 )
 @click.option("--list", "listing", is_flag=True, help="List the tables, and write nothing.")
 @_release_option

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from flows.cli import console
+from flows.cli import choices, console
 from twmort.errors import UsageError
 from twmort.progress import plural, spans
 
@@ -50,19 +50,20 @@ def releases(as_json: bool) -> None:
     default=5,
     show_default=True,
     type=click.IntRange(0),
-    help="Rows to show for each table.",
+    help="Show this many rows of each table.",
 )
 @console.json_option
 def diff(first: str | None, second: str | None, top: int, as_json: bool) -> None:
     """Show the inputs, settings and figures that differ from release A to release B.
 
     With one release or none, compares it or the current one with its parent. A release that waits to
-    be accepted is called held.
+    be accepted is called held, and what twmort run --draft made is called draft.
     """
     from twmort.history.diff import diff as compare_releases
 
     found = compare_releases(console.home(), first, second, top)
     lines = [f"From release {found['from']} to release {found['to']}"]
+    lines += ["The draft has not been published."] * ("draft" in (first, second))
     lines += _section(
         "Files", [f"{f['name']} ({f['sha256'][:12]}): {f['change']}" for f in found["files"]]
     )
@@ -132,7 +133,7 @@ def verify(release: str | None) -> int:
 
 
 @console.command
-@click.argument("table")
+@click.argument("table", type=choices.TABLE)
 @click.argument("key", nargs=-1, metavar="COLUMN=VALUE...")
 @click.option("--release", metavar="ID", help="Look in this release, not the current one.")
 @console.json_option

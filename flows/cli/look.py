@@ -17,7 +17,12 @@ _BATCH = 10_000
 @console.command
 @click.argument("sql")
 @click.option("--csv", "as_csv", is_flag=True, help="Print every row, at full precision, as CSV.")
-@click.option("--release", "name", metavar="ID", help="Another release that is kept, or held.")
+@click.option(
+    "--release",
+    "name",
+    metavar="ID",
+    help="Ask this release, or held or draft, not the current one.",
+)
 def query(sql: str, as_csv: bool, name: str | None) -> None:
     """Run a read-only query on the current release."""
     from twmort.warehouse import query as warehouse

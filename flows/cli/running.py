@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
-from flows.cli import console
+from flows.cli import choices, console
 from twmort.errors import UsageError
+from twmort.privacy import has_id_number, masked
 from twmort.progress import plural
 from twmort.warehouse.home import Home
 
@@ -24,6 +25,7 @@ def _run_options(function: Callable[..., None]) -> Callable[..., None]:
             "--only",
             metavar="PRODUCT",
             help="Compute only this product, and those it is made from.",
+            **choices.listed(choices.PRODUCT),
         ),
         click.argument("inbox", required=False, type=click.Path(exists=True, resolve_path=True)),
     ):
@@ -45,6 +47,7 @@ def _run_options(function: Callable[..., None]) -> Callable[..., None]:
     "--set",
     "changes",
     metavar="KEY=VALUE",
+    type=choices.SETTING,
     multiple=True,
     help="Give the draft another setting, as in losses.discount_rate=0.05. May be repeated.",
 )
@@ -83,9 +86,12 @@ def run(
 @console.command
 @_run_options
 @click.option(
-    "--from", "first", metavar="YEAR", help="The first year (CE or ROC) [the first with data]."
+    "--from",
+    "first",
+    metavar="YEAR",
+    help="Start with this year (CE or ROC) [the first with data].",
 )
-@click.option("--to", "last", metavar="YEAR", help="The last year [the last with data].")
+@click.option("--to", "last", metavar="YEAR", help="End with this year [the last with data].")
 @click.option("--dask/--no-dask", default=None, help="Compute on Dask [as the settings say].")
 @click.option("--dry-run", is_flag=True, help="List the work, and write nothing.")
 def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any) -> None:
@@ -122,7 +128,9 @@ def backfill(first: str | None, last: str | None, dry_run: bool, **options: Any)
 
 
 @console.command
-@click.option("--only", metavar="STUDY", help="Run only this study.")
+@click.option(
+    "--only", metavar="STUDY", help="Run only this study.", **choices.listed(choices.STUDY)
+)
 def study(only: str | None) -> None:
     """Run the method comparisons on the data already taken in, and publish them."""
     from twmort.pipeline.scope import Scope
@@ -136,7 +144,7 @@ def study(only: str | None) -> None:
 @console.command
 @click.argument("file")
 @click.option(
-    "--reason", default="delivered in error", show_default=True, help="Why, for the ledger."
+    "--reason", default="delivered in error", show_default=True, help="Say why, for the ledger."
 )
 @click.option("--accept", is_flag=True, help="Also publish other changes that would be held.")
 def withdraw(file: str, reason: str, accept: bool) -> None:
@@ -159,7 +167,7 @@ def withdraw(file: str, reason: str, accept: bool) -> None:
     default=2000,
     show_default=True,
     type=click.IntRange(0),
-    help="Seed for the random draws.",
+    help="Seed the random draws with this.",
 )
 def demo(seed: int) -> None:
     """Write synthetic files in the agencies' layouts, and run everything on them.
@@ -188,11 +196,25 @@ def _start(home: Home, module: str, flow: str, **parameters: Any) -> None:
     from flows.cli.orchestration import live_server, run_flow
     from flows.cli.summary import summarise
 
+    _keep_from_prefect(parameters)
     record = None
     # Under a live server the flow runs in any case, so that the UI shows it.
     if home.state().current and not live_server(home):
         record = _if_unchanged(home, module, **parameters)
     summarise(home, record or run_flow(home, module, flow, **parameters), parameters.get("year"))
+
+
+def _keep_from_prefect(parameters: dict[str, Any]) -> None:
+    """Prefect stores a flow's parameters, so they must hold no ID number."""
+    inbox, readmit = parameters.get("inbox"), parameters.get("readmit", [])
+    if inbox and has_id_number(Path(inbox).name):
+        raise UsageError(
+            f"{inbox} has an ID number in its name; rename it, or run on the folder that holds it"
+        )
+    for name in filter(has_id_number, readmit):
+        raise UsageError(f"--readmit {name} has an ID number; give the name that ops.files shows")
+    if "reason" in parameters:
+        parameters["reason"] = masked(parameters["reason"])
 
 
 def _if_unchanged(home: Home, module: str, **given: Any) -> dict[str, Any] | None:

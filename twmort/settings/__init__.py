@@ -8,7 +8,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from pydantic import ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
@@ -24,7 +24,11 @@ from twmort.settings.tipd import Tipd
 
 
 class Settings(Section):
-    groups: dict[str, list[str]] = {}
+    groups: dict[str, list[str]] = Field(
+        default={},
+        description="Each key names a group of counties and townships, by code or name. It gets figures of its own.",
+        examples=[{"north": ["臺北市", "新北市", "10017"]}],
+    )
     checks: Checks = Checks()
     sources: Sources = Sources()
     tipd: Tipd = Tipd()
@@ -39,8 +43,11 @@ class Settings(Section):
     dask: Dask = Dask()
     notify: Notify = Notify()
     fetch: Fetch = Fetch()
-    # Days after a period's end by which its file is due, by source; false for never.
-    freshness: dict[str, int | Literal[False]] = {}
+    freshness: dict[str, int | Literal[False]] = Field(
+        default={},
+        description="By source, the days after a period's end by which its file is due, or false for never.",
+        examples=[{"mohw_causes": 200, "moi_villages": False}],
+    )
 
     @field_validator("freshness")
     @classmethod

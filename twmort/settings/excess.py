@@ -50,19 +50,70 @@ class Period(Section):
 class Excess(Section):
     """Without a `baseline_start` each model takes its usual number of years."""
 
-    baseline_start: FirstMonth | None = None
-    baseline_end: LastMonth | None = None
-    exclude: list[Month] = []
-    cumulative_from: FirstMonth | None = None
-    periods: list[Period] = []
-    basis: Literal["occurrence", "registration"] | None = None
-    weather: bool = True
-    max_missing_days: int = Field(default=3, ge=0, le=14)
-    station_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
-    older_population: Literal["mid_year", "june", "monthly"] = "mid_year"
-    range_threshold: float = Field(default=6.1, ge=3, le=13, multiple_of=0.1)
-    max_vif: float = Field(default=10, gt=1, allow_inf_nan=False)
-    epidemic_end: LastMonth | None = None
+    baseline_start: FirstMonth | None = Field(
+        default=None,
+        description="The baseline's first year or month. Unset, each model takes its usual number of years.",
+        examples=[2015],
+    )
+    baseline_end: LastMonth | None = Field(
+        default=None,
+        description="The baseline's last year or month. Unset, it is December 2019.",
+        examples=["2020-02"],
+    )
+    exclude: list[Month] = Field(
+        default=[], description="Months that no model is fitted to.", examples=[["2009-08"]]
+    )
+    cumulative_from: FirstMonth | None = Field(
+        default=None,
+        description="Where running totals start. Unset, it is the month after the baseline.",
+        examples=["2021-01"],
+    )
+    periods: list[Period] = Field(
+        default=[],
+        description="More periods for mart.excess_totals.",
+        examples=[[{"first": "2021-05", "last": "2021-08"}]],
+    )
+    basis: Literal["occurrence", "registration"] | None = Field(
+        default=None,
+        description="Which deaths count if an area has both. Unset, those that cover more of the baseline.",
+        examples=["registration"],
+    )
+    weather: bool = Field(
+        default=True, description="Whether the default model may use the weather."
+    )
+    max_missing_days: int = Field(
+        default=3,
+        ge=0,
+        le=14,
+        description="A weather station's month is not used if it lacks more days than this.",
+    )
+    station_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = Field(
+        default={},
+        description="Weights in place of those in the weather files. 0 leaves a station out.",
+        examples=[{"466920": 7, "467440": 3}],
+    )
+    older_population: Literal["mid_year", "june", "monthly"] = Field(
+        default="mid_year",
+        description="Which count of those aged 65 and over the ministry's model uses.",
+    )
+    range_threshold: float = Field(
+        default=6.1,
+        ge=3,
+        le=13,
+        multiple_of=0.1,
+        description="The ministry's models count the days whose range of temperature passes this, in degrees.",
+    )
+    max_vif: float = Field(
+        default=10,
+        gt=1,
+        allow_inf_nan=False,
+        description="The largest variance inflation that the stepwise screen lets through.",
+    )
+    epidemic_end: LastMonth | None = Field(
+        default=None,
+        description="The epidemic fit's last month. docs/excess.md says what it is if unset.",
+        examples=["2022-06"],
+    )
 
     @model_validator(mode="after")
     def _long_enough(self) -> Self:

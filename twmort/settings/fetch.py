@@ -22,20 +22,36 @@ def is_web_address(address: object) -> bool:
 class Fetch(Section):
     """The addresses are secrets because a mirror's may hold a password or a key."""
 
-    catalogue_url: SecretStr = SecretStr("https://data.gov.tw/api/v2/rest/dataset/5965")
-    workbooks_url: SecretStr = SecretStr(
-        "https://www.ris.gov.tw/info-popudata/app/awFastDownload/file"
+    catalogue_url: SecretStr = Field(
+        default=SecretStr("https://data.gov.tw/api/v2/rest/dataset/5965"),
+        description="The catalogue entry that lists the cause files.",
     )
-    villages_url: SecretStr = SecretStr(
-        "https://www.ris.gov.tw/rs-opendata/api/v1/datastore/ODRP014"
+    workbooks_url: SecretStr = Field(
+        default=SecretStr("https://www.ris.gov.tw/info-popudata/app/awFastDownload/file"),
+        description="Where the interior ministry's workbooks are.",
     )
-    timeout_seconds: float = Field(default=60, gt=0, le=3600)
-    retries: int = Field(default=3, ge=0, le=10)
-    backoff_seconds: float = Field(default=2, ge=0, le=3600)
-    max_megabytes: float = Field(default=200, gt=0)
-    first_period: str = "2008-01"
-    recent_months: int = Field(default=3, ge=1)
-    village_months: list[Annotated[int, Field(ge=1, le=12)]] = [12]
+    villages_url: SecretStr = Field(
+        default=SecretStr("https://www.ris.gov.tw/rs-opendata/api/v1/datastore/ODRP014"),
+        description="Where the villages' populations are.",
+    )
+    timeout_seconds: float = Field(
+        default=60, gt=0, le=3600, description="The longest silence from a server."
+    )
+    retries: int = Field(default=3, ge=0, le=10, description="Further attempts at each request.")
+    backoff_seconds: float = Field(
+        default=2,
+        ge=0,
+        le=3600,
+        description="The wait before the first retry. It doubles each time.",
+    )
+    max_megabytes: float = Field(default=200, gt=0, description="The largest answer that is taken.")
+    first_period: str = Field(default="2008-01", description="The first month to download.")
+    recent_months: int = Field(
+        default=3, ge=1, description="This many of the latest months are checked for changes."
+    )
+    village_months: list[Annotated[int, Field(ge=1, le=12)]] = Field(
+        default=[12], description="The months of each year for which villages are downloaded."
+    )
 
     @field_validator("catalogue_url", "workbooks_url", "villages_url", mode="before")
     @classmethod

@@ -31,29 +31,68 @@ IndexName = Annotated[str, AfterValidator(_index_method)]
 class LeeCarter(Section):
     """The `lee_carter` model."""
 
-    estimator: Literal["shrunk", "poisson", "svd", "approximation", "weighted"] = "shrunk"
-    second_stage: Literal["none", "deaths", "life_expectancy"] = "none"
-    jump_off: Literal["smoothed", "observed", "fitted"] = "smoothed"
-    # By default noisy_walk for all causes, and half_drift for a single one.
-    index: IndexName | None = None
-    close_up: bool = False
+    estimator: Literal["shrunk", "poisson", "svd", "approximation", "weighted"] = Field(
+        default="shrunk", description="How the Lee-Carter model is fitted."
+    )
+    second_stage: Literal["none", "deaths", "life_expectancy"] = Field(
+        default="none", description="What each year's index is fitted to again."
+    )
+    jump_off: Literal["smoothed", "observed", "fitted"] = Field(
+        default="smoothed", description="The rates that the forecast starts from."
+    )
+    index: IndexName | None = Field(
+        default=None,
+        description="How the index is forecast: random_walk, noisy_walk, half_drift, auto_arima, "
+        "s_curve or arima(p,d,q). Unset, it is noisy_walk for all causes and half_drift for one.",
+        examples=["arima(1,2,0)"],
+    )
+    close_up: bool = Field(
+        default=False,
+        description="Whether excluded years are deleted from the index, in place of leaving a gap.",
+    )
 
 
 class Forecast(Section):
-    horizon: int = Field(default=20, ge=1, le=100)
-    first_year: int = Field(default=1975, ge=1900)
-    fewest_years: int = Field(default=10, ge=5)
-    draws: int = Field(default=1000, ge=200, le=20_000)
-    # Published for all causes beside the default.
-    models: list[Model] = ["lee_carter", "li_lee"]
-    county_models: list[Model] = []
-    leading_causes: int = Field(default=10, ge=0)
-    causes: list[str] = []
-    excluded_years: dict[str, list[int]] = _EXCLUDED
+    horizon: int = Field(default=20, ge=1, le=100, description="How many years ahead to forecast.")
+    first_year: int = Field(default=1975, ge=1900, description="No earlier year is fitted.")
+    fewest_years: int = Field(
+        default=10, ge=5, description="A series needs this many years to be forecast."
+    )
+    draws: int = Field(
+        default=1000,
+        ge=200,
+        le=20_000,
+        description="The number of simulated paths behind an interval.",
+    )
+    models: list[Model] = Field(
+        default=["lee_carter", "li_lee"],
+        description="Models that are published for the nation, beside the default.",
+    )
+    county_models: list[Model] = Field(
+        default=[], description="Models that are published for the counties, beside the default."
+    )
+    leading_causes: int = Field(
+        default=10, ge=0, description="How many of the leading causes are forecast."
+    )
+    causes: list[str] = Field(
+        default=[], description="More causes to forecast.", examples=[["suicide"]]
+    )
+    excluded_years: dict[str, list[int]] = Field(
+        default=_EXCLUDED,
+        description="Years that no fit uses, by cause or for every_cause. A key replaces only its own default.",
+    )
     lee_carter: LeeCarter = LeeCarter()
-    lee_carter_for: dict[str, LeeCarter] = {}
-    study_first_base_year: int = 1995
-    study_last_base_year: int = 2009
+    lee_carter_for: dict[str, LeeCarter] = Field(
+        default={},
+        description="By cause, settings in place of forecast.lee_carter.",
+        examples=[{"accidents": {"estimator": "weighted"}}],
+    )
+    study_first_base_year: int = Field(
+        default=1995, description="The first base year of the study's backtests."
+    )
+    study_last_base_year: int = Field(
+        default=2009, description="The last base year of the study's backtests."
+    )
 
     @field_validator("lee_carter_for")
     @classmethod

@@ -18,18 +18,46 @@ class SeriesModel(Section):
 
 
 class Losses(Section):
-    price_year: int = 2009
-    # Both are real, as amounts are in constant prices, and are shares.
-    discount_rate: float = Field(default=0.03, ge=0, le=0.2)
-    wage_growth: float = Field(default=0.01, ge=-0.1, le=0.2)
+    price_year: int = Field(
+        default=2009, description="Amounts are in this year's prices (CE or ROC)."
+    )
+    discount_rate: float = Field(
+        default=0.03,
+        ge=0,
+        le=0.2,
+        description="The real yearly rate at which future earnings are discounted, as a share.",
+    )
+    wage_growth: float = Field(
+        default=0.01, ge=-0.1, le=0.2, description="The real yearly growth of earnings, as a share."
+    )
     # Deaths come in five-year groups, and the labour force starts at 15.
-    first_working_age: int = Field(default=15, ge=15, multiple_of=5)
-    retirement_age: int = Field(default=65, le=85, multiple_of=5)
-    # Whose life table values a county's deaths.
-    life_table: Literal["nation", "own"] = "nation"
-    forecast_fewest_years: int = Field(default=5, ge=5, le=25)
+    first_working_age: int = Field(
+        default=15,
+        ge=15,
+        multiple_of=5,
+        description="Working life starts at this age, a multiple of 5.",
+    )
+    retirement_age: int = Field(
+        default=65,
+        le=85,
+        multiple_of=5,
+        description="Working life ends at this age, a multiple of 5.",
+    )
+    life_table: Literal["nation", "own"] = Field(
+        default="nation", description="Whose life table values a county's deaths."
+    )
+    forecast_fewest_years: int = Field(
+        default=5,
+        ge=5,
+        le=25,
+        description="A series of losses needs this many years to be forecast.",
+    )
     # By cause, for the nation's series only, as a fit can take a thousand times the default's time.
-    forecast_models: dict[str, SeriesModel] = {}
+    forecast_models: dict[str, SeriesModel] = Field(
+        default={},
+        description="By cause, another model for the nation's series of losses.",
+        examples=[{"accidents": {"model": "arima(0,2,1)", "close_up": True}}],
+    )
 
     @field_validator("forecast_models")
     @classmethod

@@ -30,12 +30,37 @@ class Acceptance(Section):
 class Checks(Section):
     """Thresholds, as shares."""
 
-    jump_warning: float = Field(default=0.10, gt=0)
-    jump_error: float = Field(default=0.30, gt=0)
-    agency_gap_warning: float = Field(default=0.12, gt=0)
-    agency_gap_error: float = Field(default=0.05, gt=0)
-    township_gap_error: float = Field(default=0.02, gt=0)
-    accept: list[Acceptance] = []
+    jump_warning: float = Field(
+        default=0.10,
+        gt=0,
+        description="A total that moves by more than this share in a year gets a warning.",
+    )
+    jump_error: float = Field(
+        default=0.30,
+        gt=0,
+        description="A total that moves by more than this share in a year is refused.",
+    )
+    agency_gap_warning: float = Field(
+        default=0.12,
+        gt=0,
+        description="The two ministries' deaths in a county get a warning if they differ by more than this share.",
+    )
+    agency_gap_error: float = Field(
+        default=0.05,
+        gt=0,
+        description="The two ministries' national deaths are refused if they differ by more than this share.",
+    )
+    township_gap_error: float = Field(
+        default=0.02,
+        gt=0,
+        description="Townships are refused if their sum misses their county's count by more than this share.",
+    )
+    accept: list[Acceptance] = Field(
+        default=[],
+        description="Failed checks that turned out to be true data. Each becomes a warning; "
+        "source and areas narrow it.",
+        examples=[[{"rule": "total_jumps", "year": 2031, "reason": "confirmed with the ministry"}]],
+    )
 
 
 def known_sources(names: list[str], scheduled: bool = False) -> list[str]:
@@ -50,4 +75,8 @@ def known_sources(names: list[str], scheduled: bool = False) -> list[str]:
 
 
 class Sources(Section):
-    prefer: Annotated[list[str], AfterValidator(known_sources)] = []
+    prefer: Annotated[list[str], AfterValidator(known_sources)] = Field(
+        default=[],
+        description="Sources that beat the default precedence, best first.",
+        examples=[["tidy:corrected"]],
+    )

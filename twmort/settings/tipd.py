@@ -97,5 +97,20 @@ class MappedLayout(Section):
 
 
 class Tipd(Section):
-    leavers_not_dead: float = Field(default=0.0, ge=0, lt=1)
-    layouts: list[MappedLayout] = []
+    leavers_not_dead: float = Field(
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="The share of those who leave the indigenous register that did not die.",
+    )
+    min_cell_size: int = Field(
+        default=0,
+        ge=0,
+        description="The fewest deaths that a published TIPD cell may have. Smaller ones are "
+        "merged with the next ages.",
+        examples=[5],
+    )
+    layouts: list[MappedLayout] = Field(
+        default=[],
+        description="How TIPD files are laid out. twmort check FILE prints a mapping to fill in.",
+    )

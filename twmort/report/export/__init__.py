@@ -53,12 +53,13 @@ def export(
     named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
     if release.manifest.synthetic:
         named = named.with_columns(synthetic=True)
-    if release.name == DRAFT:
-        named, name = named.with_columns(draft=True), f"draft_{name}"
+    if is_draft := release.name == DRAFT:
+        named = named.with_columns(draft=True)
     if output == STANDARD_OUTPUT:
         _write_csv(named, sys.stdout.buffer)
         return output, rows.height, warnings
-    path = output_file(output, name + "_moi" * (kind == "moi") + _SUFFIXES[kind][0])
+    stem = "draft_" * is_draft + name + "_moi" * (kind == "moi")
+    path = output_file(output, stem + _SUFFIXES[kind][0])
     with replacing(path) as aside:
         if kind == "csv":
             with aside.open("wb") as file:
