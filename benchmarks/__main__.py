@@ -1,10 +1,10 @@
-"""Run the benchmarks named, or all but `tenfold`, and write `out/results.json`."""
+"""Run the benchmarks named, or all but the long ones, and write `out/results.json`."""
 
 import json
 import sys
 from pathlib import Path
 
-from benchmarks import ingest, methods, runs
+from benchmarks import ageing, ingest, methods, runs
 from benchmarks.measuring import Unavailable
 
 BENCHMARKS = {
@@ -16,10 +16,11 @@ BENCHMARKS = {
         methods.life_tables,
         ingest.cause_files,
         runs.tenfold,
+        ageing.sixty_months,
     )
 }
-# It takes longer than all the others together.
-ON_REQUEST = {"tenfold"}
+# Together they take longer than all the others.
+ON_REQUEST = {"tenfold", "sixty_months"}
 AT_LEAST = {"lee_carter_speedup": 35, "bootstrap_speedup": 35, "life_table_speedup": 50}
 AT_MOST = {
     "ingest_over_floor": 10,
@@ -32,6 +33,8 @@ AT_MOST = {
     "status_over_import": 4,
     "tenfold_time": 11,
     "tenfold_memory": 5,
+    "sixty_months_time": 1.2,
+    "sixty_months_disk": 2,
 }
 RESULTS = Path(__file__).parent / "out" / "results.json"
 

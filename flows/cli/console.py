@@ -40,7 +40,7 @@ def _shared(*names: str, **settings: Any) -> Callable[[Any], Any]:
 
 
 home_option = _shared(
-    "--home", metavar="FOLDER", help="Where all state lives [$TWMORT_HOME, else ./twmort-home]."
+    "--home", metavar="FOLDER", help="Keep all state here [$TWMORT_HOME, else ./twmort-home]."
 )
 verbose_option = _shared(
     "-v", "--verbose", is_flag=True, help="Show Prefect's log stream, and tracebacks."

@@ -12,7 +12,7 @@ from twmort.errors import UsageError
 
 @console.command
 @click.option(
-    "--port", type=click.IntRange(1, 65_535), help="The server's port [serve.port, else 4200]."
+    "--port", type=click.IntRange(1, 65_535), help="Listen on this port [serve.port, else 4200]."
 )
 def serve(port: int | None) -> None:
     """Run a Prefect server with its UI on loopback, and serve the scheduled deployments.
@@ -59,7 +59,9 @@ def serve(port: int | None) -> None:
 
 
 @console.command
-@click.option("--pool", required=True, metavar="NAME", help="A process work pool on that server.")
+@click.option(
+    "--pool", required=True, metavar="NAME", help="Use this process work pool on that server."
+)
 def deploy(pool: str) -> None:
     """Register the deployments on a work pool of the server at PREFECT_API_URL."""
     from twmort.settings import load_settings

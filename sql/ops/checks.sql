@@ -1,4 +1,5 @@
--- The result of every check in every run. A failed check has one row per file.
+-- The result of every check in the last ten runs, or through twmort query in every run. A failed
+-- check has one row per file.
 -- grain: run_id, check_id
 create table ops.checks (
     run_id varchar not null,

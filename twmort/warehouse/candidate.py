@@ -16,13 +16,15 @@ from twmort.warehouse.frames import year_column
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
 from twmort.warehouse.ledger import files_in_force
-from twmort.warehouse.manifest import Manifest
+from twmort.warehouse.manifest import DRAFT, Manifest
 from twmort.warehouse.partitions import Damaged, PartitionStore, relative, table_file
 from twmort.warehouse.tables import tables, views
 
 # The tables that are made from the manifest and the journal, and not from partitions.
 _HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
 _TABLES_AT_ONCE = 2
+# The checks of earlier runs stay in the journal only, or each database would be larger than the last.
+RUNS_WITH_CHECKS = 10
 
 
 def contents_of(core: Core, partitions: Iterable[tuple[int, Path]]) -> Contents:
@@ -118,9 +120,14 @@ def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -
         if rows:
             columns = {c.name: [row[c.name] for row in rows] for c in tables()[name].columns}
             insert(database, name, pl.DataFrame(columns))
+    runs = sorted(path.name for path in home.runs.glob("*") if path.name <= manifest.run_id)
+    since = min(runs[-RUNS_WITH_CHECKS:], default="")
     for name in JOURNAL_TABLES:
         files = [file for file in journal_files(home, name) if file.parent.name <= manifest.run_id]
-        insert_json(database, tables()[name], files)
+        recent = (file for file in files if name == "ops.runs" or file.parent.name >= since)
+        insert_json(database, tables()[name], list(recent))
+    if manifest.command == DRAFT:
+        return
     # If anybody can read this row, the run went on to publish it.
     database.execute(
         "update ops.runs set status = 'published', release_id = ?, finished_at = ? where run_id = ?",
