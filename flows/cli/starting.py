@@ -53,7 +53,7 @@ def _lines(each: "Input") -> Iterator[str]:
     for verb, names in (("Unlocks", each.unlocks), ("Improves", each.improves)):
         points += [f"{verb} {', '.join(names)}."] if names else []
     if not (each.unlocks or each.improves):
-        points.append("No product needs it.")
+        points.append(f"It unlocks no product; see docs/dictionary.md#{each.dataset}.")
     yield each.label
     for point in points:
         yield textwrap.fill(

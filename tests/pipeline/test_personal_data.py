@@ -76,6 +76,10 @@ def test_errors_and_logs_are_masked():
             to_csv(HEADER, [*PERSONS[1:], (2010, NAME, *PERSONS[0][2:])]),
             "line 5: this row has an area that is not known",
         ),
+        (
+            "year,week,area_code,sex,age,age_width,deaths\n" + "2010,7,TW,female,37,1,1\n" * 3,
+            "line 3: this row has the same key",
+        ),
         (deaths_csv(areas=[NUMBER]), "line 2: area_code holds a value shaped like a national ID"),
         (
             to_csv(f"{HEADER},source", [(*PERSONS[0], NUMBER)]),

@@ -33,6 +33,11 @@ def without_values(reason: str, sheet: Sheet) -> str:
     return reason
 
 
+def may_list_persons(dataset: Dataset) -> bool:
+    """Whether a row of it could be one person."""
+    return dataset.by_area or {"area_code", "sex", "deaths"} <= set(dataset.columns)
+
+
 def refuse_persons(dataset: Dataset, rows: pl.DataFrame) -> None:
     """Raises ReadError if one sheet's rows hold an ID number, or are a list of persons."""
     for name in (name for name in (*dataset.columns, "source") if rows[name].dtype == pl.String):
@@ -43,7 +48,7 @@ def refuse_persons(dataset: Dataset, rows: pl.DataFrame) -> None:
                 "that the columns have not shifted, and deliver no personal data",
                 rows.filter(rows[name] == text)["line"][0],
             )
-    if not dataset.by_area or rows.height < _FEWEST_PERSONS:
+    if not may_list_persons(dataset) or rows.height < _FEWEST_PERSONS:
         return
     if (rows[dataset.values[-1]] == 1).sum() < _SHARE_OF_ONES * rows.height:
         return

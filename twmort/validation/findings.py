@@ -10,6 +10,7 @@ from twmort.datasets import DATASETS
 from twmort.errors import ReadError, place
 from twmort.privacy import masked
 from twmort.reference.corrections import Correction
+from twmort.sources.persons import may_list_persons
 from twmort.suites import Rule, Suite
 from twmort.validation.discretion import discreet
 from twmort.validation.engine import Judge
@@ -17,7 +18,7 @@ from twmort.warehouse.journal import Check
 from twmort.warehouse.ledger import Entry
 
 ROWS_KEPT = 1000
-_COUNTS = {name for name, dataset in DATASETS.items() if dataset.by_area}
+_COUNTS = {name for name, dataset in DATASETS.items() if may_list_persons(dataset)}
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def _failures(
             pairs = list(
                 zip(kept.to_dicts(), kept.cast({pl.Date: pl.String}).to_dicts(), strict=True)
             )
-            if suite.name in _COUNTS and rule.severity == "error":
+            if suite.name in _COUNTS:
                 pairs = [discreet(row) for _, row in pairs]
             problems = [_problem(rule, file.name if file else suite.name, r) for r, _ in pairs]
             advice = accepted or rule.advice
