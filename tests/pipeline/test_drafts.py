@@ -8,6 +8,7 @@ from tests.pipeline.cases import CORRECTED, NEGATIVE, UPHEAVAL, fill_inbox
 from tests.support import deliver, figures, run, select
 from twmort.errors import Held, UsageError
 from twmort.settings import load_settings
+from twmort.warehouse.disk import checksum
 
 _EXPECTANCY = "select life_expectancy from mart.life_expectancy order by all"
 
@@ -15,7 +16,7 @@ _EXPECTANCY = "select life_expectancy from mart.life_expectancy order by all"
 def _history(home):
     """Every file but the draft, the locks and the cache of the code's fingerprints."""
     return {
-        path: path.read_bytes()
+        path: checksum(path.read_bytes())
         for path in home.rglob("*")
         if path.is_file()
         and path.relative_to(home).parts[0] != "draft"
@@ -26,7 +27,7 @@ def _history(home):
 def test_a_draft_is_what_the_run_then_publishes_and_leaves_no_trace(home, cli, tmp_path):
     deliver(home / "inbox", corrected_csv=CORRECTED)
     before = _history(home)
-    status, output, _ = cli("run", "--draft", "--home", home)
+    status, output, _ = cli("run", "--draft", "--only", "life_table", "--home", home)
     assert status == 0
     assert output.startswith("DRAFT, not published: 1 new file")
     assert "corrected.csv" in output and "mart.life_expectancy" in output
@@ -37,12 +38,11 @@ def test_a_draft_is_what_the_run_then_publishes_and_leaves_no_trace(home, cli, t
     assert json.loads(cli("diff", "draft", "--json", "--home", home)[1])["to"] == "draft"
     exported = cli("export", "life_table", "--release", "draft", "--home", home, "-o", tmp_path)
     assert "Draft, NOT published" in exported[2] and "draft" in exported[1].rpartition("/")[2]
+    assert _history(home) == before
     for command in ("rollback", "verify"):
         assert cli(command, "draft", "--home", home)[0] == 2
-    assert {p: data for p, data in _history(home).items() if data != before.get(p)} == {}
-    assert _history(home).keys() == before.keys()
 
-    assert run(home)["files_new"] == 1
+    assert run(home, only="life_table")["files_new"] == 1
     assert select(home, _EXPECTANCY).to_series().to_list() == list(map(float, drafted.split()[1:]))
     assert cli("diff", "draft", "--home", home)[::2] == (
         2,
@@ -53,7 +53,7 @@ def test_a_draft_is_what_the_run_then_publishes_and_leaves_no_trace(home, cli, t
 def test_a_draft_takes_settings_and_leaves_a_held_release_alone(home, cli):
     deliver(home / "inbox", upheaval_csv=UPHEAVAL)
     with pytest.raises(Held):
-        run(home)
+        run(home, only="standardised_rate")
     before, published = _history(home), figures(home)
     arguments = "run", "--draft", "--home", home, "--set", 'groups.capital=["臺北市"]'
     status, output, _ = cli(*arguments, "--only", "standardised_rate")

@@ -39,7 +39,7 @@ def test_two_layouts_give_the_same_tables(tmp_path):
 def test_small_cells_are_merged_and_lose_no_death(tmp_path):
     tipd_files.write_tidy(tmp_path / "tipd.csv", tipd_files.simulate(1))
     setting = "[tipd]\nmin_cell_size = {}"
-    plain, merged, large = (group_counts(files_in(tmp_path), setting.format(n)) for n in (0, 5, 30))
+    plain, merged, large = (group_counts(files_in(tmp_path), setting.format(n)) for n in (0, 5, 100))
     assert plain.filter(pl.col("exposure") > 0)["deaths"].min() < 5
     assert merged.filter(pl.col("exposure") > 0)["deaths"].min() >= 5
     keys, counts = ["year", "population_group", "sex"], pl.col("deaths", "exposure").sum()
