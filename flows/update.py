@@ -47,6 +47,11 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
             except Exception as error:
                 report_trouble(home, run, error)
                 raise
+            except BaseException:
+                # Prefect leaves this to `serve`, which may be cut off first.
+                if stopping.asked.is_set():
+                    _mark_cancelled(FlowRunContext.get())
+                raise
             report(run, run.record)
     except Exception as error:
         notify(home, failure_alert(command, error, run.record if run else None))
@@ -59,8 +64,14 @@ def _record_stop(run: Run, context: FlowRunContext | None) -> None:
     run.record.status, run.record.message = outcome(KeyboardInterrupt())
     run.record.finished_at, run.record.release_id = now(), run.home.state().current
     run.save()
+    _mark_cancelled(context)
+
+
+def _mark_cancelled(context: FlowRunContext | None) -> None:
+    """Never raises: an interruption must not turn into a failure because the server is gone."""
     if context and context.flow_run:
-        context.client.set_flow_run_state(context.flow_run.id, Cancelled(), force=True)
+        with suppress(Exception):
+            context.client.set_flow_run_state(context.flow_run.id, Cancelled(), force=True)
 
 
 def update_from_inbox(
