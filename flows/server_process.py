@@ -49,6 +49,7 @@ def _serve(port: int, reports: str) -> None:
         from starlette.routing import Mount
 
         from flows.report_files import ReportFiles
+        from twmort.warehouse.prefect_database import prefect_database
 
         app = create_app(ephemeral=not reports, final=True)
     if reports:
@@ -62,7 +63,7 @@ def _serve(port: int, reports: str) -> None:
             await super().main_loop()
             await asyncio.wait([tidying])
 
-    database = get_current_settings().home / "prefect.db"
+    database = prefect_database(get_current_settings().home)
     life.new_database = None if database.exists() else database
     life.server = Server(
         uvicorn.Config(app, host=HOST, port=port, log_level="warning", timeout_graceful_shutdown=2)

@@ -15,6 +15,8 @@ from typing import NoReturn
 
 # For the runs that `twmort serve` starts: the lock that it holds.
 SERVING_LOCK = "TWMORT_SERVING_LOCK"
+# Not for this process's own children.
+_SERVED_UNDER = os.environ.pop(SERVING_LOCK, "")
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SECONDS_FOR_A_COMMAND, _SECONDS_FOR_A_SERVED_RUN = 5, 2
 _SECONDS_FOR_LAST_WORDS = 1.5
@@ -31,7 +33,17 @@ def stop_on_signals(seconds: float = _SECONDS_FOR_A_COMMAND) -> None:
         # A shell has its background jobs ignore Ctrl-C.
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
-    # This hears of a signal while the main thread is in compiled code, or Prefect has the handler.
+    _watch_signals(seconds)
+
+
+def watch_served_run() -> None:
+    """For the start of a flow, since Prefect imports it in another thread. Its handlers stay."""
+    if _SERVED_UNDER:
+        _watch_signals(_SECONDS_FOR_A_SERVED_RUN)
+
+
+def _watch_signals(seconds: float) -> None:
+    """This hears of one while the main thread is in compiled code, or Prefect has the handler."""
     heard, told = socket.socketpair()
     told.setblocking(False)
     signal.set_wakeup_fd(told.fileno())
@@ -48,19 +60,17 @@ def stop_on_signals(seconds: float = _SECONDS_FOR_A_COMMAND) -> None:
 
 
 def follow_serve() -> None:
-    """In a run that `twmort serve` started: stop when told to, or when that is killed."""
-    if not (lock := os.environ.pop(SERVING_LOCK, None)):
+    """In a run that `twmort serve` started: end when that does, even if it is killed."""
+    if not _SERVED_UNDER:
         return
     from filelock import FileLock
 
     def watch() -> None:
-        with FileLock(lock).acquire(poll_interval=0.5):
+        with FileLock(_SERVED_UNDER).acquire(poll_interval=0.5):
             pass
         _cut_off()
 
     threading.Thread(target=watch, daemon=True).start()
-    if threading.current_thread() is threading.main_thread():
-        stop_on_signals(_SECONDS_FOR_A_SERVED_RUN)
 
 
 @contextmanager

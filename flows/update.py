@@ -37,24 +37,28 @@ from twmort.warehouse.journal import mark_crashed, now
 def watched_run(home: Home, command: str) -> Iterator[Run]:
     """A run that sends an alert if it fails, and leaves a report, metrics and artifacts in any case."""
     run = None
+    stopping.watch_served_run()
     try:
         name_run(f"{command}: running", [])
-        with start_run(home, command, partial(notify_crashed, home)) as run:
+        with (
+            start_run(home, command, partial(notify_crashed, home)) as run,
+            stopping.if_cut_off(partial(_record_stop, run, FlowRunContext.get())),
+            stopping.as_interruption(),
+        ):
             try:
-                last_words = partial(_record_stop, run, FlowRunContext.get())
-                with stopping.if_cut_off(last_words), stopping.as_interruption():
-                    yield run
+                yield run
             except Exception as error:
-                report_trouble(home, run, error)
-                raise
-            except BaseException:
-                # Prefect leaves this to `serve`, which may be cut off first.
-                if stopping.asked.is_set():
-                    _mark_cancelled(FlowRunContext.get())
+                if not stopping.asked.is_set():
+                    report_trouble(home, run, error)
                 raise
             report(run, run.record)
     except Exception as error:
         notify(home, failure_alert(command, error, run.record if run else None))
+        raise
+    except BaseException:
+        # Prefect leaves this to `serve`, which may be cut off first.
+        if stopping.asked.is_set():
+            _mark_cancelled(FlowRunContext.get())
         raise
     finally:
         record(home, run, REPORTS if os.environ.get(SERVED_HOME) == str(home.root) else None)

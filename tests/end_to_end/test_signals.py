@@ -5,6 +5,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, contextmanager
+from unittest import mock
 
 import pytest
 
@@ -32,9 +33,11 @@ except KeyboardInterrupt:
 
 
 @contextmanager
-def running(line, until):
+def running(line, until, **variables):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(line, env=ENVIRONMENT, **pipes, **AS_FROM_A_TERMINAL) as process:
+    with subprocess.Popen(
+        line, env=ENVIRONMENT | variables, **pipes, **AS_FROM_A_TERMINAL
+    ) as process:
         try:
             assert any(line.startswith(until) for line in process.stderr)
             yield process
@@ -61,13 +64,22 @@ def test_work_gives_way_or_is_cut_off(seconds_to_give_way, said):
 def test_ctrl_c_in_mid_run_is_recorded_and_is_no_crash(home):
     with mock_webhook() as hook:
         fill_inbox(deliver(home, twmort_toml=f"{hook.settings}[compute]\nworkers = 2\n"))
-        with running([*TWMORT, "run", "--home", home], "Computing") as process:
+        # The temporary server must also be reached with a login, and past a proxy.
+        given = {"PREFECT_SERVER_API_AUTH_STRING": "ops:secret", "HTTPS_PROXY": hook.origin}
+        with running([*TWMORT, "run", "--home", home], "Computing", **given) as process:
             wait_for(lambda: len(family(process)) > 4)
             assert stop(process, "SIGINT") == 3
             assert process.stderr.read().endswith("twmort: interrupted\n")
     assert [(r["status"], r["message"]) for r in records(home)] == [
         ("cancelled", "it was interrupted")
     ]
-    assert hook.received == []
+    assert hook.asked == []
     with closing(sqlite3.connect(home / "prefect/prefect.db")) as database:
         assert database.execute("select state_type from flow_run").fetchall() == [("CANCELLED",)]
+
+
+def test_serve_starts_no_server_on_a_damaged_database(home, cli):
+    deliver(home / "prefect", prefect_db="not a database" * 99)
+    with mock.patch.dict(os.environ):
+        status, _, messages = cli("serve", "--home", home)
+    assert (status, "prefect.db" in messages) == (3, True)
