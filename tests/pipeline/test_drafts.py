@@ -6,6 +6,7 @@ import pytest
 
 from tests.pipeline.cases import CORRECTED, NEGATIVE, UPHEAVAL, fill_inbox
 from tests.support import deliver, figures, run, select
+from twmort.demo import tipd_files
 from twmort.errors import Held, UsageError
 from twmort.settings import load_settings
 from twmort.warehouse.disk import checksum
@@ -74,7 +75,11 @@ def test_a_draft_takes_settings_and_leaves_a_held_release_alone(home, cli):
 
 def test_a_first_run_can_be_drafted(tmp_path, cli):
     fill_inbox(tmp_path, [2010])
-    status, output, _ = cli("run", "--draft", "--only", "life_table", "--home", tmp_path)
+    tipd_files.write_tidy(tmp_path / "inbox" / "tipd.csv", tipd_files.simulate(1))
+    arguments = "--only", "life_table", "--set", "tipd.min_cell_size=5"
+    status, output, _ = cli("run", "--draft", *arguments, "--home", tmp_path)
+    sql = "select min(deaths) from core.group_counts"
+    assert float(cli("query", "--release", "draft", "--home", tmp_path, sql)[1].split()[-1]) >= 5
     assert status == 0 and "Life expectancy" in output
     assert not any((tmp_path / name).exists() for name in ("raw", "runs", "warehouse.duckdb"))
     assert "no release yet" in cli("status", "--home", tmp_path)[1]

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from twmort.datasets.small_cells import without_small_cells
+from twmort.datasets.small_cells import without_small_groups
 
 Array = NDArray[np.float64]
 
@@ -45,16 +45,14 @@ def with_periods(rows: pl.DataFrame) -> pl.DataFrame:
 def group_periods(
     rows: pl.DataFrame, leavers_not_dead: float, min_cell_size: int = 0
 ) -> pl.DataFrame:
-    """One row per period, group, sex and age. A group has the same ages throughout a year."""
+    """One row per period, group, sex and age, with the same ages throughout a year."""
     frames = [_SCHEMA.to_frame()]
     ordered = with_periods(rows).sort(*KEYS, "population", "leavers")
     for year in ordered.partition_by("year"):
         ages = _common_ages(year)
-        periods = [_at_risk(p, ages, leavers_not_dead) for p in year.partition_by("period_start")]
-        if min_cell_size:
-            periods = without_small_cells(periods, min_cell_size)
-        frames += [period.cast(_SCHEMA) for period in periods]
-    return pl.concat(frames)
+        for period in year.partition_by("period_start"):
+            frames.append(_at_risk(period, ages, leavers_not_dead).cast(_SCHEMA))
+    return without_small_groups(pl.concat(frames), min_cell_size)
 
 
 def _common_ages(rows: pl.DataFrame) -> list[int]:

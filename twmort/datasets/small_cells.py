@@ -1,53 +1,41 @@
-"""Merging a group's ages until no cell is small.
-
-To leave a small cell out would read as no deaths at that age, and raise the life expectancy.
-"""
+"""Keeping cells with few deaths out of what is published about the indigenous register."""
 
 import polars as pl
 
 _COUNTS = ("deaths", "exposure")
-_BANDS = pl.Schema({"population_group": pl.String, "age": pl.Int64, "band": pl.Int64})
+_GROUP = ("year", "population_group")
 
 
-def without_small_cells(periods: list[pl.DataFrame], size: int) -> list[pl.DataFrame]:
-    """One year's periods, on ages at which each sex has `size` deaths in that year.
+def without_small_groups(rows: pl.DataFrame, size: int) -> pl.DataFrame:
+    """Leave out a group's year if a sex has fewer than `size` deaths at all ages together."""
+    deaths = pl.col("deaths").sum().over(*_GROUP, "sex")
+    return rows.filter(deaths.min().over(_GROUP) >= size)
 
-    A group that has too few at all ages together is left out.
+
+def with_small_cells_merged(counts: pl.DataFrame, size: int) -> pl.DataFrame:
+    """Rows of core.group_counts, on ages at which each sex has `size` deaths.
+
+    A cell that was merely left out would read as no deaths, and could be had from the total.
     """
-    year = pl.concat(periods).group_by("population_group", "age", "sex", maintain_order=True)
-    sums = year.agg(pl.col(_COUNTS).sum()).sort("population_group", "age", "sex")
-    bands = pl.DataFrame(
-        [
-            (group, age, band)
-            for (group,), rows in sums.group_by("population_group", maintain_order=True)
-            for age, band in _bands(rows, size).items()
-        ],
-        _BANDS,
-        orient="row",
-    )
-    return [
-        period.join(bands, ["population_group", "age"], maintain_order="left")
-        .group_by("population_group", "sex", "band", maintain_order=True)
+    ordered = counts.sort(*_GROUP, "sex", "age")
+    banded = pl.concat(
+        rows.with_columns(band=pl.col("age").is_in(_starts(rows, size)).cum_sum())
+        .group_by("sex", "band", maintain_order=True)
         .agg(pl.col(_COUNTS).sum(), pl.exclude(_COUNTS).first())
-        .with_columns(age_width=pl.col("age").diff().shift(-1).over("population_group", "sex"))
-        .select(period.columns)
-        for period in periods
-    ]
+        .drop("band")
+        for rows in ordered.partition_by(_GROUP)
+    )
+    widths = pl.col("age").diff().shift(-1).over(*_GROUP, "sex")
+    return banded.with_columns(age_width=widths).select(counts.columns)
 
 
-def _bands(rows: pl.DataFrame, size: int) -> dict[int, int]:
-    """The first age of the band that each age joins. Ages below the group's youngest member stay."""
-    by_age = rows.group_by("age", maintain_order=True).agg("deaths", pl.col("exposure").sum())
-    bands: dict[int, int] = {}
-    waiting: list[int] = []
-    last, so_far = None, [0.0, 0.0]
-    for age, deaths, exposure in by_age.rows():
-        if not (exposure or waiting or last is not None):
-            bands[age] = age
-            continue
-        waiting.append(age)
-        so_far = [a + b for a, b in zip(so_far, deaths, strict=True)]
-        if min(so_far) >= size:
-            bands |= dict.fromkeys(waiting, last := waiting[0])
-            waiting, so_far = [], [0.0, 0.0]
-    return {} if last is None else bands | dict.fromkeys(waiting, last)
+def _starts(rows: pl.DataFrame, size: int) -> list[int]:
+    """The first age of each of one group's bands. What is left at the top joins the last."""
+    by_age = rows.pivot("sex", index="age", values="deaths")
+    ages, deaths = by_age["age"].to_list(), by_age.drop("age").to_numpy()
+    starts = [0]
+    for place in range(1, len(ages)):
+        below, above = deaths[starts[-1] : place], deaths[place:]
+        if min(*below.sum(axis=0), *above.sum(axis=0)) >= size:
+            starts.append(place)
+    return [ages[place] for place in starts]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -17,7 +18,7 @@ from twmort.products.resting import Input, Reached, inputs_behind
 from twmort.reference.areas import TOWNSHIPS
 from twmort.resources import code_fingerprint
 from twmort.settings import Settings
-from twmort.warehouse.core import WHOLE, Core
+from twmort.warehouse.core import WHOLE, Core, as_published
 from twmort.warehouse.doubts import Doubt
 from twmort.warehouse.frames import selected
 from twmort.warehouse.manifest import STUDY, Partition, Skip
@@ -79,6 +80,10 @@ class Plan:
         self.wanted = self.with_upstream(k for k in self.jobs if scope.covers(*k) or k in damaged)
         # Earlier years that a product reads are computed, but a limited run publishes only its own.
         self.to_publish = {k for k in self.wanted if scope.has_year(k[1]) or k in damaged}
+
+    @cached_property
+    def published_core(self) -> Core:
+        return as_published(self.core, self._settings.tipd.min_cell_size)
 
     def fingerprint(self, key: Key) -> str | None:
         """It covers the rows that the partition reads, so it is None until those are computed."""

@@ -80,7 +80,7 @@ def keep_as_draft(run: Run, admitted: Admitted, plan: Plan, aside: Path) -> list
 
 def _contents(run: Run, plan: Plan, manifest: Manifest) -> Contents:
     folders = [(p.year, run.store.folder_of(p)) for p in manifest.partitions]
-    contents = candidate.contents_of(plan.core, folders)
+    contents = candidate.contents_of(plan.published_core, folders)
     manifest.table_rows = contents.table_rows()
     return contents
 

@@ -95,7 +95,7 @@ def _rebuild(home: Home, manifest: Manifest, path: Path) -> None:
         plan, [(p.product, p.year) for p in manifest.partitions if not p.stale]
     )
     with connect(path) as database:
-        load_figures(database, store, contents_of(plan.core, folders))
+        load_figures(database, store, contents_of(plan.published_core, folders))
 
 
 def _plan(home: Home, manifest: Manifest, store: PartitionStore) -> Plan:

@@ -14,7 +14,7 @@ from twmort.warehouse.core import WHOLE, Core
 from twmort.warehouse.database import file_list, insert, insert_json
 from twmort.warehouse.frames import year_column
 from twmort.warehouse.home import Home
-from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
+from twmort.warehouse.journal import JOURNAL_TABLES, journal_files, run_ids
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import DRAFT, Manifest
 from twmort.warehouse.partitions import Damaged, PartitionStore, relative, table_file
@@ -24,7 +24,7 @@ from twmort.warehouse.tables import tables, views
 _HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
 _TABLES_AT_ONCE = 2
 # The checks of earlier runs stay in the journal only, or each database would be larger than the last.
-RUNS_WITH_CHECKS = 10
+_RUNS_WITH_CHECKS = 10
 
 
 def contents_of(core: Core, partitions: Iterable[tuple[int, Path]]) -> Contents:
@@ -120,12 +120,10 @@ def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -
         if rows:
             columns = {c.name: [row[c.name] for row in rows] for c in tables()[name].columns}
             insert(database, name, pl.DataFrame(columns))
-    runs = sorted(path.name for path in home.runs.glob("*") if path.name <= manifest.run_id)
-    since = min(runs[-RUNS_WITH_CHECKS:], default="")
+    runs = [run_id for run_id in run_ids(home) if run_id <= manifest.run_id]
     for name in JOURNAL_TABLES:
-        files = [file for file in journal_files(home, name) if file.parent.name <= manifest.run_id]
-        recent = (file for file in files if name == "ops.runs" or file.parent.name >= since)
-        insert_json(database, tables()[name], list(recent))
+        wanted = runs if name == "ops.runs" else runs[-_RUNS_WITH_CHECKS:]
+        insert_json(database, tables()[name], journal_files(home, name, wanted))
     if manifest.command == DRAFT:
         return
     # If anybody can read this row, the run went on to publish it.

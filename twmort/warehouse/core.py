@@ -5,12 +5,14 @@ from pathlib import Path
 
 import polars as pl
 
+from twmort.datasets.small_cells import with_small_cells_merged
 from twmort.warehouse.partitions import PartitionStore, digest, fingerprint
 
 # The year under which a table is filed that is stored in one piece.
 WHOLE = 0
 # A table with more rows than this in its average year is stored by year.
 _MOST_ROWS_A_YEAR = 5_000
+_GROUP_COUNTS = "core.group_counts"
 
 
 class Core:
@@ -45,3 +47,14 @@ def store_core(frames: Mapping[str, pl.DataFrame], store: PartitionStore) -> Cor
                 if not store.holds(folder):
                     store.write(folder, {table: rows})
     return Core(store, parts)
+
+
+def as_published(core: Core, min_cell_size: int) -> Core:
+    """With TIPD's small cells merged. The products read them apart, as wide ages ruin a life table."""
+    folders = core.folders(_GROUP_COUNTS).values()
+    if not (min_cell_size and folders):
+        return core
+    counts = pl.concat(core.store.read(folder, _GROUP_COUNTS) for folder in folders)
+    merged = store_core({_GROUP_COUNTS: with_small_cells_merged(counts, min_cell_size)}, core.store)
+    others = {key: folder for key, folder in core.parts.items() if key[0] != _GROUP_COUNTS}
+    return Core(core.store, others | merged.parts)

@@ -168,10 +168,13 @@ def is_well_formed(file: Path, data: bytes | None) -> bool:
         return False
 
 
-def journal_files(home: Home, table: str) -> list[Path]:
-    """The files that hold one of JOURNAL_TABLES, oldest first. A damaged one gives way to its spare."""
-    found = []
-    for file in (home.runs / run_id / JOURNAL_TABLES[table] for run_id in run_ids(home)):
+def journal_files(home: Home, table: str, runs: list[str] | None = None) -> list[Path]:
+    """The files that hold one of JOURNAL_TABLES, oldest first, for `runs` or else for all.
+
+    A damaged one gives way to its spare.
+    """
+    found, wanted = [], run_ids(home) if runs is None else runs
+    for file in (home.runs / run_id / JOURNAL_TABLES[table] for run_id in wanted):
         spare, own = read_spare(file), read_if_there(file)
         if is_well_formed(file, own) if spare is None else own == spare:
             found.append(file)

@@ -7,6 +7,7 @@ from polars.testing import assert_frame_equal
 
 from tests.products.groups import populations
 from tests.sources.tipd.test_tipd import files_in, group_counts
+from twmort.datasets.small_cells import with_small_cells_merged
 from twmort.demo import tipd_files
 from twmort.products.groups.group_life_table import compute
 
@@ -36,26 +37,21 @@ def test_two_layouts_give_the_same_tables(tmp_path):
     assert_frame_equal(*found, check_row_order=False)
 
 
-def test_small_cells_are_merged_and_lose_no_death(tmp_path):
+def test_small_cells_are_merged_and_small_groups_left_out(tmp_path):
     tipd_files.write_tidy(tmp_path / "tipd.csv", tipd_files.simulate(1))
-    setting = "[tipd]\nmin_cell_size = {}"
-    plain, merged, large = (group_counts(files_in(tmp_path), setting.format(n)) for n in (0, 5, 100))
-    assert plain.filter(pl.col("exposure") > 0)["deaths"].min() < 5
-    assert merged.filter(pl.col("exposure") > 0)["deaths"].min() >= 5
+    plain = group_counts(files_in(tmp_path))
+    merged = with_small_cells_merged(plain, 5)
+    assert plain["deaths"].min() < 5 <= merged["deaths"].min()
+    assert merged.schema == plain.schema
     keys, counts = ["year", "population_group", "sex"], pl.col("deaths", "exposure").sum()
-    kept = plain.join(merged, keys, "semi")
-    assert_frame_equal(*(rows.group_by(keys).agg(counts).sort(keys) for rows in (kept, merged)))
+    assert_frame_equal(*(rows.group_by(keys).agg(counts).sort(keys) for rows in (plain, merged)))
     ends = merged.select(
         end=pl.col("age") + pl.col("age_width"), next=pl.col("age").shift(-1).over(keys)
     )
     assert ends["end"].equals(ends["next"])
-    assert "indigenous" in set(large["population_group"]) < set(merged["population_group"])
-
-    whole = {"population_group": "indigenous", "age": 0, "is_default": True}
-    before, after = (
-        life_tables(tmp_path, setting.format(n)).filter(**whole).sort("sex") for n in (0, 5)
-    )
-    assert after["life_expectancy"].to_numpy() == pytest.approx(before["life_expectancy"], abs=0.3)
+    # Each breakdown has 48 to 74 deaths of its less numerous sex in a year, and the whole over 118.
+    large = group_counts(files_in(tmp_path), "[tipd]\nmin_cell_size = 100")
+    assert_frame_equal(large, plain.filter(population_group="indigenous"))
 
 
 @pytest.mark.slow

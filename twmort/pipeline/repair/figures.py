@@ -104,7 +104,7 @@ def _find(
     if partition:
         made = [each for _, each in compute_partitions(plan, [(name, year)])]
     else:
-        made = list(plan.core.folders(name).values())
+        made = list(plan.published_core.folders(name).values())
     for found in made:
         if is_right(aside.about(found)):
             return aside, found, "computed again"
