@@ -44,7 +44,8 @@ def undisturbed(first_release, tmp_path_factory):
     assert in_child(home, None, 0, home.parent / "steps") == 0
     steps = (home.parent / "steps").read_text().splitlines()
     swap = steps.index(f"os.rename {home / 'warehouse.duckdb'}") + 1
-    near = range(swap - AROUND_THE_SWAP + 2, swap + 2)
+    shelved = steps.index(f"os.rename {home / 'releases/2'}") + 1
+    near = [shelved, shelved + 1, *range(swap - AROUND_THE_SWAP + 4, swap + 2)]
     points = [*np.linspace(1, near[0] - 1, SPREAD).round().astype(int).tolist(), *near]
     assert len(set(points)) == SPREAD + AROUND_THE_SWAP
     for stage in ("/raw/", "/readings/", "/partitions/", "/releases/"):
