@@ -103,7 +103,7 @@ class _Copier:
             self._add(file, file.read_bytes() if is_sound(home, number, file) else None)
         else:
             contents = load_contents(folder)
-            self._add(folder / CONTENTS, contents and read_record(folder / CONTENTS))
+            self._add(folder / CONTENTS, read_record(folder / CONTENTS) if contents else None)
             folders |= {home.partitions / p.folder for p in contents.pieces} if contents else set()
         for each in sorted(folders):
             self._partition(each, is_checked=manifest.format_version > 1)

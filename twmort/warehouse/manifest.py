@@ -124,7 +124,7 @@ def parse_manifest(data: bytes | None, release_id: int | str) -> Manifest | None
     return manifest if isinstance(release_id, str) or manifest.release_id == release_id else None
 
 
-def _from_json(stored: dict[str, Any]) -> Manifest:
+def _from_json(stored: Any) -> Manifest:
     return Manifest(
         **stored
         | {
