@@ -195,6 +195,19 @@ def test_a_release_is_restored_queried_and_run_on(home, old, cli, tmp_path, name
     assert_old_figures(home, old, "caught-up" if name == "6" else name, recomputed=True)
 
 
+def test_the_old_home_is_backed_up_restored_and_repaired(home, old, cli, tmp_path):
+    file, other = tmp_path / "saved.zip", tmp_path / "other"
+    assert cli("backup", file, "--home", home)[0] == 0
+    assert cli("restore", file, "--home", other)[0] == 0
+    assert_old_figures(other, old, 6)
+    (home / "releases/2/warehouse.duckdb").write_bytes(b"damaged")
+    status, out, _ = cli("repair", "--home", home)
+    assert (status, "releases/2/warehouse.duckdb" in out) == (1, True)
+    assert cli("repair", "--backup", file, "--home", home)[0] == 0
+    assert cli("rollback", 2, "--home", home)[0] == 0
+    assert_old_figures(home, old, 2)
+
+
 def test_a_limited_run_carries_the_old_partitions_over(home, old):
     (home / "inbox/upheaval.csv").unlink()
     assert run(home, year=2008, only="standardised_rate", accept=True)["release_id"] == 7

@@ -17,8 +17,9 @@ from twmort.warehouse.releases import is_kept
 def clear_caches(shop: Workshop) -> None:
     """Also names wrong settings, which only their author can mend."""
     home = shop.home
+    readings = sorted([*home.readings.glob("files/*"), *home.readings.glob("results/*")])
     damaged = [
-        *(file for file in sorted(home.readings.glob("*/*")) if not is_entry(file)),
+        *(file for file in readings if not is_entry(file)),
         *(file for file in sorted(home.cache.rglob("*.json")) if read_sealed(file) is None),
         *filter(_is_no_record, (home.root / "alerts.json", home.root / "fetched.json")),
     ]
