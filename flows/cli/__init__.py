@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import click
 
+from flows import stopping
 from flows.cli import (
     console,
     excess,
@@ -17,6 +18,8 @@ from flows.cli import (
     look,
     operating,
     running,
+    safekeeping,
+    starting,
 )
 from twmort import __version__
 from twmort.errors import TwmortError, outcome
@@ -35,17 +38,37 @@ def twmort() -> None:
     """
 
 
-for _module in (running, files, look, excess, handing_on, history, operating, fetching):
+for _module in (
+    starting,
+    running,
+    files,
+    look,
+    excess,
+    handing_on,
+    history,
+    safekeeping,
+    operating,
+    fetching,
+):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
+            # Click would cut the first sentence to fit one line.
+            _command.short_help = _command.get_short_help_str(limit=sys.maxsize)
             twmort.add_command(_command)
 
 
+def _say_interrupted() -> None:
+    console.say("twmort: interrupted")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status."""
+    """Run a command and return its exit status. Without `arguments` it is the program, and takes the signals."""
     options = console.start()
+    if arguments is None:
+        stopping.stop_on_signals()
     try:
-        return int(twmort.main(arguments, "twmort", standalone_mode=False, obj=options) or 0)
+        with stopping.if_cut_off(_say_interrupted), stopping.as_interruption():
+            return int(twmort.main(arguments, "twmort", standalone_mode=False, obj=options) or 0)
     except click.ClickException as error:
         error.show(console.messages())
         return 2
@@ -53,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.say(f"twmort: {error}")
         return error.exit_status
     except (click.Abort, KeyboardInterrupt):
-        console.say("twmort: interrupted")
+        _say_interrupted()
         return 3
     except SystemExit as error:
         # Click's answer to a closed pipe, as after `| head`. The reader has all that it wants.

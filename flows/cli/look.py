@@ -17,11 +17,16 @@ _BATCH = 10_000
 @console.command
 @click.argument("sql")
 @click.option("--csv", "as_csv", is_flag=True, help="Print every row, at full precision, as CSV.")
-@click.option("--release", "name", metavar="ID", help="Another release that is kept, or held.")
+@click.option(
+    "--release",
+    "name",
+    metavar="ID",
+    help="Ask this release, or held or draft, not the current one.",
+)
 def query(sql: str, as_csv: bool, name: str | None) -> None:
     """Run a read-only query on the current release."""
     from twmort.warehouse import query as warehouse
-    from twmort.warehouse.manifest import current_manifest, find_release, load_manifest
+    from twmort.warehouse.manifest import DRAFT, current_manifest, find_release, load_manifest
 
     home = console.home()
     with warehouse.query(home, sql, name) as cursor:
@@ -38,6 +43,8 @@ def query(sql: str, as_csv: bool, name: str | None) -> None:
             if cursor.fetchone():
                 console.say(f"These are the first {_ROWS_SHOWN:,} rows; --csv prints them all.")
     release = load_manifest(home, find_release(home, name)) if name else current_manifest(home)
+    if name == DRAFT:
+        console.say("These figures are a DRAFT, and have not been published.")
     if release and release.synthetic:
         console.say(console.SYNTHETIC)
     if release and release.has_stale_years:
@@ -71,6 +78,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
         if success
         else []
     )
+    lines += [f"The home takes {report['bytes_used'] / 1e6:,.0f} MB."] if report["runs"] else []
     lines += [f"{name} is out of date; twmort study renews it." for name in report["stale_studies"]]
     lines += ["A rollback made this release current."] if report["rolled_back"] else []
     lines += [f"Wrong settings: {report['settings_error']}"] if report["settings_error"] else []

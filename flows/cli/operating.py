@@ -5,13 +5,14 @@ from contextlib import ExitStack
 
 import click
 
+from flows import stopping
 from flows.cli import console
 from twmort.errors import UsageError
 
 
 @console.command
 @click.option(
-    "--port", type=click.IntRange(1, 65_535), help="The server's port [serve.port, else 4200]."
+    "--port", type=click.IntRange(1, 65_535), help="Listen on this port [serve.port, else 4200]."
 )
 def serve(port: int | None) -> None:
     """Run a Prefect server with its UI on loopback, and serve the scheduled deployments.
@@ -22,6 +23,7 @@ def serve(port: int | None) -> None:
     from flows.server import HOST, SERVED_HOME, prefect_server
     from twmort.settings import load_settings
     from twmort.warehouse.home import exclusive
+    from twmort.warehouse.prefect_database import must_be_readable
 
     home = console.home()
     settings, server = load_settings(home.settings_file), None
@@ -38,9 +40,13 @@ def serve(port: int | None) -> None:
             port = port or settings.serve.port
             console.say("Starting the Prefect server")
             with exclusive(orchestration.temporary_server_lock(home)):
+                must_be_readable(home.prefect)
                 home.reports.mkdir(exist_ok=True)
                 log_file = home.prefect / "server.log"
-                server = stack.enter_context(prefect_server(log_file, port, home.reports))
+                days_kept = settings.retention.prefect_days
+                server = stack.enter_context(
+                    prefect_server(log_file, days_kept, port, home.reports)
+                )
                 server.wait_until_it_listens()
                 address.write_text(server.api_url, encoding="utf-8")
             os.environ.update({"PREFECT_API_URL": server.api_url, SERVED_HOME: str(home.root)})
@@ -48,11 +54,14 @@ def serve(port: int | None) -> None:
         console.import_prefect()
         from flows import serving
 
+        os.environ[stopping.SERVING_LOCK] = str(orchestration.serving_lock(home))
         serving.serve(home, settings, lambda: server is None or server.is_running())
 
 
 @console.command
-@click.option("--pool", required=True, metavar="NAME", help="A process work pool on that server.")
+@click.option(
+    "--pool", required=True, metavar="NAME", help="Use this process work pool on that server."
+)
 def deploy(pool: str) -> None:
     """Register the deployments on a work pool of the server at PREFECT_API_URL."""
     from twmort.settings import load_settings

@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from twmort.datasets.small_cells import without_small_groups
+
 Array = NDArray[np.float64]
 
 PERIOD = ("period_start", "period_end")
@@ -40,7 +42,9 @@ def with_periods(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def group_periods(rows: pl.DataFrame, leavers_not_dead: float) -> pl.DataFrame:
+def group_periods(
+    rows: pl.DataFrame, leavers_not_dead: float, min_cell_size: int = 0
+) -> pl.DataFrame:
     """One row per period, group, sex and age, with the same ages throughout a year."""
     frames = [_SCHEMA.to_frame()]
     ordered = with_periods(rows).sort(*KEYS, "population", "leavers")
@@ -48,7 +52,7 @@ def group_periods(rows: pl.DataFrame, leavers_not_dead: float) -> pl.DataFrame:
         ages = _common_ages(year)
         for period in year.partition_by("period_start"):
             frames.append(_at_risk(period, ages, leavers_not_dead).cast(_SCHEMA))
-    return pl.concat(frames)
+    return without_small_groups(pl.concat(frames), min_cell_size)
 
 
 def _common_ages(rows: pl.DataFrame) -> list[int]:

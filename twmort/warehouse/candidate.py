@@ -11,18 +11,20 @@ from duckdb import DuckDBPyConnection
 
 from twmort.warehouse.contents import Contents, Piece
 from twmort.warehouse.core import WHOLE, Core
-from twmort.warehouse.database import insert, insert_json
+from twmort.warehouse.database import file_list, insert, insert_json
 from twmort.warehouse.frames import year_column
 from twmort.warehouse.home import Home
-from twmort.warehouse.journal import JOURNAL_TABLES, journal_files
+from twmort.warehouse.journal import JOURNAL_TABLES, journal_files, run_ids
 from twmort.warehouse.ledger import files_in_force
-from twmort.warehouse.manifest import Manifest
+from twmort.warehouse.manifest import DRAFT, Manifest
 from twmort.warehouse.partitions import Damaged, PartitionStore, relative, table_file
-from twmort.warehouse.tables import literal, tables, views
+from twmort.warehouse.tables import tables, views
 
 # The tables that are made from the manifest and the journal, and not from partitions.
 _HISTORY = ("ops.release", "ops.files", "ops.partitions", "ops.skipped", *JOURNAL_TABLES)
 _TABLES_AT_ONCE = 2
+# The checks of earlier runs stay in the journal only, or each database would be larger than the last.
+_RUNS_WITH_CHECKS = 10
 
 
 def contents_of(core: Core, partitions: Iterable[tuple[int, Path]]) -> Contents:
@@ -78,16 +80,15 @@ def link_figures(database: DuckDBPyConnection, store: PartitionStore, contents: 
 
 def _stored_rows(store: PartitionStore, pieces: list[Piece]) -> Iterator[tuple[str, str]]:
     """Each table, and a query for its rows in the pieces. Raises if one is not as it was listed."""
-    files: dict[str, list[str]] = {}
+    files: dict[str, list[Path]] = {}
     for piece in sorted(pieces):
-        folder = store.root / piece.folder
+        folder = store.find(piece.folder)
         file = store.about(folder).files.get(piece.table)
         if file is None or file.digest != piece.digest:
             raise Damaged(folder)
-        files.setdefault(piece.table, []).append(literal(table_file(folder, piece.table)))
+        files.setdefault(piece.table, []).append(table_file(folder, piece.table))
     for table, names in files.items():
-        listed = f"[{', '.join(names)}], union_by_name = true, hive_partitioning = false"
-        yield table, f"select * from read_parquet({listed})"
+        yield table, f"select * from read_parquet({file_list(names)}, union_by_name = true)"
 
 
 def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -> None:
@@ -119,9 +120,12 @@ def load_history(database: DuckDBPyConnection, home: Home, manifest: Manifest) -
         if rows:
             columns = {c.name: [row[c.name] for row in rows] for c in tables()[name].columns}
             insert(database, name, pl.DataFrame(columns))
+    runs = [run_id for run_id in run_ids(home) if run_id <= manifest.run_id]
     for name in JOURNAL_TABLES:
-        files = [file for file in journal_files(home, name) if file.parent.name <= manifest.run_id]
-        insert_json(database, tables()[name], files)
+        wanted = runs if name == "ops.runs" else runs[-_RUNS_WITH_CHECKS:]
+        insert_json(database, tables()[name], journal_files(home, name, wanted))
+    if manifest.command == DRAFT:
+        return
     # If anybody can read this row, the run went on to publish it.
     database.execute(
         "update ops.runs set status = 'published', release_id = ?, finished_at = ? where run_id = ?",

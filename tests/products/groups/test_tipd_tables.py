@@ -7,6 +7,7 @@ from polars.testing import assert_frame_equal
 
 from tests.products.groups import populations
 from tests.sources.tipd.test_tipd import files_in, group_counts
+from twmort.datasets.small_cells import with_small_cells_merged
 from twmort.demo import tipd_files
 from twmort.products.groups.group_life_table import compute
 
@@ -34,6 +35,23 @@ def test_two_layouts_give_the_same_tables(tmp_path):
         found.append(life_tables(folder, write(folder, persons)))
     assert {"indigenous", "people:amis", "region:east"} <= set(found[0]["population_group"])
     assert_frame_equal(*found, check_row_order=False)
+
+
+def test_small_cells_are_merged_and_small_groups_left_out(tmp_path):
+    tipd_files.write_tidy(tmp_path / "tipd.csv", tipd_files.simulate(1))
+    plain = group_counts(files_in(tmp_path))
+    merged = with_small_cells_merged(plain, 5)
+    assert plain["deaths"].min() < 5 <= merged["deaths"].min()
+    assert merged.schema == plain.schema
+    keys, counts = ["year", "population_group", "sex"], pl.col("deaths", "exposure").sum()
+    assert_frame_equal(*(rows.group_by(keys).agg(counts).sort(keys) for rows in (plain, merged)))
+    ends = merged.select(
+        end=pl.col("age") + pl.col("age_width"), next=pl.col("age").shift(-1).over(keys)
+    )
+    assert ends["end"].equals(ends["next"])
+    # Each breakdown has 48 to 74 deaths of its less numerous sex in a year, and the whole over 118.
+    large = group_counts(files_in(tmp_path), "[tipd]\nmin_cell_size = 100")
+    assert_frame_equal(large, plain.filter(population_group="indigenous"))
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ from twmort.report.export.about import about
 from twmort.report.export.selection import Selection, with_names
 from twmort.report.text import LINES, SENTENCES, join
 from twmort.warehouse.disk import replacing
+from twmort.warehouse.manifest import DRAFT
 
 STANDARD_OUTPUT = Path("-")
 # The first format that has a suffix is the one that the suffix stands for.
@@ -52,10 +53,13 @@ def export(
     named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
     if release.manifest.synthetic:
         named = named.with_columns(synthetic=True)
+    if is_draft := release.name == DRAFT:
+        named = named.with_columns(draft=True)
     if output == STANDARD_OUTPUT:
         _write_csv(named, sys.stdout.buffer)
         return output, rows.height, warnings
-    path = output_file(output, name + "_moi" * (kind == "moi") + _SUFFIXES[kind][0])
+    stem = "draft_" * is_draft + name + "_moi" * (kind == "moi")
+    path = output_file(output, stem + _SUFFIXES[kind][0])
     with replacing(path) as aside:
         if kind == "csv":
             with aside.open("wb") as file:
