@@ -78,8 +78,8 @@ def closed_table(
         whole_number("open_age", open_age, 0, 200),
     )
     # Infinity stands for every age from the first.
-    span = numbers("fitted_ages", fitted_ages, 0, infinite=True)
-    span = whole_numbers("fitted_ages", np.minimum(span, 999))
+    given = numbers("fitted_ages", fitted_ages, 0, infinite=True)
+    span = whole_numbers("fitted_ages", np.minimum(given, 999))
     if span.shape != (2,):
         raise ValueError("fitted_ages must be a first and a last age")
     if from_age not in grid or from_age > open_age:
