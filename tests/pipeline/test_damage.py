@@ -401,3 +401,45 @@ def test_a_damaged_backup_makes_no_home_and_none_is_overwritten(home, cli, twmor
             harm(file, how, draw)
         status, _, messages = cli("restore", file, "--home", other)
         assert (status, f"{file} is damaged" in messages, other.exists()) == (1, True, False), how
+
+
+def test_lost_settings_are_named_and_disclose_nothing(home, twmort, tmp_path):
+    file = deliver(home, twmort_toml="[tipd]\nmin_cell_size = 5\n") / "twmort.toml"
+    run(home, **ONLY)
+    assert twmort("backup", tmp_path / "saved.zip")[0] == 0
+    file.unlink()
+    status, out, _ = twmort("repair")
+    assert status == 1 and "twmort.toml: it is missing or empty" in out
+    with pytest.raises(Held, match="min_cell_size was 5"):
+        run(home, **ONLY)
+    assert twmort("repair", "--backup", tmp_path / "saved.zip")[0] == 0
+    assert "min_cell_size = 5" in file.read_text()
+
+
+def test_a_backup_gives_only_this_homes_records(home, twmort, tmp_path):
+    assert twmort("backup", tmp_path / "own.zip")[0] == 0
+    manifest = home / "releases/2/manifest.json"
+    manifest.write_text(manifest.read_text().replace(load_manifest(Home(home), 2).run_id, "other"))
+    spares.spare_of(manifest).unlink()
+    assert twmort("backup", tmp_path / "other.zip")[0] == 0
+    for file in (manifest, home / "releases/1/contents.json"):
+        file.unlink()
+        spares.spare_of(file).unlink(missing_ok=True)
+    assert twmort("repair", "--backup", tmp_path / "other.zip")[0] == 1
+    assert not manifest.exists()
+    assert twmort("repair", "--backup", tmp_path / "own.zip")[0] == 0
+    assert twmort("rollback")[0] == 0
+
+
+def test_status_names_an_emptied_warehouse_and_wrong_settings_stop_no_rollback(home, twmort):
+    (home / "warehouse.duckdb").write_bytes(b"")
+    assert "warehouse.duckdb is damaged" in twmort("status")[2]
+    deliver(home, twmort_toml="[checks")
+    twmort("rollback")
+    assert release(home) == 1
+
+
+def test_a_run_names_a_lost_raw_file(home, caplog):
+    shutil.rmtree(home / "raw")
+    run(home, **ONLY)
+    assert "is missing; run twmort repair" in caplog.text

@@ -80,6 +80,14 @@ def test_errors_and_logs_are_masked():
             "year,week,area_code,sex,age,age_width,deaths\n" + "2010,7,TW,female,37,1,1\n" * 3,
             "line 3: this row has the same key",
         ),
+        (
+            to_csv(HEADER, [(2010, "10014", "female", NAME, 1, "suicide", 1)]),
+            r"line 2: age \(withheld\) is not",
+        ),
+        (
+            to_csv(f"{HEADER},source", [(*row, NAME + str(n)) for n, row in enumerate(PERSONS)]),
+            "line 2: this row has a source of its own",
+        ),
         (deaths_csv(areas=[NUMBER]), "line 2: area_code holds a value shaped like a national ID"),
         (
             to_csv(f"{HEADER},source", [(*PERSONS[0], NUMBER)]),

@@ -1,5 +1,6 @@
 """The state of a home, read without a lock or a database."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 from itertools import islice
@@ -11,6 +12,7 @@ from twmort.monitoring.freshness import freshness
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import past_runs
 from twmort.warehouse.manifest import HELD, STUDY, current_manifest, release_folder
+from twmort.warehouse.spares import warn_of
 
 SUCCESSES = ("published", "unchanged")
 
@@ -21,6 +23,8 @@ _RELEASE_KEYS = ("release_id", "run_id", "published_at", "code_version", "synthe
 def status(home: Home, today: date | None = None) -> dict[str, Any]:
     """What `twmort status --json` prints."""
     state, manifest = home.state(), current_manifest(home)
+    if state.current:
+        _check_warehouse(home, state.current)
     runs = list(islice(past_runs(home), _RUNS_SHOWN))
     success = next((run for run in past_runs(home) if run.status in SUCCESSES), None)
     ended = next((run for run in runs if run.status != "running"), None)
@@ -51,6 +55,21 @@ def status(home: Home, today: date | None = None) -> dict[str, Any]:
         "undelivered_alerts": alert_log(home).get("undelivered", []),
         "settings_error": settings_error,
     }
+
+
+def _check_warehouse(home: Home, current: int) -> None:
+    """It is read only if it is older than the release's database, or of another size."""
+    with suppress(OSError):
+        own, copy = (
+            (release_folder(home, current) / home.warehouse.name).stat(),
+            home.warehouse.stat(),
+        )
+        if own.st_size == copy.st_size and own.st_mtime_ns <= copy.st_mtime_ns:
+            return
+    from twmort.warehouse.releases import is_installed
+
+    if not is_installed(home, current) and home.state().current == current:
+        warn_of(home.warehouse)
 
 
 def _days_due(home: Home) -> tuple[dict[str, int], str | None]:

@@ -135,7 +135,10 @@ def _reasons_to_hold(run: Run, admitted: Admitted, moves: list[Move]) -> list[st
             "recompute it under other code or settings, or beyond its limits."
         ]
     unbelievable = [f"{row['message']} [{c.rule}]" for c in admitted.held_for for row in c.rows]
+    before = last.settings.get("tipd", {}).get("min_cell_size", 0) if last else 0
+    lowered = run.settings.tipd.min_cell_size < before
     return [
+        *_listed("it shows smaller TIPD cells", [f"tipd.min_cell_size was {before}"] * lowered),
         *_listed("some counts are far beyond belief", unbelievable),
         *_listed(
             "it moves headline figures past their thresholds",

@@ -17,10 +17,8 @@ def restore(home: Home, file: Path) -> list[Finding]:
     if not is_new and any(
         path != aside and path.name != "lost+found" for path in home.root.iterdir()
     ):
-        raise UsageError(
-            f"{home.root} is not empty; restore to a new --home, or mend this one with "
-            "twmort repair --backup FILE"
-        )
+        mend = ", or mend this one with twmort repair --backup FILE" * home.releases.exists()
+        raise UsageError(f"{home.root} is not empty; restore to a new --home{mend}")
     home.root.mkdir(parents=True, exist_ok=True)
     remove(aside)
     try:

@@ -11,7 +11,7 @@ from twmort.fingerprints import known
 from twmort.monitoring.run_log import logged
 from twmort.progress import Step, log, plural, step
 from twmort.resources import code_fingerprint
-from twmort.settings import load_settings
+from twmort.settings import Settings, load_settings
 from twmort.warehouse.disk import read_sealed, remove, write_sealed
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import (
@@ -26,7 +26,9 @@ from twmort.warehouse.journal import (
 from twmort.warehouse.ledger import Entry
 from twmort.warehouse.manifest import HELD, Manifest, load_manifest, release_folder
 from twmort.warehouse.partitions import PartitionStore
+from twmort.warehouse.raw import raw_path
 from twmort.warehouse.releases import keep_spares, mend
+from twmort.warehouse.spares import warn_of
 
 _REFUSALS_SHOWN = 10
 
@@ -41,12 +43,16 @@ class Run:
         self, home: Home, record: RunRecord, checks: list[Check], dry: bool = False
     ) -> None:
         self.home, self.record, self.checks, self.dry = home, record, checks, dry
-        self.settings = load_settings(home.settings_file)
         self.state = home.state()
         self._began_at = self.state.current
         self.store = PartitionStore(home.partitions, home.scratch)
         # The home whose journal has this run. A draft has a passing one of its own.
         self.journal = home
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Read on first use, as a rollback needs none."""
+        return load_settings(self.home.settings_file)
 
     @cached_property
     def previous(self) -> Manifest | None:
@@ -100,7 +106,10 @@ def start_run(
             if mending:
                 _mend_if_possible(home)
             with logged(home, record):
-                yield Run(home, record, checks)
+                run = Run(home, record, checks)
+                if mending:
+                    _name_a_lost_raw_file(run)
+                yield run
             if record.status == "running":
                 record.status = "unchanged"
         except BaseException as error:
@@ -108,6 +117,13 @@ def start_run(
             raise
         finally:
             end_run(home, record, checks, started)
+
+
+def _name_a_lost_raw_file(run: Run) -> None:
+    """It would go unseen for as long as its rows are cached."""
+    paths = (raw_path(run.home, entry.sha256) for entry in run.ledger)
+    if lost := next((path for path in paths if not path.exists()), None):
+        warn_of(lost)
 
 
 def _mend_if_possible(home: Home) -> None:

@@ -18,6 +18,12 @@ _HEADING = re.compile(
     r"|.*(?:姓名|身[分份]證|出生日期|出生年月日|生日$|[地住]址|電話).*"
 )
 _QUOTED = re.compile(r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")""")
+# Taiwan's commonest surnames, before one or two characters that end no place, age or date.
+_NAME = re.compile(
+    r"[陳林黃張李王吳劉蔡楊許鄭謝洪郭邱曾廖賴徐周葉蘇莊呂江何蕭羅高潘簡朱鍾游彭詹胡施沈余盧梁趙顏柯翁魏孫戴"
+    r"范方宋鄧杜傅侯曹薛丁卓阮馬董温溫唐藍石蔣古紀姚連馮歐程湯田康姜白汪鄒尤巫鐘黎涂龔嚴韓袁金童陸夏柳邵]"
+    r"[\u4e00-\u9fff]{1,2}(?<![縣市區鄉鎮里村歲年月日病症癌炎壓])|[A-Z][a-z]+(?:,? [A-Z][a-z]+(?:-[A-Za-z]+)?){1,2}"
+)
 # In a list of persons nearly every count is 1. In the health ministry's sparsest files, most are.
 _SHARE_OF_ONES, _FEWEST_PERSONS = 0.95, 3
 # Every ID number has this, and Polars finds it far sooner than Python finds the rest.
@@ -25,12 +31,15 @@ _DIGITS = r"\d{8}"
 
 
 def without_values(reason: str, sheet: Sheet) -> str:
-    """A refusal's reason. It quotes no cell of a sheet that has names, ID numbers or the like."""
+    """A refusal's reason. It quotes no cell of a sheet that has names, ID numbers or the like.
+
+    Of any other sheet, it quotes none that is shaped like a name.
+    """
     cells = [text for row in sheet.head for text in row if text]
     headings = (re.sub(r"[_.-]", " ", text.lower()) for text in cells)
     if any(map(_HEADING.fullmatch, headings)) or any(map(has_id_number, cells)):
         return _QUOTED.sub(WITHHELD, reason)
-    return reason
+    return _QUOTED.sub(lambda cell: WITHHELD if _NAME.fullmatch(cell[0][1:-1]) else cell[0], reason)
 
 
 def may_list_persons(dataset: Dataset) -> bool:
@@ -56,6 +65,8 @@ def refuse_persons(dataset: Dataset, rows: pl.DataFrame) -> None:
         "has the same key as an earlier one": ~pl.struct(
             "source", "part", *dataset.grain
         ).is_first_distinct(),
+        "has a source of its own": pl.col("source").is_unique()
+        & (2 * pl.col("source").n_unique() > pl.len()),
         "has an area that is not known": ~pl.col("area_code").is_in(list(AREAS)),
     }
     for fault, is_at_fault in faults.items():

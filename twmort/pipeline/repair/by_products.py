@@ -1,17 +1,18 @@
 """Mending what no release rests on: caches, reports, small records and Prefect's database."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from twmort.errors import TwmortError, UsageError
 from twmort.pipeline.repair.findings import Workshop
 from twmort.report.shelf import is_as_written, renew_index, write_on_request
-from twmort.settings import load_settings
+from twmort.settings import Settings, load_settings
 from twmort.warehouse.cache import is_entry
 from twmort.warehouse.disk import read_json, read_sealed, remove
 from twmort.warehouse.home import exclusive
 from twmort.warehouse.prefect_database import is_readable, prefect_database
 from twmort.warehouse.releases import is_kept
+from twmort.warehouse.spares import read_if_there
 
 
 def clear_caches(shop: Workshop) -> None:
@@ -26,10 +27,30 @@ def clear_caches(shop: Workshop) -> None:
     for file in damaged:
         remove(file)
         shop.mended(file, "removed; it is written again when it is needed")
+    _mend_lost_settings(shop)
     try:
         load_settings(home.settings_file)
     except UsageError as error:
         shop.lost(home.settings_file, f"correct it, or copy it from a backup ({error})")
+
+
+def _mend_lost_settings(shop: Workshop) -> None:
+    """A missing or empty file stands for the defaults, which the current release may not have had."""
+    file, current = shop.home.settings_file, shop.manifests.get(shop.home.state().current or 0)
+    if read_if_there(file) or current is None:
+        return
+    with suppress(ValueError):
+        if Settings.model_validate(current.settings).for_results() == Settings().for_results():
+            return
+    if saved := shop.from_backup(file):
+        shop.write(file, saved)
+        shop.mended(file, "taken from the backup")
+    else:
+        shop.lost(
+            file,
+            f"it is missing or empty, and release {current.release_id} had other settings than the "
+            "defaults; write them again from ops.release, or twmort repair --backup FILE",
+        )
 
 
 def _is_no_record(file: Path) -> bool:

@@ -62,18 +62,33 @@ def _state_from_history(home: Home) -> State:
 
 def mend_releases(shop: Workshop) -> None:
     home, state = shop.home, shop.home.state()
+    made_by = {run.release_id: run.run_id for run in past_runs(home) if run.status == "published"}
+
+    def is_ours(number: int, data: bytes | None) -> bool:
+        """A restored copy of the home may since have given that number to another release."""
+        found = parse_manifest(data, number)
+        return found is not None and (
+            found.run_id == made_by.get(number, found.run_id) or found.run_id in run_ids(home)
+        )
+
     for number in range(1, state.latest + 1):
         file = release_folder(home, number) / MANIFEST
-        if not _mend(shop, file, partial(parse_manifest, release_id=number)):
+        if not _mend(shop, file, partial(is_ours, number)):
             way_on = ", or else twmort rollback ID" if number == state.current else ""
             shop.lost(file, FROM_A_BACKUP + way_on)
             continue
         manifest = shop.manifests[number] = load_manifest(home, number)
-        has_contents = manifest.format_version > 1 and (
-            is_kept(home, number) or number == state.current
-        )
-        if has_contents and not _mend(shop, file.with_name(CONTENTS), unseal):
-            shop.lost(file.with_name(CONTENTS), FROM_A_BACKUP)
+        contents, saved = file.with_name(CONTENTS), shop.from_backup(file)
+        is_same = saved is not None and saved == read_if_there(file)
+        # Retention would not have removed one that is so recent.
+        is_recent = number >= state.latest - 1 and is_same and bool(shop.from_backup(contents))
+        is_due = is_kept(home, number) or number == state.current or is_recent
+        if (
+            manifest.format_version > 1
+            and is_due
+            and not _mend(shop, contents, unseal, use_backup=is_same)
+        ):
+            shop.lost(contents, FROM_A_BACKUP)
 
 
 def mend_journal(shop: Workshop) -> None:
@@ -95,7 +110,11 @@ def _has_ended(record: Path) -> bool:
 
 
 def _mend(
-    shop: Workshop, file: Path, is_valid: Callable[[bytes | None], object], spare: bool = True
+    shop: Workshop,
+    file: Path,
+    is_valid: Callable[[bytes | None], object],
+    spare: bool = True,
+    use_backup: bool = True,
 ) -> bool:
     """Make a record and its spare agree. False if no copy is left."""
     own, copy = read_if_there(file), read_spare(file)
@@ -105,7 +124,7 @@ def _mend(
             shop.mended(file, "restored from its spare")
         return True
     if not is_valid(own):
-        saved = shop.from_backup(file)
+        saved = shop.from_backup(file) if use_backup else None
         if saved is None or not is_valid(saved):
             return False
         shop.write(file, saved)
