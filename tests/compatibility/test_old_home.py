@@ -23,7 +23,7 @@ from twmort.warehouse.tables import tables
 pytestmark = pytest.mark.slow
 COMMIT = "7f859a3"
 RELEASES = [*"123456"]
-NO_LIFE_TABLE = ("mart.standardised_rate", "mart.graduation_study")
+NO_LIFE_TABLE = ("mart.standardised_rate",)
 LIFE_EXPECTANCY = "select life_expectancy from mart.life_expectancy order by 1"
 
 

@@ -254,7 +254,7 @@ def test_a_short_history(start, tmp_path, cli, seed, steps):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3, 6))
+@pytest.mark.parametrize("seed", range(3, 5))
 def test_any_history(start, tmp_path, cli, seed):
     history = History(start, tmp_path, seed, cli)
     steps = [

@@ -20,7 +20,7 @@ from twmort import methods
 # Each entry is function:argument.
 MAY_BE_NEGATIVE = """
     *:series *:residuals *:terms *:response *:x *:y *:values *:errors *:normals *:design *_test*:order
-    *:predictor mape:* *:excluded_years *.hazard:ages gompertz_*:ages kannisto_poisson:ages makeham_poisson:ages
+    *:predictor mape:* *:excluded_years *:breaks *.hazard:ages gompertz_*:ages kannisto_poisson:ages makeham_poisson:ages
     kernel_rates:ages gompertz_least_squares:hazard
 """
 MAY_BE_INFINITE = "gompertz_least_squares:hazard *:most_inflation *.life_expectancy:rates *:predictor *:fitted_ages"

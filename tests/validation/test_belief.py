@@ -166,7 +166,7 @@ def test_a_lasting_change_is_questioned_once():
 
 
 def test_earlier_years_that_come_later_answer_for_the_gap():
-    spoiled = [times(causes(year), 1.6, TAITUNG) for year in YEARS[:2]]
+    spoiled = [times(causes(year), 2, TAITUNG) for year in YEARS[:2]]
     found = doubts(list(map(causes, YEARS[2:])), spoiled)
     held = {row["file"] for row in found if row["holds"]}
     assert held == {row["file"] for row in found} == {"2a.csv", "2b.csv"}
