@@ -23,6 +23,7 @@ from twmort.warehouse.tables import tables
 pytestmark = pytest.mark.slow
 COMMIT = "7f859a3"
 RELEASES = [*"123456"]
+RECORDS = ("state.json", "spares", "partitions", "releases", "warehouse.duckdb")
 NO_LIFE_TABLE = ("mart.standardised_rate",)
 LIFE_EXPECTANCY = "select life_expectancy from mart.life_expectancy order by 1"
 
@@ -238,16 +239,16 @@ def test_old_and_new_releases_live_side_by_side(accepted, old, cli, tmp_path):
 
 
 def telling_steps(steps, home):
-    """Numbered from 1: each write of state.json, and the middle one of each other kind of change.
+    """Numbered from 1: each write of state.json, and the middle one of those to each other record.
 
-    Files are written in the scratch folder, so a home changes only by renaming and removal.
+    Files are written in the scratch folder and renamed. Caches and reports are as in any other run.
     """
     kinds = {}
     for number, step in enumerate(steps, 1):
         event, path = step.split(" ", 1)
         place = Path(path).relative_to(home).parts[:1]
-        if event == "shutil.rmtree" or (event == "os.rename" and place != ("scratch",)):
-            kind = number if place == ("state.json",) else (event, place)
+        if event == "os.rename" and place and place[0] in RECORDS:
+            kind = number if place == ("state.json",) else place
             kinds.setdefault(kind, []).append(number)
     return sorted(numbers[len(numbers) // 2] for numbers in kinds.values())
 

@@ -134,6 +134,8 @@ def test_a_changed_product_is_recomputed_with_what_reads_its_changed_rows(tree, 
     expected = [
         *(("life_table", year) for year in YEARS),
         *(("decomposition", year) for year in (2009, 2010)),
+        # A group of areas takes its default table from there.
+        ("group_life_table", 2009),
     ]
     assert (recomputed(home), record["partitions_computed"]) == (sorted(expected), len(expected))
     years = "select distinct year from mart.decomposition where area_code = '63000' order by 1"

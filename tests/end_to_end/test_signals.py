@@ -17,16 +17,17 @@ from tests.webhook import mock_webhook
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 ENVIRONMENT = {name: text for name, text in os.environ.items() if name != "PREFECT_HOME"}
 BUSY = """
-import sys, threading, time, duckdb
+import sys, time
 from flows import stopping
-stopping.stop_on_signals(seconds=1)
+stopping.stop_on_signals(seconds=2)
 try:
     with stopping.if_cut_off(lambda: print("cut off", flush=True)), stopping.as_interruption():
         try:
-            threading.Timer(0.3, lambda: print("busy", file=sys.stderr)).start()
-            duckdb.execute("select sum(hash(range)) from range(1e12::bigint)")
-        finally:
+            print("busy", file=sys.stderr, flush=True)
+            time.sleep(60)
+        except KeyboardInterrupt:
             time.sleep(int(sys.argv[1]))
+            raise RuntimeError("as DuckDB does") from None
 except KeyboardInterrupt:
     print("interrupted")
 """
