@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
-from numpy.typing import ArrayLike
+
+# `twmort status` imports the datasets, and needs no NumPy.
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class Limits(NamedTuple):
     """How many times more, or less, than expected a count may be, beyond what chance allows."""
 
-    doubtful: ArrayLike
-    held: ArrayLike
+    doubtful: "ArrayLike"
+    held: "ArrayLike"
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ class Home:
         for folder, _, names in os.walk(self.root):
             for name in names:
                 with suppress(OSError):
-                    total += Path(folder, name).lstat().st_size
+                    total += os.lstat(f"{folder}/{name}").st_size
         return total
 
 
