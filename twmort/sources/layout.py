@@ -21,6 +21,16 @@ class Extract:
     dataset: Dataset
     rows: pl.DataFrame
     totals: list[Total] = field(default_factory=list)
+    # Warnings, as (rule, text).
+    notes: list[tuple[str, str]] = field(default_factory=list)
+
+
+class NotOurs(Exception):
+    """A reader's finding that a sheet with its header is another table, which is then left out."""
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(name, reason)
+        self.name, self.reason = name, reason
 
 
 class Turn(IntEnum):

@@ -19,7 +19,7 @@ from twmort.sources import limits
 from twmort.sources.formats.sheets import Sheet, open_sheets
 from twmort.sources.formats.stata import StataSheet, is_stata
 from twmort.sources.formats.workbooks import WORKBOOK_SUFFIXES, is_container
-from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 from twmort.sources.layouts import layouts
 from twmort.sources.lookalikes import refuse_lookalike
 from twmort.sources.periods import (
@@ -94,24 +94,32 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
     tried = sorted([*tipd_mapped.layouts(mappings, name), *layouts()], key=lambda each: each.turn)
     with _refusing(None):
         sheets = filled_sheets(data, name)
-    kinds = [(sheet, _recognise(sheet, tried)) for sheet in sheets]
-    known = next((kind for _, kind in kinds if isinstance(kind, Layout)), None)
-    if known is None:
-        _refuse_broken_promise(data, name)
-        reason = next((str(kind) for _, kind in kinds if kind), None) or why_not_a_table(data)
-        return LeftOut("unsupported_layout", reason) if reason else LeftOut()
-
-    reading = Reading(known.name)
     rows: dict[str, list[pl.DataFrame]] = {}
     totals: dict[str, list[pl.DataFrame]] = {}
+    notes: list[tuple[str, str]] = []
     held: set[Period] = set()
-    for sheet, kind in kinds:
+    known: Layout | None = None
+    other: Unsupported | None = None
+    for sheet, kind in [(sheet, _recognise(sheet, tried)) for sheet in sheets]:
         if isinstance(kind, Layout):
-            with _refusing(sheet):
-                held |= _read_sheet(sheet, kind, rows, totals, reading.notes)
-        elif any(map(any, sheet.head)):
+            try:
+                with _refusing(sheet):
+                    held |= _read_sheet(sheet, kind, rows, totals, notes)
+                known = known or kind
+                continue
+            except NotOurs as finding:
+                kind = Unsupported(finding.name, finding.reason)
+        other = other or kind
+        if any(map(any, sheet.head)):
             reason = f"is {kind}" if kind else "has no known layout and is left out"
-            reading.notes.append(("unknown_sheet", f"sheet {sheet.name} {reason}"))
+            notes.append(("unknown_sheet", f"sheet {sheet.name} {reason}"))
+    if known is None:
+        if other is None:
+            _refuse_broken_promise(data, name)
+        why = str(other) if other else why_not_a_table(data)
+        return LeftOut("unsupported_layout", why) if why else LeftOut()
+
+    reading = Reading(known.name, notes=notes)
     _compare_with_name(base_name(name), known, held, reading.notes)
     for dataset, frames in rows.items():
         reading.rows[dataset] = _correct(pl.concat(frames), reading.notes)
@@ -181,13 +189,14 @@ def _read_sheet(
     if fault := sheet.fault:
         raise fault
     held: set[Period] = set()
+    where = f"sheet {sheet.name}: " if sheet.name else ""
     for extract in layout.read(sheet):
+        notes += [(rule, where + text) for rule, text in extract.notes]
         if extract.rows.height:
             rows.setdefault(extract.dataset.name, []).append(frame := _rows(extract, sheet))
             refuse_persons(extract.dataset, frame)
             totals.setdefault(extract.dataset.name, []).append(_totals(extract, sheet))
             held |= periods_held(frame)
-    where = f"sheet {sheet.name}: " if sheet.name else ""
     if sheet.warning:
         notes.append(("no_line_end", sheet.warning))
     if sheet.period_from_name:

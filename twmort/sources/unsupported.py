@@ -10,7 +10,7 @@ from twmort.sources.records import find_header
 class Unsupported(NamedTuple):
     name: str
     reason: str
-    recognises: Callable[[Sheet], bool]
+    recognises: Callable[[Sheet], bool] = lambda sheet: False
 
     def __str__(self) -> str:
         return f"{self.name}, which is not supported and is left out: {self.reason}"
