@@ -9,6 +9,11 @@ checks:
     expectation: expect_column_values_to_be_in_set
     kwargs: {column: cause, value_set: {$PARAMETER: causes}}
     problem: "cause {cause!r} is not in core.causes"
+  - rule: unknown_site
+    view: rows
+    expectation: expect_column_values_to_be_in_set
+    kwargs: {column: site, value_set: {$PARAMETER: sites_or_none}}
+    problem: "site {site!r} is not in the list of cancer sites"
   - rule: negative_count
     view: rows
     expectation: expect_column_values_to_be_between

@@ -3,43 +3,14 @@
 import polars as pl
 
 from twmort.datasets.dataset import Dataset, Label, Source, Wording
-from twmort.datasets.precedence import AGENCY_FIRST, LATER_FILE, Precedence, Tolerance, first
+from twmort.datasets.precedence import Precedence, Tolerance, first
 from twmort.datasets.tidy import Tidy
-from twmort.reference.causes import ALL
 
-_FIGURE = ("measure", "year", "area_code", "sex", "cause", "method", "publisher")
-_FIGURE_WORDS = "{measure} for {area_code} in {year}"
 _HMD_WORDS = "{measure} at age {age} for {country} in {year}"
 _SHARE_WORDS = "{covariate} for {area_code} in {year}"
 # Rates and probabilities are printed to five decimals.
 _LAST_DECIMAL = 1e-5
 
-OFFICIAL_FIGURES = Dataset(
-    "official_figures",
-    Label("Official figures", "官方數字"),
-    keys=(*_FIGURE, "age"),
-    values=("value",),
-    scope=_FIGURE,
-    types={"method": pl.String, "publisher": pl.String},
-    every=None,
-    sources={"moi_life_table": Source()},
-    tidy=Tidy(
-        reader="counts",
-        telltales=(("measure", "value"),),
-        defaults={"age": "0", "cause": ALL, "method": "annual", "publisher": ""},
-    ),
-    precedence=Precedence(
-        (AGENCY_FIRST, LATER_FILE),
-        unit=(*_FIGURE, "age"),
-        tolerance=Tolerance(amount=_LAST_DECIMAL),
-    ),
-    wording=Wording(
-        row=_FIGURE_WORDS,
-        scope=_FIGURE_WORDS,
-        unit=_FIGURE_WORDS + ", sex {sex}, age {age}",
-        value=_FIGURE_WORDS,
-    ),
-)
 HMD = Dataset(
     "hmd",
     Label("Human Mortality Database", "人類死亡率資料庫"),

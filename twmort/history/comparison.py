@@ -60,6 +60,7 @@ def _compare_table(
         return TableChange(table.name, added, removed, 0, table.figure, [])
     shared = [column for column in table.columns if column.name in in_a and column.name in in_b]
     names = ", ".join(f'"{column.name}"' for column in shared)
+    new = [key for key in table.grain if key not in in_a or key not in in_b]
     same = [
         f'(x."{c.name}" is not distinct from y."{c.name}"'
         + (
@@ -79,7 +80,11 @@ def _compare_table(
     def only_in(side: str, other: str) -> str:
         # Hashes set aside the rows that are the same, which is nearly all of them.
         others = f"select hash({names}) from {other}.{table.name}"
-        return f"(select {names}, true as present from {side}.{table.name} where hash({names}) not in ({others}))"
+        # A key that a later version added is null in the rows from before it.
+        held = in_a if side == "a" else in_b
+        added = [f'{key if key in held else "null"} as "{key}"' for key in new]
+        columns = ", ".join([names, *added, "true as present"])
+        return f"(select {columns} from {side}.{table.name} where hash({names}) not in ({others}))"
 
     database.execute(f"""
         create or replace temp table differing as

@@ -226,6 +226,8 @@ RULES = {
     "beyond_belief": Text("A count beyond belief was accepted", "難以置信的數字，已接受"),
     "doubtful_input": Text("A count is in doubt", "數字有疑義"),
     "code_book_differs": Text("The code book differs from ours", "代碼表與內建對照不同"),
+    "differs_from_official": Text("A figure differs from the official one", "與官方數字不符"),
+    "figures_left_out": Text("Some official figures are left out", "部分官方數字未採用"),
     "fractional_count": Text("A count is not whole", "人數不是整數"),
     "incomplete_county": Text("A county lacks townships", "縣市缺少部分鄉鎮市區"),
     "many_unknown": Text("Many of unknown age or sex", "年齡或性別不詳者偏多"),

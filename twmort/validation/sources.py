@@ -8,6 +8,7 @@ import polars as pl
 
 from twmort.progress import track
 from twmort.reference.areas import AREAS
+from twmort.reference.cancer_sites import SITES
 from twmort.reference.causes import CAUSES
 from twmort.reference.corrections import CORRECTIONS, Correction
 from twmort.settings import Settings
@@ -117,6 +118,7 @@ def _context(sources: Sources, settings: Settings) -> Context:
         "area_codes": list(AREAS),
         "unplaced_codes": [code for code, area in AREAS.items() if area.level == "unplaced"],
         "causes": list(CAUSES),
+        "sites_or_none": ["", *SITES],
     }
     accepted = [
         Correction(

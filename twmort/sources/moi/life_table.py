@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from twmort.datasets.comparisons import OFFICIAL_FIGURES
+from twmort.datasets.official import OFFICIAL_FIGURES, undated
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
@@ -82,10 +82,14 @@ def _read(sheet: Sheet) -> list[Extract]:
     if not records:
         raise ReadError("there is a header but no data", 1)
     rows = pl.DataFrame(records, infer_schema_length=None).with_columns(
-        cause=pl.lit(ALL), publisher=pl.lit("MOI"), source=pl.lit(_SOURCE)
+        cause=pl.lit(ALL),
+        site=pl.lit(""),
+        age_group=pl.lit(""),
+        publisher=pl.lit("MOI"),
+        source=pl.lit(_SOURCE),
     )
     _refuse_missing_ages(rows.filter(measure="life_expectancy"))
-    return [Extract(OFFICIAL_FIGURES, rows)]
+    return [Extract(OFFICIAL_FIGURES, undated(rows))]
 
 
 def _refuse_other_columns(figures: dict[str, float], line: int) -> None:

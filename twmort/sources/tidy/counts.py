@@ -12,12 +12,14 @@ from twmort.datasets.counts import DAYS_IN_A_YEAR
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import merged_part
+from twmort.reference.cancer_sites import find_site
 from twmort.reference.causes import ALL, find_cause
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.columns import tidy_source
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.printed_figures import age_group_label
 from twmort.sources.records import (
     Header,
     find_header,
@@ -83,6 +85,8 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "covariate": normalise,
     "method": normalise,
     "publisher": str.strip,
+    "age_group": lambda text: text.strip() and age_group_label(text),
+    "site": lambda text: find_site(text) or text.strip(),
     "cause": _cause,
     "source": tidy_source,
 }

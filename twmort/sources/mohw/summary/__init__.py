@@ -1,0 +1,58 @@
+"""The health ministry's yearly summary workbook, 死因統計表. Its tables are known by title and header."""
+
+import re
+from itertools import pairwise
+
+from twmort.errors import ReadError
+from twmort.sources import values
+from twmort.sources.formats.sheets import Sheet
+from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.mohw.summary.rankings import read_ranking
+from twmort.sources.mohw.summary.series import CORNER, read_series
+from twmort.sources.printed_figures import Findings, Row, filled_rows
+
+_SOURCE = "mohw_summary"
+_NAME = "a table like those of MOHW's summary workbook"
+_NUMBER = re.compile(r"^[附統計]*表[0-9一二三四五六七八九十-]+[.、:]?|\(續[0-9一二三完]?\)")
+_NUMBERED = re.compile(rf"(?:{_NUMBER.pattern}).*(死亡|死因)")
+_TITLE = re.compile(r".*(主要|十大).*(死亡原因|死因)|(歷年|各?縣市).*死亡(概況|率|人數)")
+# The interior ministry's tables, and the area columns of records, may stand under a like title.
+_OTHERS = re.compile(r"生命表|數按性別|area_?code|county|(區域|鄉鎮市區|縣市)代碼|age_")
+
+
+def _is_title(texts: list[str]) -> bool:
+    filled = list(dict.fromkeys(filter(None, texts)))
+    text = "".join(filled)
+    if not 0 < len(filled) <= 3 or values.is_note(text) or CORNER.fullmatch(filled[0]):
+        return False
+    return bool(_NUMBERED.match(text) or _TITLE.match(text))
+
+
+def _recognises(sheet: Sheet) -> bool:
+    """Also a table of the workbook that is not understood, which no other reader may then refuse."""
+    return any(map(_is_title, sheet.head)) and not any(
+        _OTHERS.search(text) for row in sheet.head for text in row
+    )
+
+
+def _is_contents(rows: list[Row]) -> bool:
+    titles = [row for row in rows if _is_title(row.texts)]
+    return len(titles) > len(rows) / 2 or any(row.text.endswith("目錄") for row in rows[:3])
+
+
+def _read(sheet: Sheet) -> list[Extract]:
+    rows, findings = filled_rows(sheet), Findings(_SOURCE, "MOHW")
+    if len(rows) > 1 and _is_contents(rows):
+        return []
+    starts = [index for index, row in enumerate(rows) if _is_title(row.texts)]
+    for start, end in pairwise([*starts, len(rows)]):
+        title = rows[start]._replace(texts=[_NUMBER.sub("", t) for t in rows[start].texts])
+        read = read_series if re.search("歷年|縣市", title.text) else read_ranking
+        try:
+            findings.add(title.text, read([title, *rows[start + 1 : end]], findings))
+        except ReadError as error:
+            findings.leave_out(error.line or title.line, error.reason, "the table")
+    return findings.extracts(_NAME)
+
+
+LAYOUTS = [Layout(_SOURCE, _recognises, _read, turn=Turn.EARLY)]
