@@ -42,6 +42,7 @@ CASES = {
     "mart.cause_deleted": {"gain_from_another_table": "gain = gain + (cause = 'cancer')::int"},
     "mart.cause_deleted_curve": {"probability_out_of_range": "death_probabilities = [0.1, -0.1]"},
     "mart.decomposition": {"counted_twice": "cause = replace(cause, 'other', 'all')"},
+    "mart.reconciliation": {"differs_from_official": "agrees = false"},
     "mart.small_area_rate": {"negative_rate": "rate = -1"},
     "mart.small_area_prior": {"negative_deviation": "standard_deviation = -1"},
     "mart.small_area_study": {"coverage_out_of_range": "coverage = 2"},
@@ -84,7 +85,7 @@ SUITES = [suite for suite in all_suites() if suite.name.startswith("mart.")]
 @pytest.fixture(scope="module")
 def database(tmp_path_factory):
     home, years = tmp_path_factory.mktemp("audit"), range(2008, 2011)
-    official = "measure,year,area_code,sex,value\nsdr,2010,TW,both,400\n"
+    official = "measure,year,area_code,sex,value\nsdr,2030,TW,both,400\n"
     run(
         home,
         deliver(
@@ -132,6 +133,7 @@ def test_the_rule_can_fail(database, unspoilt, table, rule):
     database.begin()
     try:
         database.execute(spoil.format(table=table, number=number))
-        assert rule in {check.rule for check in audit(database, {table: [STUDY]}) if check.stops}
+        found = {c.rule: c.stops for c in audit(database, {table: [STUDY]}) if not c.passed}
+        assert found[rule] == (rule != "differs_from_official")
     finally:
         database.rollback()

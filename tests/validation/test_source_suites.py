@@ -278,6 +278,7 @@ OFFICIAL = "measure,year,area_code,sex,cause,value\nsdr,2010,TW,both,all,400\n"
         ("unknown_area", [OFFICIAL.replace("TW", "XX")]),
         ("unknown_sex", [OFFICIAL.replace("both", "x")]),
         ("unknown_cause", [OFFICIAL.replace(",all", ",x")]),
+        ("unknown_site", [OFFICIAL.replace("cause", "site").replace(",all", ",stroke")]),
         ("missing_count", [OFFICIAL.replace("400", "")]),
         ("negative_count", [OFFICIAL.replace("400", "-4")]),
         ("duplicate_key", [OFFICIAL + "sdr,2010,TW,both,,401\n"]),

@@ -119,7 +119,7 @@ def _summed(rows: pl.LazyFrame, value: str, *keys: str) -> pl.LazyFrame:
 
 
 def _over(rows: pl.LazyFrame, people: pl.LazyFrame, value: str) -> pl.LazyFrame:
-    return rows.join(people.select(*_CELL, value), _CELL, "left")
+    return rows.join(people.select(*_CELL, value), _CELL, "left", maintain_order="left")
 
 
 def _births(tables: _Tables, basis: str) -> pl.LazyFrame:

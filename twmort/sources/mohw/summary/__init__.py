@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 
 from twmort.errors import ReadError
+from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout, Turn
@@ -13,8 +14,9 @@ from twmort.sources.printed_figures import Findings, Row, filled_rows
 
 _SOURCE = "mohw_summary"
 _NAME = "a table like those of MOHW's summary workbook"
-_NUMBER = re.compile(r"^[附統計]*表[0-9一二三四五六七八九十-]+[.、:]?|\(續[0-9一二三完]?\)")
-_NUMBERED = re.compile(rf"(?:{_NUMBER.pattern}).*(死亡|死因)")
+# As typed, since only a space tells 表7 from the 65歲 that follows it.
+_NUMBER = re.compile(r"^[\s附統計]*表\s*[\d一二三四五六七八九十]+([-－]\d+)?|[(（]續\w?[)）]")
+_NUMBERED = re.compile(r"[附統計]*表[0-9一二三四五六七八九十].*(死亡|死因)")
 _TITLE = re.compile(r".*(主要|十大).*(死亡原因|死因)|(歷年|各?縣市).*死亡(概況|率|人數)")
 # The interior ministry's tables, and the area columns of records, may stand under a like title.
 _OTHERS = re.compile(r"生命表|數按性別|area_?code|county|(區域|鄉鎮市區|縣市)代碼|age_")
@@ -46,7 +48,7 @@ def _read(sheet: Sheet) -> list[Extract]:
         return []
     starts = [index for index, row in enumerate(rows) if _is_title(row.texts)]
     for start, end in pairwise([*starts, len(rows)]):
-        title = rows[start]._replace(texts=[_NUMBER.sub("", t) for t in rows[start].texts])
+        title = rows[start]._replace(texts=[normalise(_NUMBER.sub("", c)) for c in rows[start].cells])
         read = read_series if re.search("歷年|縣市", title.text) else read_ranking
         try:
             findings.add(title.text, read([title, *rows[start + 1 : end]], findings))
