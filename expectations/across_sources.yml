@@ -15,6 +15,21 @@ checks:
     local: true
     problem: "for {area_code} in {year} the health ministry counts {mohw_deaths:,.0f} deaths and the register {moi_deaths:,.0f} ({gap:+.1%})"
     advice: Life tables follow the register; standardised rates by cause follow the health ministry.
+  - rule: sites_against_cancer
+    view: cancers
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: gap, max_value: 0.02}
+    acceptable: true
+    problem: "the cancer sites of {area_code} in {year} add up to {by_site:,.0f}, and the cause cancer has {by_cause:,.0f}"
+    advice: They count the same deaths. One of the files is incomplete, or is for another year.
+  - rule: sites_differ_from_cancer
+    view: cancers
+    expectation: expect_column_values_to_be_between
+    kwargs: {column: difference, max_value: 0.5}
+    severity: warning
+    local: true
+    problem: "the cancer sites of {area_code} in {year} add up to {by_site:,.0f}, and the cause cancer has {by_cause:,.0f}"
+    advice: One file may be a later revision. Rates by site follow the first, and rates by cause the second.
   - rule: townships_against_counties
     view: overlaps
     expectation: expect_column_values_to_be_between

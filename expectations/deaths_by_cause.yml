@@ -1,4 +1,4 @@
-include: [yearly, deaths]
+include: [yearly, deaths, listed_causes]
 checks:
   - rule: unknown_cause
     view: rows
@@ -6,20 +6,6 @@ checks:
     kwargs: {column: cause, value_set: {$PARAMETER: causes}}
     problem: "cause {cause!r} is not in the list for {year}"
     advice: Check the file's year. The lists are in core.causes.
-  - rule: unknown_township
-    view: rows
-    expectation: expect_column_values_to_not_be_in_set
-    kwargs: {column: area_code, value_set: {$PARAMETER: unplaced_codes}}
-    severity: warning
-    problem: "the township is in no code book for {year}"
-    advice: Its deaths count in their county and the nation, and in no township.
-  - rule: many_unknown_townships
-    view: mix
-    expectation: expect_column_values_to_be_between
-    kwargs: {column: unplaced, max_value: 20}
-    acceptable: true
-    problem: "{unplaced:,.0f} deaths in {year} are in townships that the year's code book lacks"
-    advice: Township codes changed in 2004, 2008 and 2011. Check the file's year.
   - rule: not_all_causes
     view: mix
     expectation: expect_column_values_to_be_between
@@ -27,16 +13,3 @@ checks:
     acceptable: true
     problem: "cancer is {cancer_share:.0%} of the deaths in {year}, so this is not the all-cause file"
     advice: The ministry's other datasets have the same header. Use dataset 5965.
-  - rule: causes_exceed_all
-    view: mix
-    expectation: expect_column_values_to_be_between
-    kwargs: {column: gap_to_all, max_value: 0.5}
-    problem: "in {year} the causes of an area are {gap_to_all:,.0f} deaths off its rows for all causes"
-    advice: Correct the rows for all causes, or remove them.
-  - rule: some_causes_only
-    view: mix
-    expectation: expect_column_values_to_be_in_set
-    kwargs: {column: has_total, value_set: [true]}
-    severity: warning
-    problem: "{year} has neither the cause all nor the cause other"
-    advice: Only the causes given get rates; their sum is not taken for all causes.

@@ -85,8 +85,10 @@ def _generic_parts(dataset: Dataset) -> list[str]:
 def _written(name: str) -> Suite:
     text = _path(name).read_text(encoding="utf-8")
     suite = Suite(name=name, **yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-    shared = [rule for part in suite.include for rule in _written(f"shared/{part}").checks]
-    return suite.model_copy(update={"checks": [*shared, *suite.checks]})
+    parts = [*(_written(f"shared/{part}") for part in suite.include), suite]
+    checks = [rule for part in parts for rule in part.checks]
+    columns = {name: sql for part in parts for name, sql in part.columns.items()}
+    return suite.model_copy(update={"checks": checks, "columns": columns})
 
 
 def _path(name: str) -> Path:

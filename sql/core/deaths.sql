@@ -28,5 +28,5 @@ select
     coverage,
     chosen_source
 from staging.chosen
-where dataset = 'deaths' or cause = 'all'
+where dataset = 'deaths' or (dataset = 'deaths_by_cause' and cause = 'all')
 order by year, area_code, source, sex, age;

@@ -33,3 +33,5 @@ class Belief:
     as_counts: Callable[[pl.DataFrame], pl.DataFrame] | None = None
     # Those of its values that count people at a date.
     stocks: tuple[str, ...] = ()
+    # False if its files always give another dataset, which is judged in its place.
+    is_judged: bool = True

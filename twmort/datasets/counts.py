@@ -6,7 +6,6 @@ from twmort.datasets.belief import Belief, Limits
 from twmort.datasets.dataset import Dataset, Label, Source
 from twmort.datasets.precedence import AGENCY_AT_THAT_LEVEL, FOR_COUNTS, Precedence, Tolerance
 from twmort.datasets.tidy import Tidy
-from twmort.reference.causes import OTHER
 
 DAYS_IN_A_YEAR = 365
 _AREA_YEAR = ("year", "area_code")
@@ -15,30 +14,11 @@ _SEX_AGE = ("sex", "age", "age_width")
 _BY_SPRING, _BY_AUTUMN, _WITHIN_WEEKS = Source(days_due=90), Source(240), Source(50)
 
 
-def _with_listing(rows: pl.DataFrame) -> pl.DataFrame:
-    is_full = (pl.col("cause") == OTHER).any().over("source", "year")
-    return rows.with_columns(listing=pl.when(is_full).then(pl.lit("")).otherwise("cause"))
-
-
 def _with_open_group(rows: pl.DataFrame) -> pl.DataFrame:
     ends_the_year = pl.col("age") + pl.col("age_width") >= DAYS_IN_A_YEAR
     return rows.with_columns(age_width=pl.when(~ends_the_year).then("age_width"))
 
 
-DEATHS_BY_CAUSE = Dataset(
-    "deaths_by_cause",
-    Label("Deaths by cause", "死因統計"),
-    keys=(*_AREA_YEAR, *_SEX_AGE, "cause"),
-    values=("deaths",),
-    scope=(*_AREA_YEAR, "listing"),
-    about="A `listing` is a full list of causes, or one cause given without the cause `other`.",
-    by_area=True,
-    basis="occurrence",
-    omits_empty=True,
-    sources={"mohw_causes": _BY_AUTUMN},
-    tidy=Tidy(telltales=(("cause", "deaths"),), finish=_with_listing),
-    tables=("deaths_by_cause", "deaths"),
-)
 DEATHS = Dataset(
     "deaths",
     Label("Deaths", "死亡數"),
@@ -134,7 +114,7 @@ INFANT_DEATHS = Dataset(
     belief=Belief({"deaths": "infant deaths"}, {"deaths": Limits(1.4, 1.7)}, has_ages=False),
     # They mostly come with the cause files, which answer for being late.
     every=None,
-    sources={"mohw_causes": Source()},
+    sources={"mohw_causes": Source(), "mohw_icd": Source()},
     tidy=Tidy(
         telltales=(("age_days",),),
         names={"age": "age_days", "age_width": "width_days"},
@@ -144,7 +124,7 @@ INFANT_DEATHS = Dataset(
         # The cause files' infants are a sum of townships, made by their reader.
         tuple(each for each in FOR_COUNTS if each != AGENCY_AT_THAT_LEVEL),
         # Only their shares by age are used, so their number need not be the register's.
-        tolerance=Tolerance(without=("mohw_causes",)),
+        tolerance=Tolerance(without=("mohw_causes", "mohw_icd")),
     ),
 )
 CENSUS_POPULATION = Dataset(

@@ -9,6 +9,7 @@ import polars as pl
 from twmort.datasets.belief import Belief
 from twmort.datasets.precedence import FOR_COUNTS, LATER_FILE, Criterion, Precedence
 from twmort.datasets.tidy import Tidy
+from twmort.reference.causes import CAUSES, find_cause
 
 # The columns that datasets share. Any other is a float, unless its dataset gives it a type.
 TYPES: dict[str, type[pl.DataType]] = {
@@ -49,6 +50,21 @@ class Source(NamedTuple):
     days_due: int | None = None
     # The months between its periods, where they are not the dataset's.
     every: int | None = None
+    # Whether each file is of every township, however few of them it has rows for.
+    is_nationwide: bool = False
+
+
+class CauseList(NamedTuple):
+    """What the key `cause` holds. In every list, `all` is the total and `other` the rest."""
+
+    # Empty for codes that their reader checks.
+    names: tuple[str, ...] = ()
+    # The name for a label, if it has one.
+    find: Callable[[str], str | None] = lambda label: None
+    are_all_deaths: bool = True
+
+
+SHORT_LIST = CauseList(CAUSES, find_cause)
 
 
 class Wording(NamedTuple):
@@ -91,6 +107,7 @@ class Dataset:
     basis: str | None = None
     # Whether its files leave out empty cells, as those of deaths by cause do.
     omits_empty: bool = False
+    causes: CauseList = SHORT_LIST
     # Whether it counts people at a date, so that its periods do not add up.
     is_stock: bool = False
     # How its counts are compared with their past and with other sources. Counts by area always are.
@@ -160,6 +177,10 @@ class Dataset:
     def required(self) -> tuple[str, ...]:
         """The numbers that every row must have."""
         return tuple(value for value in self.numbers if value not in self.may_be_blank)
+
+    @property
+    def nationwide_sources(self) -> list[str]:
+        return [name for name, source in self.sources.items() if source.is_nationwide]
 
     @property
     def core_tables(self) -> tuple[str, ...]:

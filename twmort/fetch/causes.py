@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from twmort.datasets.counts import DEATHS_BY_CAUSE
+from twmort.datasets.causes import DEATHS_BY_CAUSE
 from twmort.errors import ReadError
 from twmort.fetch.client import Client, FetchError
 from twmort.progress import log

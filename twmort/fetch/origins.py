@@ -15,6 +15,8 @@ _HMD = "the Human Mortality Database, at www.mortality.org"
 # By a source's name, or by the start that several share. The longest that fits counts.
 ORIGINS = {
     "mohw_causes": f"dead81.txt and on, in {_MOHW}",
+    "mohw_cancer": "cancer97.txt and on, in the health ministry's 癌症死因統計, at data.gov.tw",
+    "mohw_icd": "the health ministry's national deaths by detailed ICD code; see docs/causes.md",
     "mohw_code_book": f"欄位說明.xls, in {_MOHW}",
     "moi_national_deaths": f"死亡數按性別及年齡分 (y3s3), in {_MOI}",
     "moi_county_deaths": f"各縣市人口死亡數按死亡者性別及年齡分, in {_MOI}",

@@ -11,6 +11,7 @@ from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.pipeline.intake import members, read_member
 from twmort.privacy import masked
+from twmort.products.resting import upwards
 from twmort.progress import track
 from twmort.settings import Settings
 from twmort.sources import Reading
@@ -96,11 +97,20 @@ def _count(dataset: Dataset, rows: pl.DataFrame) -> float | None:
     if dataset.is_stock:
         rows = rows.filter(dataset.period_text() == dataset.period_text().max())
     counted = tidy_rows(dataset, rows)
-    counted = counted.rename({dataset.tidy_name(v): v for v in dataset.values})
-    level = pl.col("area_code").str.len_bytes()
+    counted = counted.rename({dataset.tidy_name(c): c for c in dataset.columns}, strict=False)
+    given = set(counted["year", "area_code"].rows())
+    outermost = pl.DataFrame(
+        [
+            (year, area)
+            for year, area in given
+            if not any((year, a) in given for a in upwards(area)[1:])
+        ],
+        counted["year", "area_code"].schema,
+        orient="row",
+    )
     keys = [key for key in dataset.scope if key in counted.columns]
     by_area = (
-        counted.filter(level == level.min().over("year")).group_by(keys).agg(total=dataset.total())
+        counted.join(outermost, outermost.columns, "semi").group_by(keys).agg(total=dataset.total())
     )
     if "basis" in keys:
         by_area = by_area.sort("basis").unique(

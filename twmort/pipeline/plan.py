@@ -184,7 +184,8 @@ class Plan:
             values = settings.model_dump(mode="json", include=set(product.settings))
             if "groups" in values:
                 values["groups"] = list(settings.all_groups.items())
-            sections = [type(getattr(settings, each)) for each in values if each != "groups"]
+            sections = [type(getattr(settings, each)) for each in values]
+            sections = [section for section in sections if section is not dict]
             code = scoped_fingerprint(
                 f"{product.module}:PRODUCT",
                 "twmort.pipeline.batch:compute",
@@ -211,6 +212,11 @@ class Plan:
         return {year + need.lag for year in years}
 
     def _add(self, product: Product) -> None:
+        if product.only_with and not getattr(self._settings, product.only_with):
+            self.skipped.append(
+                Skip(product.name, None, None, f"no {product.only_with} in the settings")
+            )
+            return
         held = {
             need.table + " for townships" * need.townships: self._years_met(product, need)
             for need in product.needs

@@ -105,6 +105,8 @@ class Lineage:
     first_year: int | None = None
     without_datasets: tuple[str, ...] = ()
     enclosing_areas: bool = True
+    # For a row that pools causes, and so may rest on any of them.
+    any_cause: bool = False
 
 
 class _Declared(Settings):
@@ -135,6 +137,8 @@ class Product:
     # A forecast picks each series' latest year from the core tables. It has a partition for those,
     # for the years that a run asks for, and for those already published.
     base_years: Callable[[dict[str, pl.DataFrame], Settings], Iterable[int]] | None = None
+    # A section of the settings without which it has nothing to compute.
+    only_with: str | None = None
 
     # Where it is defined, which `products` fills in.
     module: str = ""

@@ -79,13 +79,18 @@ def doubts_behind(row: Row, lineage: Lineage, reached: Reached, groups: Groups) 
         if any(_reaches(doubt, read, area, lineage) for area in areas)
         and read.is_within(lineage)
         and (doubt.sex is None or row.get("sex", "both") in (doubt.sex, "both"))
-        and (doubt.causes is None or _cause(row, read) in doubt.causes.split(","))
+        and (
+            doubt.causes is None
+            or lineage.any_cause
+            or _cause(row, read) in doubt.causes.split(",")
+        )
     )
     return list({(doubt, doubt.message): doubt for doubt in found}.values())
 
 
 def _cause(row: Row, read: Input) -> str:
-    return row.get("cause", ALL) if read.table == "core.deaths_by_cause" else ALL
+    column = {"core.deaths_by_cause": "cause", "core.cancer_deaths": "site"}.get(read.table, "")
+    return row.get(column, ALL)
 
 
 def _reaches(doubt: Doubt, read: Input, area: str, lineage: Lineage) -> bool:

@@ -16,7 +16,7 @@ _NAMES = {
     normalise(name): row["site"]
     for row in SITE_ROWS
     for name in (row["site"], row["name"], row["english_name"], *row["other_names"].split())
-}
+} | {site.removesuffix("_cancer"): site for site in SITES}
 
 
 def find_site(label: str) -> str | None:

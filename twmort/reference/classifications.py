@@ -13,6 +13,8 @@ from twmort.reference.icd import EVERY_CODE, FIRST_ICD10_YEAR, Classification, p
 
 CHAPTER_ROWS = read_rows("chapters.csv")
 CHAPTERS = tuple(row["chapter"] for row in CHAPTER_ROWS)
+# Their codes describe a death, but are never its underlying cause.
+NO_UNDERLYING_CAUSE = ("nature_of_injury", "health_services")
 
 _TABLES = {"cause": CAUSE_ROWS, "site": SITE_ROWS, "chapter": CHAPTER_ROWS}
 

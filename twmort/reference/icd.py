@@ -54,6 +54,32 @@ def spell(places: range, revision: int) -> str:
     return "-".join(dict.fromkeys([code(places[0]), code(places[-1])]))
 
 
+def revision_of(code: str) -> int:
+    """Of a code or a range as `spell` writes it."""
+    return 9 if re.match("[Ee][89][0-9]{2}|[0-9]", code) else 10
+
+
+def places_of(code: str) -> range:
+    """Of a code as `spell` writes it."""
+    return parse_ranges(code, revision_of(code))[0]
+
+
+def reach_over(codes: Iterable[range], spans: Iterable[range]) -> bool:
+    """Whether an extract with these codes can be taken to have all deaths in the spans.
+
+    Its lowest and highest code there must enclose half of them. Lung cancer alone is not cancer.
+    """
+    places = sorted(place for span in spans for place in span)
+    inside = set(places).intersection(
+        place
+        for code in codes
+        for place in range(code.start // 10 * 10, code.start // 10 * 10 + 10)
+    )
+    return bool(inside) and 2 * (places.index(max(inside)) - places.index(min(inside)) + 1) >= len(
+        places
+    )
+
+
 def parse_ranges(texts: str | Iterable[str], revision: int) -> list[range]:
     """`I01-I02.0 I05-I09`, or a list of such. Raises ValueError."""
     found = []

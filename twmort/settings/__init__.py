@@ -12,6 +12,7 @@ from pydantic import Field, ValidationError, field_validator
 
 from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, BUILT_IN_GROUPS, find_area
+from twmort.settings.cause_groups import CauseGroup, check_cause_groups
 from twmort.settings.changes import with_change
 from twmort.settings.excess import Excess
 from twmort.settings.fetch import Fetch
@@ -28,6 +29,12 @@ class Settings(Section):
         default={},
         description="Each key names a group of counties and townships, by code or name. It gets figures of its own.",
         examples=[{"north": ["臺北市", "新北市", "10017"]}],
+    )
+    cause_groups: dict[str, CauseGroup] = Field(
+        default={},
+        description="Each key names a group of causes and of ICD ranges. It gets rates of its own. "
+        "Groups with one part_of must divide that cause, chapter or group among them.",
+        examples=[{"vascular": ["heart_disease", "stroke"], "transport": ["V01-V99", "E800-E848"]}],
     )
     checks: Checks = Checks()
     sources: Sources = Sources()
@@ -60,6 +67,12 @@ class Settings(Section):
     def _resolve_groups(cls, groups: dict[str, list[str]]) -> dict[str, list[str]]:
         return {name: _members(name, labels) for name, labels in sorted(groups.items())}
 
+    @field_validator("cause_groups")
+    @classmethod
+    def _fit_together(cls, groups: dict[str, CauseGroup]) -> dict[str, CauseGroup]:
+        check_cause_groups(groups)
+        return dict(sorted(groups.items()))
+
     @property
     def all_groups(self) -> dict[str, list[str]]:
         return {**{name: list(codes) for name, codes in BUILT_IN_GROUPS.items()}, **self.groups}
@@ -68,7 +81,16 @@ class Settings(Section):
         """The settings that can change what is published. A release records these and no others."""
         return self.model_dump(
             mode="json",
-            include={"groups", "checks", "sources", "tipd", "forecast", "losses", "excess"},
+            include={
+                "groups",
+                "cause_groups",
+                "checks",
+                "sources",
+                "tipd",
+                "forecast",
+                "losses",
+                "excess",
+            },
         )
 
 

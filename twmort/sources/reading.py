@@ -260,11 +260,16 @@ def _correct(rows: pl.DataFrame, notes: list[tuple[str, str]]) -> pl.DataFrame:
     for correction in CORRECTIONS:
         if correction.action == "accept" or correction.source not in sources:
             continue
-        covered = correction.covers()
+        county = pl.col("area_code").str.head(5)
+        covered = (
+            correction.covers(county) if correction.action == "county" else correction.covers()
+        )
         if not rows.select(covered.any()).item():
             continue
         if correction.action == "drop":
             rows = rows.filter(~covered)
+        elif correction.action == "county":
+            rows = rows.with_columns(area_code=pl.when(covered).then(county).otherwise("area_code"))
         elif correction.action == "partial":
             rows = rows.with_columns(partial=pl.col("partial") | covered)
         else:

@@ -98,9 +98,8 @@ def read_records(
         cells = pl.col("cells")
         records = body.select("line", *(cells.list.get(names.index(n)).alias(n) for n in wanted))
     records = undo_locale(records, sheet.delimiter)
-    if by_age and ("age_width" not in names or any(map(_is_label, records["age"].unique()))):
-        ages = _split_age_labels(records, index + 1)
-        records = records.with_columns(each.cast(pl.String).fill_null("") for each in ages)
+    if by_age:
+        records = with_age_labels_split(records, index + 1)
     return records.with_columns(pl.lit(text).alias(name) for name, text in supplied.items())
 
 
@@ -253,6 +252,14 @@ def parse_counts(records: pl.DataFrame, column: str) -> pl.Series:
     if plain.has_nulls():
         return parse(records, column, values.number, pl.Float64)
     return plain.cast(pl.Float64)
+
+
+def with_age_labels_split(records: pl.DataFrame, header_line: int) -> pl.DataFrame:
+    """`age` and `age_width` as the text of numbers, where `age` has labels or stands alone."""
+    if "age_width" in records.columns and not any(map(_is_label, records["age"].unique())):
+        return records
+    ages = _split_age_labels(records, header_line)
+    return records.with_columns(each.cast(pl.String).fill_null("") for each in ages)
 
 
 def _is_label(text: str) -> bool:

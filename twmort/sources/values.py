@@ -55,7 +55,8 @@ _SEXES = {
 }
 
 
-def _plain(cell: Cell) -> str:
+def plain(cell: Cell) -> str:
+    """Normalised, and without what guards a code against a spreadsheet."""
     text = normalise(cell_text(cell))
     guarded = _GUARDED.fullmatch(text)
     return guarded[1] or guarded[2] or "" if guarded else text
@@ -68,7 +69,7 @@ def number(cell: Cell, dash: float | None = None) -> float | None:
     typed = cell_text(cell).strip()
     if typed.isascii() and typed.isdigit() and len(typed) <= 30:
         return float(typed)
-    text = _plain(typed)
+    text = plain(typed)
     if text in _MISSING:
         return None
     if text == "-":
@@ -83,11 +84,11 @@ def number(cell: Cell, dash: float | None = None) -> float | None:
 
 
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(_plain(text)))
+    return bool(_NUMBER.fullmatch(plain(text)))
 
 
 def is_year(text: str) -> bool:
-    return bool(_YEAR.fullmatch(_plain(text)))
+    return bool(_YEAR.fullmatch(plain(text)))
 
 
 def is_total(text: str) -> bool:
@@ -119,9 +120,9 @@ def whole_or_blank(largest: int, text: str) -> int | None:
 
 def age_label(text: str) -> tuple[int | None, int | None, bool]:
     """The lower bound, the width, and whether the label itself states that width."""
-    group = None if is_number(text) else find_age_group(_plain(text))
+    group = None if is_number(text) else find_age_group(plain(text))
     if group and group[0] + (group[1] or 1) - 1 <= OLDEST:
-        return *group, not re.fullmatch("[0-9]+[歲a-z]*", _plain(text)) or group[1] != 1
+        return *group, not re.fullmatch("[0-9]+[歲a-z]*", plain(text)) or group[1] != 1
     try:
         age = whole_or_blank(OLDEST, text)
     except ValueError:
@@ -131,7 +132,7 @@ def age_label(text: str) -> tuple[int | None, int | None, bool]:
 
 def year(cell: Cell) -> int:
     """The CE year for a CE or ROC year."""
-    text = _plain(cell)
+    text = plain(cell)
     match = _YEAR.fullmatch(re.sub("^([12]),(?=[0-9]{3})", r"\1", text))
     value = int(match[1]) if match else 0
     # The register starts in ROC 35. Below that, `09` is more likely 2009 cut short than 1920.
@@ -144,7 +145,7 @@ def year(cell: Cell) -> int:
 
 
 def month(cell: Cell) -> int:
-    text = re.sub("月份?$", "", _plain(cell))
+    text = re.sub("月份?$", "", plain(cell))
     if named := re.fullmatch(_MONTH_NAME, text):
         return _MONTHS.index(named[1]) + 1
     value = number(text) if is_number(text) else None
@@ -203,7 +204,7 @@ def year_month(cell: Cell) -> tuple[int, int]:
 def sex(cell: Cell) -> str:
     """`male`, `female`, `both` or `unknown`; any other text is kept."""
     text = cell_text(cell)
-    label = _plain(text)
+    label = plain(text)
     code = cell_text(float(label.replace(",", ""))) if _NUMBER.fullmatch(label) else label
     return _SEXES.get(code, text.strip())
 
@@ -216,7 +217,7 @@ def basis(text: str) -> str:
 
 def area(cell: Cell) -> str:
     """The area code; text that names no area is kept. A township needs no county if it is unique."""
-    text = _plain(cell)
+    text = plain(cell)
     if _NUMBER.fullmatch(text):
         text = re.sub(r",|\.0*$", "", text)
     if code := find_area(text):

@@ -4,7 +4,6 @@ import polars as pl
 
 from twmort.reference.areas import AREAS, COUNTIES, NATION, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.reference.corrections import CORRECTIONS
-from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.deliveries import Delivered
 
 _OPEN = 999
@@ -37,7 +36,7 @@ def counties(delivered: Delivered) -> pl.DataFrame:
         .join(_EXPECTED.select("member", "level"), "member")
     )
     absent, offshore = pl.col("absent"), pl.col("area_code").is_in(OFFSHORE_COUNTIES)
-    from_mohw = pl.col("source") == mohw_causes.SOURCE
+    from_mohw = pl.col("source").is_in(dataset.nationwide_sources) & (pl.col("level") == "township")
     share_present = (pl.col("members") - absent).sum().over(period) / pl.col("members").sum().over(
         period
     )
@@ -55,6 +54,7 @@ def counties(delivered: Delivered) -> pl.DataFrame:
         .with_columns(share_present=share_present, none=absent == pl.col("members"))
         .with_columns(nationwide=from_mohw | (pl.col("share_present").max().over(file) > 0.5))
         .filter(~_not_yet_counties())
+        .filter(~(from_mohw & _counted_by_county()))
     )
     nationwide, none = pl.col("nationwide"), pl.col("none")
     # Many series never have the offshore counties, or gain them in 1994.
@@ -99,6 +99,11 @@ def _not_yet_counties() -> pl.Expr:
     )
 
 
+def _counted_by_county() -> pl.Expr:
+    """Counties whose townships a source does not tell apart."""
+    return pl.any_horizontal(c.covers() for c in CORRECTIONS if c.action == "county")
+
+
 def cells(delivered: Delivered) -> pl.DataFrame:
     """The first missing sex, missing age and overlapping age of each area in each period."""
     dataset, rows = delivered.dataset, delivered.rows
@@ -113,14 +118,14 @@ def cells(delivered: Delivered) -> pl.DataFrame:
         area_code=pl.lit(NATION), sex=pl.lit("male or female")
     )
     counted = everyone.group_by(file_year).agg(
-        deaths.sum(), is_full=_lists_all_deaths(delivered).any()
+        deaths.sum(), is_full=_lists_all_deaths(delivered).any() & dataset.causes.are_all_deaths
     )
     # Any cause may spare the young, but a file that stops short of the open group has been cut.
     old_ages = _ages(
         everyone.with_columns(age_width=pl.col("age") + pl.col("age_width"), age=0 * pl.col("age")),
         [*area, "sex"],
     )
-    tidy = rows.filter(pl.col("source") != mohw_causes.SOURCE)
+    tidy = rows.filter(~pl.col("source").is_in(dataset.nationwide_sources))
     return _stack(
         _sexes(by_county.filter(deaths.sum().over(area) >= _ENOUGH_FOR_BOTH_SEXES), area),
         pl.concat(

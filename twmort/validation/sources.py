@@ -8,6 +8,7 @@ import polars as pl
 
 from twmort.progress import track
 from twmort.reference.areas import AREAS
+from twmort.reference.cancer_sites import SITES
 from twmort.reference.causes import CAUSES
 from twmort.reference.corrections import CORRECTIONS, Correction
 from twmort.settings import Settings
@@ -34,7 +35,7 @@ OF_ONE_DATASET = {
     *("weather_months", "country_periods", "tipd_pairs", "tipd_replacements", "disagreements"),
 }
 # These compare the counts of one year. Each is sorted by year, after the columns given here.
-OF_ONE_YEAR = {"agencies": [], "deathless": [], "overlaps": ["dataset"]}
+OF_ONE_YEAR = {"agencies": [], "cancers": [], "deathless": [], "overlaps": ["dataset"]}
 
 
 def check_sources(sources: Sources, settings: Settings) -> tuple[list[Check], YearlyStaging | None]:
@@ -117,6 +118,7 @@ def _context(sources: Sources, settings: Settings) -> Context:
         "area_codes": list(AREAS),
         "unplaced_codes": [code for code, area in AREAS.items() if area.level == "unplaced"],
         "causes": list(CAUSES),
+        "sites": list(SITES),
     }
     accepted = [
         Correction(

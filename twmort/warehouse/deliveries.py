@@ -14,7 +14,6 @@ from twmort.datasets.dataset import Dataset
 from twmort.progress import track
 from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
-from twmort.sources.mohw import causes as mohw_causes
 from twmort.warehouse.ledger import Entry
 from twmort.warehouse.memo import Kept, Memo, batches
 
@@ -209,10 +208,10 @@ def _ids(slices: pl.DataFrame) -> list[int]:
 def _padded(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     if not dataset.omits_empty:
         return rows
-    return pl.concat([rows, _zeros(rows)], how="diagonal_relaxed")
+    return pl.concat([rows, _zeros(rows, dataset.nationwide_sources)], how="diagonal_relaxed")
 
 
-def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
+def _zeros(rows: pl.DataFrame, nationwide: list[str]) -> pl.DataFrame:
     """Rows of no deaths for the townships that a cause file of the whole country leaves out.
 
     Such a file omits empty cells, so in a county that it covers, absent means none. The rows make it
@@ -238,7 +237,7 @@ def _zeros(rows: pl.DataFrame) -> pl.DataFrame:
             .otherwise(pl.lit(OTHER)),
         )
         .join(present.group_by(file_year).len(), file_year)
-        .filter((pl.col("len") > len(TOWNSHIPS) / 2) | (pl.col("source") == mohw_causes.SOURCE))
+        .filter((pl.col("len") > len(TOWNSHIPS) / 2) | pl.col("source").is_in(nationwide))
         .drop("len")
     )
     county = pl.col("area_code").str.head(5)

@@ -1,12 +1,15 @@
 """The reference data as core tables."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import zip_longest
 
 import polars as pl
 
 from twmort.reference.areas import AREAS, Area
+from twmort.reference.cancer_sites import SITE_ROWS
 from twmort.reference.causes import CAUSE_ROWS, CODE_LISTS, series_breaks
+from twmort.reference.classifications import CHAPTER_ROWS
 from twmort.reference.standards import STANDARDS
 from twmort.settings import Settings
 from twmort.warehouse.tables import tables
@@ -26,6 +29,8 @@ def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
         "core.areas": pl.DataFrame([asdict(area) for area in areas], infer_schema_length=None),
         "core.area_groups": pl.DataFrame(members, ["group_name", "area_code"], orient="row"),
         "core.causes": _causes(),
+        "core.cancer_sites": _as_table("core.cancer_sites", SITE_ROWS),
+        "core.chapters": _as_table("core.chapters", CHAPTER_ROWS),
         "core.cause_codes": pl.DataFrame(codes, ["first_year", "code", "cause"], orient="row"),
         "core.cause_breaks": pl.DataFrame(
             series_breaks(), ["year", "cause", "reason"], orient="row"
@@ -38,9 +43,13 @@ def reference_tables(settings: Settings) -> dict[str, pl.DataFrame]:
 
 def _causes() -> pl.DataFrame:
     """With the codes of those lists that the table has a column for."""
-    causes = pl.DataFrame(CAUSE_ROWS).select(pl.all().replace("", None))
     codes = {
         f"code_{first}": pl.col("cause").replace_strict([*each.values()], [*each], default=None)
         for first, each in CODE_LISTS.items()
     }
-    return causes.with_columns(**codes).select(c.name for c in tables()["core.causes"].columns)
+    return _as_table("core.causes", CAUSE_ROWS, **codes)
+
+
+def _as_table(name: str, rows: Sequence[dict[str, str]], **more: pl.Expr) -> pl.DataFrame:
+    frame = pl.DataFrame(rows).select(pl.all().replace("", None)).with_columns(**more)
+    return frame.select(column.name for column in tables()[name].columns)

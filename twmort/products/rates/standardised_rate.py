@@ -1,133 +1,21 @@
 """Crude and standardised death rates for every area, by cause and sex."""
 
-from collections.abc import Iterator
-
-import numpy as np
 import polars as pl
 
-from twmort.methods import (
-    abridged_ages,
-    common_ages,
-    regroup,
-    standardised_rate,
-    standardised_ratio,
-)
-from twmort.methods.ages import is_coarse
-from twmort.methods.arrays import Floats, ratio
-from twmort.methods.intervals import EXACT_BELOW
-from twmort.methods.standardisation import PER
-from twmort.products.believable import too_wide
 from twmort.products.cause_counts import cause_counts, rows_by_cause
-from twmort.products.counts import SEXES, Counts, by_grid, from_rows, with_both_sexes
-from twmort.products.frames import area_axis, long_frame
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
-from twmort.reference.areas import NATION
-from twmort.reference.causes import ALL, OTHER
-from twmort.reference.standards import STANDARDS
-
-_AGES = abridged_ages(100)
-_WHOLE_DEATHS = pl.col("deaths").round().cast(pl.Int64)
+from twmort.products.rates.death_rates import AGES, death_rates, exposure_of
 
 
 def compute(inputs: Inputs) -> Result:
-    result, groups = Result(), inputs.settings.all_groups
-    exposure = from_rows(inputs.rows("core.exposure"), "exposure", _AGES).with_groups(groups)
-    both_sources = rows_by_cause(inputs)
+    result, exposure, both_sources = Result(), exposure_of(inputs), rows_by_cause(inputs)
     for source in sorted(both_sources["source"].unique()):
         rows = both_sources.filter(source=source)
         causes = sorted(rows["cause"].unique())
-        deaths = cause_counts(rows, _AGES, causes).with_groups(groups)
-        areas = [area for area in deaths.areas if area in exposure]
-        result.skipped += _without_exposure(deaths.areas, areas)
-        for frame in _rates(deaths.take(areas), exposure.take(areas), causes):
-            frame = frame.with_columns(year=inputs.year, source=pl.lit(source))
-            result.skipped += [
-                (area, "a sex has no population")
-                for area in frame.filter(exposure=0)["area_code"].unique().sort()
-            ]
-            result.add(
-                "mart.standardised_rate",
-                frame.filter(pl.col("exposure") > 0).with_columns(_WHOLE_DEATHS),
-            )
+        deaths = cause_counts(rows, AGES, causes)
+        for frame in death_rates(inputs, deaths, exposure, causes, result):
+            result.add("mart.standardised_rate", frame.with_columns(source=pl.lit(source)))
     return result
-
-
-def _without_exposure(counted: list[str], computed: list[str]) -> list[tuple[str | None, str]]:
-    """Townships without a population are usually all of them, and are then reported as one."""
-    absent = [a for a in counted if a not in computed and not (len(a) == 8 and a.endswith("000"))]
-    reason = "a population at the start or the end of the year is missing"
-    if any(len(area) == 8 and area.isdigit() for area in computed):
-        return [(area, reason) for area in absent]
-    townships = [area for area in absent if len(area) == 8 and area.isdigit()]
-    others: list[tuple[str | None, str]] = [
-        (area, reason) for area in absent if area not in townships
-    ]
-    return [*others, (None, f"townships: {reason}")] if townships else others
-
-
-def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.DataFrame]:
-    bounds = deaths.bounds & exposure.bounds
-    for grid, rows in by_grid(_AGES, bounds):
-        d, n = (
-            with_both_sexes(deaths.on_grid(grid, rows)),
-            with_both_sexes(exposure.on_grid(grid, rows))[:, None],
-        )
-        smr = dict.fromkeys(("smr", "smr_lower", "smr_upper"), np.array(np.nan))
-        if NATION in deaths:
-            smr = _against_nation(deaths, exposure, d, n, grid)
-        total, person_years = d.sum(axis=-1), n.sum(axis=-1)
-        notes = [deaths.notes[row] | exposure.notes[row] for row in rows]
-        cells = long_frame(
-            [
-                area_axis([deaths.areas[row] for row in rows], notes),
-                {"cause": causes},
-                {"sex": SEXES},
-            ],
-            deaths=total,
-            exposure=person_years,
-            crude_rate=PER * ratio(total, person_years),
-            **smr,
-        ).with_columns(pl.col(list(smr)).fill_nan(None), rank=_rank())
-        for name, standard in STANDARDS.items():
-            shared = common_ages(grid, standard.ages)
-            weights, lived = (
-                regroup(standard.weights, standard.ages, shared),
-                regroup(n, grid, shared),
-            )
-            sdr = standardised_rate(regroup(d, grid, shared), lived, weights)
-            empty = np.broadcast_to((lived == 0).any(axis=-1), total.shape)
-            yield cells.with_columns(
-                standard=pl.lit(name),
-                sdr=sdr.value.ravel(),
-                sdr_lower=sdr.lower.ravel(),
-                sdr_upper=sdr.upper.ravel(),
-                reliability=pl.when(pl.col("deaths") < EXACT_BELOW)
-                .then(pl.lit("few_deaths"))
-                .when(pl.Series(empty.ravel()))
-                .then(pl.lit("empty_age_group"))
-                .when(pl.Series(too_wide(sdr.value, sdr.lower, sdr.upper).ravel()))
-                .then(pl.lit("wide_interval"))
-                .otherwise(pl.lit("coarse_ages" if is_coarse(shared) else "reliable")),
-            ).filter(pl.col("deaths").is_not_nan())
-
-
-def _against_nation(
-    deaths: Counts, exposure: Counts, d: Floats, n: Floats, grid: np.ndarray
-) -> dict[str, Floats]:
-    nation = deaths.index[NATION]
-    shared = common_ages(grid, _AGES[deaths.bounds[nation] & exposure.bounds[nation]])
-    reference = [with_both_sexes(counts.on_grid(shared, nation)) for counts in (deaths, exposure)]
-    smr = standardised_ratio(
-        regroup(d, grid, shared), regroup(n, grid, shared), reference[0], reference[1]
-    )
-    return {"smr": smr.value, "smr_lower": smr.lower, "smr_upper": smr.upper}
-
-
-def _rank() -> pl.Expr:
-    """Rank by deaths, as the ministry does. Equal counts share a place."""
-    deaths = pl.col("deaths").fill_nan(None)
-    ranked = pl.when(~pl.col("cause").is_in([ALL, OTHER]) & (deaths > 0)).then(deaths)
-    return ranked.rank("min", descending=True).over("area_code", "sex")
 
 
 PRODUCT = Product(

@@ -1,26 +1,32 @@
-"""The health ministry's deaths by township, cause, sex and age (open dataset 5965)."""
+"""The health ministry's deaths by township, sex and age: by cause (open dataset 5965), or by cancer site."""
 
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 
 import polars as pl
 
-from twmort.datasets.counts import DEATHS_BY_CAUSE, INFANT_DEATHS
+from twmort.datasets.causes import CANCER_DEATHS, DEATHS_BY_CAUSE
+from twmort.datasets.counts import INFANT_DEATHS
 from twmort.errors import ReadError
+from twmort.progress import spans
 from twmort.reference.ages import MOHW_AGE_CODES
 from twmort.reference.areas import NATION, from_mohw_code
+from twmort.reference.cancer_sites import FIRST_SITE_YEAR, SITE_CODES
 from twmort.reference.causes import OTHER, cause_codes
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, NotOurs
+from twmort.sources.mohw import same_header
 from twmort.sources.records import find_header, parse, parse_counts, read_records
 
-SOURCE = "mohw_causes"
+SOURCE, CANCER_SOURCE = "mohw_causes", "mohw_cancer"
 COLUMNS = ("year", "county", "cause", "sex", "age_code", "n")
 CHINESE_COLUMNS = ("年度別", "鄉鎮市區代碼", "死亡原因", "性別", "年齡代碼", "死亡數")
 
 ALIASES = dict(zip(CHINESE_COLUMNS, COLUMNS, strict=True))
-# Below this, a file without "other causes" may be a small extract of the right dataset.
-_ENOUGH_DEATHS = 500
+_FILE_NAME = r"dead([0-9]+)\."
 
 
 def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
@@ -45,16 +51,65 @@ def _township(year: int, text: str) -> str:
     return from_mohw_code(values.whole_number(text), year) or text.strip()
 
 
-def _cause(year: int, text: str) -> str:
-    return cause_codes(year).get(values.whole_number(text), text.strip())
+def _years(sheet: Sheet) -> Iterator[tuple[int, pl.DataFrame, bool]]:
+    """Each year, its records with `code`, `sex` and `deaths`, and whether they are by cancer site."""
+    records = read_records(sheet, _header(sheet) or (0, []), COLUMNS)
+    same_header.leave_out_county_list(parse(records, "county", values.whole_number, pl.Int32))
+    records = records.with_columns(
+        parse(records, "year", values.year, pl.Int16),
+        parse(records, "sex", values.sex, pl.String),
+        code=parse(records, "cause", values.whole_number, pl.Int32),
+        deaths=parse_counts(records, "n"),
+    )
+    for part in [records] if records["year"].n_unique() == 1 else records.partition_by("year"):
+        year = part["year"][0]
+        yield year, part, same_header.has_sites(part, year, sheet.file_name)
+
+
+def _has_sites(sheet: Sheet) -> bool:
+    """A file named for causes is not searched twice. Its reader goes by its rows all the same."""
+    if _header(sheet) is None or re.match(_FILE_NAME, sheet.file_name.lower()) or sheet.fault:
+        return False
+    with suppress(ReadError, NotOurs):
+        return any(has_sites for _, _, has_sites in _years(sheet))
+    return False
 
 
 def _read(sheet: Sheet) -> list[Extract]:
-    records = read_records(sheet, _header(sheet) or (0, []), COLUMNS)
-    records = records.with_columns(parse(records, "year", values.year, pl.Int16))
-    parts = [records] if records["year"].n_unique() == 1 else records.partition_by("year")
-    rows = pl.concat(_read_year(part, part["year"][0]) for part in parts)
-    return [Extract(DEATHS_BY_CAUSE, rows), Extract(INFANT_DEATHS, _infant_deaths(rows))]
+    causes, sites, early = [], [], []
+    for year, records, has_sites in _years(sheet):
+        if not has_sites:
+            causes.append(_rows(records, year, cause_codes(year), SOURCE))
+            _require_all_causes(causes[-1], sheet.file_name)
+        elif year >= FIRST_SITE_YEAR:
+            sites.append(_rows(records, year, SITE_CODES, CANCER_SOURCE))
+        else:
+            early.append(year)
+    if early and not (causes or sites):
+        raise NotOurs(*same_header.EARLY_SITES)
+    found = [Extract(CANCER_DEATHS, pl.concat(sites))] if sites else []
+    if causes:
+        rows = pl.concat(causes)
+        found += [Extract(DEATHS_BY_CAUSE, rows), Extract(INFANT_DEATHS, _infant_deaths(rows))]
+    if early:
+        what, why = same_header.EARLY_SITES
+        found[0].notes.append(
+            ("years_left_out", f"{spans(early)} are {what}, and are left out: {why}")
+        )
+    return found
+
+
+def _require_all_causes(rows: pl.DataFrame, name: str) -> None:
+    deaths = rows["deaths"].sum()
+    if deaths < same_header.ENOUGH_DEATHS or OTHER in rows["cause"]:
+        return
+    fault = f"none of its {deaths:,.0f} deaths has the code for other causes"
+    if re.match(_FILE_NAME, name.lower()):
+        raise ReadError(f"{fault}, so it is not the whole file of causes; get it again")
+    raise NotOurs(
+        "a part of the health ministry's deaths by cause or by cancer site",
+        f"{fault}; deliver the whole file, or some causes as a tidy table",
+    )
 
 
 def _infant_deaths(rows: pl.DataFrame) -> pl.DataFrame:
@@ -81,36 +136,29 @@ def _infant_deaths(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _read_year(records: pl.DataFrame, year: int) -> pl.DataFrame:
-    township = parse(records, "county", values.whole_number, pl.Int32)
-    if (township < 100).all():
-        raise ReadError(
-            "its areas are 2-digit counties: this is the ministry's detailed list of causes by "
-            "county, not the all-cause file by township",
-            records["line"][0],
-        )
+def _rows(records: pl.DataFrame, year: int, codes: Mapping[int, str], source: str) -> pl.DataFrame:
+    def cause(text: str) -> str:
+        return codes.get(values.whole_number(text), text.strip())
+
     age_code = parse(records, "age_code", _age_code, pl.Int32)
     ages = {code: age for code, (age, _) in MOHW_AGE_CODES.items()}
     widths = {code: width for code, (_, width) in MOHW_AGE_CODES.items()}
-    rows = records.select(
+    return records.select(
         "line",
         "year",
+        "sex",
+        "deaths",
         area_code=parse(records, "county", partial(_township, year), pl.String),
-        sex=parse(records, "sex", values.sex, pl.String),
         age=age_code.replace_strict(ages, return_dtype=pl.Int16),
         age_width=age_code.replace_strict(widths, return_dtype=pl.Int16),
-        cause=parse(records, "cause", partial(_cause, year), pl.String),
-        deaths=parse_counts(records, "n"),
-        part=100 * township + age_code,
-        source=pl.lit(SOURCE),
+        cause=parse(records, "cause", cause, pl.String),
+        part=100 * parse(records, "county", values.whole_number, pl.Int32) + age_code,
+        source=pl.lit(source),
         listing=pl.lit(""),
     )
-    if rows["deaths"].sum() >= _ENOUGH_DEATHS and OTHER not in rows["cause"]:
-        raise ReadError(
-            f"none of its {rows['deaths'].sum():,.0f} deaths has the code for other causes, so it "
-            "is not the all-cause file; the ministry's file of cancer sites has the same header"
-        )
-    return rows
 
 
-LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, r"dead([0-9]+)\.")]
+LAYOUTS = [
+    Layout(CANCER_SOURCE, _has_sites, _read),
+    Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, _FILE_NAME),
+]

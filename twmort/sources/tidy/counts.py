@@ -12,7 +12,7 @@ from twmort.datasets.counts import DAYS_IN_A_YEAR
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import merged_part
-from twmort.reference.causes import ALL, find_cause
+from twmort.reference.causes import ALL
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.columns import tidy_source
@@ -63,13 +63,13 @@ def _area(text: str) -> str:
     return values.area(text)
 
 
-def _cause(text: str) -> str:
+def _cause(dataset: Dataset, text: str) -> str:
     if values.is_total(text):
         raise ValueError("is not a cause")
-    return find_cause(text) or text.strip()
+    return dataset.causes.find(text) or text.strip()
 
 
-_PARSERS: dict[str, Callable[[str], Any]] = {
+PARSERS: dict[str, Callable[[str], Any]] = {
     "year": values.year,
     "month": values.month,
     "area_code": _area,
@@ -83,7 +83,6 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "covariate": normalise,
     "method": normalise,
     "publisher": str.strip,
-    "cause": _cause,
     "source": tidy_source,
 }
 
@@ -119,6 +118,8 @@ def read(sheet: Sheet) -> list[Extract]:
     tidy = declared(dataset)
     own = {dataset.tidy_name(column): column for column in dataset.columns}
     counted = {d.tidy_name(c) for d in _DATASETS if d.by_area for c in (*d.keys, *d.values)}
+    # Beside anything but deaths, a site is a place.
+    counted -= set() if "deaths" in own and "cause" not in own else {"site"}
     if foreign := sorted(counted.intersection(header[1]) - set(own)):
         layout = ",".join(map(dataset.tidy_name, dataset.keys + dataset.values))
         raise ReadError(
@@ -139,12 +140,13 @@ def read(sheet: Sheet) -> list[Extract]:
         )
         for name, text in defaults.items()
     )
+    parsers = PARSERS | {dataset.tidy_name("cause"): partial(_cause, dataset)}
     rows = records.select(
         "line",
         *(
-            parse(records, c, _PARSERS[c], dataset.schema[own.get(c, c)])
+            parse(records, c, parsers[c], dataset.schema[own.get(c, c)])
             for c in records.columns
-            if c in _PARSERS
+            if c in parsers
         ),
         *(parse_counts(records, dataset.tidy_name(c)) for c in dataset.values),
         part=parse(records, "area_code", merged_part, pl.Int32),

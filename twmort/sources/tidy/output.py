@@ -5,14 +5,9 @@ import polars as pl
 from twmort.datasets.dataset import Dataset
 from twmort.errors import DataError, ReadError
 from twmort.reference.areas import AREAS
-from twmort.reference.causes import CAUSES
 from twmort.sources.tidy import declared
 
-_KNOWN = {
-    "area_code": list(AREAS),
-    "sex": ["male", "female", "both", "unknown"],
-    "cause": list(CAUSES),
-}
+_KNOWN = {"area_code": tuple(AREAS), "sex": ("male", "female", "both", "unknown")}
 
 
 def refuse_unprintable(dataset: Dataset, rows: pl.DataFrame) -> None:
@@ -29,9 +24,9 @@ def refuse_unprintable(dataset: Dataset, rows: pl.DataFrame) -> None:
 def _faults_of_counts(dataset: Dataset) -> dict[str, pl.Expr]:
     return {
         **{
-            f"{key} {{{key}!r}} is not known": ~pl.col(key).is_in(_KNOWN[key])
-            for key in _KNOWN
-            if key in dataset.keys
+            f"{dataset.tidy_name(key)} {{{key}!r}} is not known": ~pl.col(key).is_in(known)
+            for key, known in (_KNOWN | {"cause": dataset.causes.names}).items()
+            if key in dataset.keys and known
         },
         "the count is blank or marked as missing": dataset.lacks_count(),
         "the count is negative": pl.any_horizontal(pl.col(dataset.values) < 0),

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from twmort.datasets import DATASETS
-from twmort.datasets.dataset import Dataset
+from twmort.datasets.dataset import SHORT_LIST, Dataset
 from twmort.methods.ages import abridged_ages
 from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.reference.causes import ALL, CAUSES, SUDDEN_CAUSES
@@ -142,6 +142,7 @@ def tallies_by_area(staged: Staging, years: list[int] | None = None) -> dict[str
     return {
         name: tallies(DATASETS[name], own.with_columns(is_stock=DATASETS[name].is_stock), cells)
         for (name,), own in units.partition_by("dataset", as_dict=True).items()
+        if DATASETS[name].belief.is_judged
     }
 
 
@@ -187,7 +188,7 @@ def tallies(dataset: Dataset, units: pl.DataFrame, cells: pl.DataFrame) -> pl.Da
         sex=pl.col("sex").cast(pl.Enum(SEXES), strict=False).to_physical().fill_null(2),
         age=pl.col("age").fill_null(-1),
         end=(pl.col("age") + pl.col("age_width")).fill_null(999),
-        cause=cause.cast(pl.Enum(CAUSES)).to_physical().fill_null(0),
+        cause=cause.cast(pl.Enum(CAUSES), strict=False).to_physical().fill_null(0),
         is_whole=cause.is_null() | (cause == pl.col("only").fill_null(ALL)),
         is_sudden=cause.is_in(SUDDEN_CAUSES).fill_null(False),
     )
@@ -205,7 +206,7 @@ def tallies(dataset: Dataset, units: pl.DataFrame, cells: pl.DataFrame) -> pl.Da
         group = np.searchsorted(AGES, age, side="right") - 1
         found["by_age"] = summed("by_age", is_whole & known, sex, group)
         found["bounds"] = _bounds(row[known], group[known], end[known], units.height)
-        if "cause" in dataset.keys:
+        if "cause" in dataset.keys and dataset.causes is SHORT_LIST:
             broad = sex * _BROAD_AGES.size + np.searchsorted(_BROAD_AGES, age, side="right") - 1
             found["sudden"] = summed("sudden", is_sudden & known, sex, group)
             found["by_cause"] = summed("by_cause", ~is_whole & known, causes, broad).astype(
