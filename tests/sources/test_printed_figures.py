@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.sources.forms import PRINTED, as_text, as_xls, as_xlsx, each_cell
+from tests.sources.forms import PRINTED, as_text, as_xls, as_xlsx, each_cell, meaning
 from tests.support import shared, to_xlsx
 from twmort.sources import read_file
 from twmort.sources.formats.sheets import open_sheets
@@ -198,8 +198,16 @@ def test_moi_names_its_basis_and_coverage_and_its_zeros_are_missing():
             "the sexes of suicide add up to 56",
             {"cause": "suicide"},
         ),
-        (changed(ranking(), 9, 10, "3O"), "line 9: the cell in column 11", {"measure": "crude_rate", "value": 30}),
-        (changed(changed(ranking(), 7, 7, "?"), 7, 8, "新死因"), "not a known cause", {"cause": "parkinsons_disease", "sex": "male"}),
+        (
+            changed(ranking(), 9, 10, "3O"),
+            "line 9: the cell in column 11",
+            {"measure": "crude_rate", "value": 30},
+        ),
+        (
+            changed(changed(ranking(), 7, 7, "?"), 7, 8, "新死因"),
+            "not a known cause",
+            {"cause": "parkinsons_disease", "sex": "male"},
+        ),
         (changed(SERIES, 6, 3, 41), "line 6: the kinds of accident add up to 71", {"year": 2007}),
         (changed(SERIES, 7, 6, "他殺"), "line 7: a second header", {"year": 2008}),
         (changed(SERIES, 2, 6, "原住民"), "'原住民死亡人數' is not understood", {"value": 39}),
@@ -250,6 +258,12 @@ def test_contents_are_passed_over_and_tables_may_share_a_sheet():
     reading = read_file(to_xlsx(目錄=contents, 表=[*ranking(), *PRINTED["infant_series"]]))
     assert set(reading.rows["official_figures"]["edition"]) == {2010, 2020}
     assert not reading.notes
+
+
+def test_decimal_commas_with_semicolons():
+    table = changed(PRINTED["leading_causes"], 4, 3, 750.125)
+    commas = each_cell(lambda c: str(c).replace(".", ",") if isinstance(c, float) else c)(table)
+    assert meaning(as_text(commas, delimiter=";")) == meaning(as_text(table))
 
 
 def test_a_tidy_table_under_such_a_title_stays_tidy():

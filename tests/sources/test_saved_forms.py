@@ -92,7 +92,8 @@ def saved(draw, rows, is_records):
     return as_text(
         rows,
         draw(st.sampled_from(ENCODINGS)),
-        draw(st.sampled_from(",\t;")),
+        # Between semicolons, 1,500 may be a fraction.
+        draw(st.sampled_from(",\t" if "thousands" in chosen else ",\t;")),
         draw(st.sampled_from(["\n", "\r\n"])),
         draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC])),
     )

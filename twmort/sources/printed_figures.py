@@ -17,6 +17,7 @@ from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
 from twmort.reference.text import normalise
 from twmort.sources import values
+from twmort.sources.formats.locales import undo_locale
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, NotOurs
 
@@ -54,8 +55,17 @@ class Figure(NamedTuple):
     age_group: str = ""
 
 
-def filled_rows(sheet: Sheet) -> list[Row]:
-    typed = ([cell_text(cell) for cell in row] for row in sheet.rows)
+def filled_rows(sheet: Sheet, name: str) -> list[Row]:
+    """Raises NotOurs, under that name, if the cells cannot be made out."""
+    try:
+        typed = [[cell_text(cell) for cell in row] for row in sheet.rows]
+        if sheet.delimiter == ";":
+            # Any one number may show which mark is the whole sheet's decimal one.
+            cells = pl.DataFrame({"cell": typed}).with_row_index("line", 1).explode("cell")
+            flat = undo_locale(cells, sheet.delimiter)["cell"]
+            typed = flat.reshape((len(typed), -1)).to_list()
+    except ReadError as error:
+        raise NotOurs(name, str(error)) from error
     rows = (Row(line, cells, list(map(normalise, cells))) for line, cells in enumerate(typed, 1))
     return [row for row in rows if any(row.texts)]
 

@@ -35,7 +35,7 @@ OF_ONE_DATASET = {
     *("weather_months", "country_periods", "tipd_pairs", "tipd_replacements", "disagreements"),
 }
 # These compare the counts of one year. Each is sorted by year, after the columns given here.
-OF_ONE_YEAR = {"agencies": [], "deathless": [], "overlaps": ["dataset"]}
+OF_ONE_YEAR = {"agencies": [], "cancers": [], "deathless": [], "overlaps": ["dataset"]}
 
 
 def check_sources(sources: Sources, settings: Settings) -> tuple[list[Check], YearlyStaging | None]:
@@ -119,6 +119,7 @@ def _context(sources: Sources, settings: Settings) -> Context:
         "unplaced_codes": [code for code, area in AREAS.items() if area.level == "unplaced"],
         "causes": list(CAUSES),
         "sites_or_none": ["", *SITES],
+        "sites": list(SITES),
     }
     accepted = [
         Correction(

@@ -45,7 +45,7 @@ def agrees() -> pl.Expr:
         .then(0.01)
         .otherwise(0.1)
     )
-    return _GAP <= last_digit / 2 + 1e-9
+    return last_digit / 2 + 1e-9 >= _GAP
 
 
 def known_reason() -> pl.Expr:
@@ -66,7 +66,7 @@ def known_reason() -> pl.Expr:
         "method": _OF_LIFE_TABLE & (~_IN_YEARS | (_GAP <= 2)),
         "coverage": lacks_islands & (_SHARE <= 0.02),
         "registration": (pl.col("basis") == "registration") & (_SHARE <= 0.02),
-        "selection_rules": restated & (_SHARE <= moved),
+        "selection_rules": restated & (moved >= _SHARE),
         "icd_revision": is_site & (_YEAR < FIRST_ICD10_YEAR) & (_SHARE <= 0.1),
         # In these years the ministry's open data have one boy more than its tables.
         "one_infant": _MEASURE.is_in(["infant_deaths", "neonatal_deaths"])

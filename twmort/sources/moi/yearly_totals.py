@@ -36,7 +36,7 @@ def _recognises(sheet: Sheet) -> bool:
 def _read(sheet: Sheet) -> list[Extract]:
     if _GROWTH in sheet.title:
         raise NotOurs("MOI's growth rates of the counties", "they follow from the populations")
-    rows, findings = filled_rows(sheet), Findings(_SOURCE, "MOI")
+    rows, findings = filled_rows(sheet, _NAME), Findings(_SOURCE, "MOI")
     start = next((index for index, row in enumerate(rows) if _TITLE.search(row.text)), 0)
     try:
         findings.add(rows[start].text, _figures(rows[start:], findings))

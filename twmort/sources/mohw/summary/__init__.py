@@ -43,12 +43,14 @@ def _is_contents(rows: list[Row]) -> bool:
 
 
 def _read(sheet: Sheet) -> list[Extract]:
-    rows, findings = filled_rows(sheet), Findings(_SOURCE, "MOHW")
+    rows, findings = filled_rows(sheet, _NAME), Findings(_SOURCE, "MOHW")
     if len(rows) > 1 and _is_contents(rows):
         return []
     starts = [index for index, row in enumerate(rows) if _is_title(row.texts)]
     for start, end in pairwise([*starts, len(rows)]):
-        title = rows[start]._replace(texts=[normalise(_NUMBER.sub("", c)) for c in rows[start].cells])
+        title = rows[start]._replace(
+            texts=[normalise(_NUMBER.sub("", c)) for c in rows[start].cells]
+        )
         read = read_series if re.search("歷年|縣市", title.text) else read_ranking
         try:
             findings.add(title.text, read([title, *rows[start + 1 : end]], findings))
