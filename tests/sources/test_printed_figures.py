@@ -266,6 +266,13 @@ def test_decimal_commas_with_semicolons():
     assert meaning(as_text(commas, delimiter=";")) == meaning(as_text(table))
 
 
+@pytest.mark.parametrize("table", ["events", "national", "life_table"])
+def test_the_interior_ministrys_numbered_tables_stay_its_own(table):
+    (title,), *rest = PRINTED[table]
+    numbered = [["表十四 " * (table != "life_table") + title], *rest]
+    assert meaning(as_text(numbered)) == meaning(as_text(PRINTED[table]))
+
+
 def test_a_tidy_table_under_such_a_title_stays_tidy():
     rows = [["主要死亡原因"], ["year", "area_code", "sex", "births"], [2009, "TW", "both", 5]]
     assert list(read_file(as_text(rows)).rows) == ["births"]
