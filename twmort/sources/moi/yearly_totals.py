@@ -26,7 +26,8 @@ _COLUMNS = {
     "粗死亡率": ("crude_rate", "both"),
 }
 _INCREASE = "自然增加人口數"
-_PER_THOUSAND = 100
+# Its rates are per thousand, and ours per 100,000.
+_TO_OUR_UNIT = 100
 
 
 def _recognises(sheet: Sheet) -> bool:
@@ -71,7 +72,7 @@ def _figures(rows: Sequence[Row], findings: Findings) -> Iterator[Figure]:
         if _is_sound(row, cells, columns.get(_INCREASE), findings):
             for (measure, sex), value in ((_COLUMNS[n], v) for n, v in cells.items() if v):
                 name = area + ("" if measure == "population" else basis) + measure
-                scale = _PER_THOUSAND if measure == "crude_rate" else 1
+                scale = _TO_OUR_UNIT if measure == "crude_rate" else 1
                 yield Figure(row.line, name, year, scale * value, sex=sex)
 
 

@@ -120,7 +120,7 @@ def _column(path: Sequence[str], title: Meaning) -> _Column | None:
         return None
     # A cause or a site may stand under a heading for all of them.
     own.facets["cause"] = [c for c in own["cause"] if c != ALL] or own["cause"]
-    about = {}
+    about: dict[str, str] = {}
     for facet in _FACETS:
         stated = own[facet] or title[facet]
         if len(stated) > 1:

@@ -32,6 +32,7 @@ _WORDS = {
         "suicide": "自殺 自殺及自傷 蓄意自我傷害",
         "heart_disease": "心臟疾病",
         "dementia": "血管性及未明示之失智症",
+        "covid19": "covid-19 嚴重特殊傳染性肺炎",
     },
     "measure": {
         "deaths": "死亡人數 死亡數 人數",
