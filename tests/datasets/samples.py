@@ -22,6 +22,13 @@ TIDY = {
         100,
         110,
     ),
+    "cancer_deaths": (
+        _by_sex_and_age(f"{_CELL},site,deaths", before="2003,TW", after=(",lung", ",other")),
+        100,
+        110,
+    ),
+    # An extract that reaches over no cause, so that it gives no other dataset.
+    "deaths_by_icd": (_by_sex_and_age(f"{_CELL},icd,deaths", after=(",V23",)), 100, 110),
     "deaths": (_by_sex_and_age(f"{_CELL},deaths"), 100, 110),
     "population": (_by_sex_and_age(f"{_CELL},population"), 100, 110),
     "census_population": (_by_sex_and_age(f"{_CELL},census_population"), 100, 110),

@@ -9,7 +9,6 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tests.support import command, deliver, run, select, shared, value, without
-from twmort.errors import DataError
 
 
 def headline(*measures):
@@ -148,7 +147,6 @@ def test_bad_files_never_reach_the_warehouse(real, tmp_path):
         cut_txt=text(98)[: text(98).index("\r\n", 500_000) - 5],
         short_txt=without(text(99), "99,46"),
         negative_txt=text(97).replace(",21,1\r\n", ",21,-1\r\n", 1),
-        dead108_txt=shared("samples/cancer108.txt").read_bytes(),
     )
     result = command("run", tmp_path, "--home", real)
     assert (result.returncode, result.stdout) == (1, "")
@@ -157,18 +155,9 @@ def test_bad_files_never_reach_the_warehouse(real, tmp_path):
         f"cut.txt, line {text(98).count(chr(10), 0, 500_000) + 1}: the line has",
         "short.txt: 臺東縣 (10014) has no rows for 2010",
         "negative.txt, line 2: the count -1",
-        "cancer sites",
     ):
         assert words in result.stderr
     assert hashlib.sha256((real / "warehouse.duckdb").read_bytes()).digest() == before
-
-
-@pytest.mark.parametrize("year", ["90", "98", "108", "110"])
-def test_cancer_sites_are_refused_whatever_year_they_claim(home, tmp_path, year):
-    content = shared("samples/cancer108.txt").read_text().replace("\n108,", f"\n{year},")
-    with pytest.raises(DataError, match="not the all-cause file"):
-        run(home, deliver(tmp_path / "in", anything_csv=content))
-    assert not (home / "warehouse.duckdb").exists()
 
 
 def test_the_ministrys_zip_holds_nothing_new(real):

@@ -295,7 +295,7 @@ def test_unknown_ages_and_sexes_stay_in_the_total_and_on_record(tmp_path):
 
 
 def test_every_sample_is_read_or_named():
-    refused = {"cancer108.txt": "cancer sites", "KOR.Deaths_1x1.txt": "lost its title"}
+    refused = {"KOR.Deaths_1x1.txt": "lost its title"}
     for path in sorted(shared("samples").iterdir()):
         if path.name.startswith("LICENSE"):
             continue

@@ -19,6 +19,7 @@ SHARED_CASES = {
     "not_a_number": "update {table} set {number} = 'nan'",
     "unlisted_area": "update {table} set area_code = 'XX'",
 }
+RATES = {"outside_own_interval": "sdr = sdr_upper + 1", "national_smr_is_not_one": "smr = 1.01"}
 CASES = {
     **forecast.CASES,
     **losses.CASES,
@@ -62,9 +63,9 @@ CASES = {
     },
     "mart.regression_backcast": {"backcast_sees_its_year": "horizon = 0"},
     "mart.country_study": {"not_one_chosen": "is_chosen = false"},
+    **{f"mart.{kind}_rate": RATES for kind in ("cancer", "chapter", "cause_group")},
     "mart.standardised_rate": {
-        "outside_own_interval": "sdr = sdr_upper + 1",
-        "national_smr_is_not_one": "smr = 1.01",
+        **RATES,
         "causes_exceed_all": "deaths = deaths + (cause = 'cancer')::int",
         "implausible_rate": "crude_rate = 1000 * crude_rate",
     },

@@ -29,6 +29,7 @@ ONE_GROUP = [(0, None)]
 PEOPLE, DEATHS, CAUSES = population_csv(), deaths_csv(), causes_csv()
 KEELUNG = [code for code in TOWNSHIPS if code.startswith("10017")]
 MOHW = "year,county,cause,sex,age_code,N\n"
+SITES = without(CAUSES, "other").replace("cause", "site").replace("cancer", "other")
 MONTHLY = "year,month,area_code,births,deaths\n"
 
 
@@ -71,6 +72,10 @@ CASES = {
     "unknown_age_or_sex": [DEATHS + "2010,TW,male,,,3\n"],
     "fractional_count": [PEOPLE.replace("10000\n", "10000.5\n", 1)],
     "unknown_cause": [MOHW + "98,0101,42,1,20,1\n"],
+    "unknown_site": [SITES + "2010,TW,male,0,1,elbow,1\n"],
+    "site_of_other_sex": [SITES + "2010,TW,female,80,5,prostate_cancer,1\n"],
+    "sites_against_cancer": [CAUSES, SITES + "2010,TW,male,80,5,lung_cancer,90\n"],
+    "sites_differ_from_cancer": [CAUSES, SITES + "2010,TW,male,80,5,lung_cancer,1\n"],
     "unknown_township": [MOHW + "93,3335,10,1,20,1\n"],
     "many_unknown_townships": [MOHW + "93,3335,10,1,20,21\n"],
     "not_all_causes": [MOHW + "98,0101,06,1,20,2000\n98,0101,41,1,20,100\n"],
@@ -111,6 +116,7 @@ CASES = {
 # The same files without their faults. Between them they put rows to every rule.
 SOUND = {
     "nation": [PEOPLE, DEATHS, CAUSES, MONTHLY + "2010,1,TW,5,\n", PEOPLE.replace("\n", "\r\n")],
+    "sites": [CAUSES, SITES],
     "delivered_again": ([("a.csv", PEOPLE)], [("a.csv", population_csv(people=10_001))]),
     "years": [
         changed((2009, 2010), 1),

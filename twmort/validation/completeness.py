@@ -147,15 +147,19 @@ def holes(delivered: Delivered) -> pl.DataFrame:
 
     `unseen_deaths` is what the area would have there if it were like the file as a whole.
     """
-    rows, deaths = delivered.rows, pl.col("deaths")
-    file = ["file_id", "source", *(key for key in delivered.dataset.scope if key != "area_code")]
+    dataset, rows, deaths = delivered.dataset, delivered.rows, pl.col("deaths")
+    file = ["file_id", "source", *(key for key in dataset.scope if key != "area_code")]
     band = pl.when(pl.col("age") < 65).then(pl.lit("under 65")).when(pl.col("age") < 80)
     blocks = [
         pl.col("sex"),
         band.then(pl.lit("65 to 79")).when(pl.col("age") >= 80).then(pl.lit("80 and over")),
     ]
     if "cause" in rows.columns:
-        blocks.append(pl.col("cause").replace("all", None))
+        # Sites that were counted from ICD codes are whole if the causes from those codes are.
+        is_judged = (
+            pl.col("source").is_in(dataset.nationwide_sources) | dataset.causes.are_all_deaths
+        )
+        blocks.append(pl.when(is_judged).then(pl.col("cause").replace("all", None)))
     # An open group that starts earlier holds the oldest band too.
     ends_early = (
         rows.filter(pl.col("age_width").is_null(), pl.col("age") < 80)

@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 
 from twmort.products.cause_counts import cause_counts, rows_by_cause
-from twmort.products.counts import Counts
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
-from twmort.products.rates.coded_deaths import coded_deaths
+from twmort.products.rates.coded_deaths import CodedDeaths, coded_deaths
 from twmort.products.rates.death_rates import AGES, death_rates, exposure_of
 from twmort.settings.cause_groups import CauseGroup
 
@@ -24,21 +23,21 @@ def compute(inputs: Inputs) -> Result:
         (listed, _by_cause, "one of its causes is not among those delivered for the year"),
         (coded, _by_code, "the year has no deaths by ICD code that cover its ranges"),
     ):
-        deaths = count(inputs, own) if own else None
-        for frame in death_rates(inputs, deaths, exposure, list(own), result) if deaths else ():
-            result.add(
-                "mart.cause_group_rate",
-                frame.with_columns(cause_group="cause", source=pl.lit("mohw")),
-            )
+        found = count(inputs, own) if own else None
         result.skipped += [
             (None, f"{name}: {reason}")
             for place, name in enumerate(own)
-            if deaths is None or np.isnan(deaths.values[:, place]).all()
+            if found is None or np.isnan(found.counts.values[:, place]).all()
         ]
+        if found is None:
+            continue
+        for frame in death_rates(inputs, found.counts, exposure, list(own), result):
+            rows = found.labelled(frame).with_columns(cause_group="cause", source=pl.lit("mohw"))
+            result.add("mart.cause_group_rate", rows)
     return result
 
 
-def _by_cause(inputs: Inputs, groups: Groups) -> Counts | None:
+def _by_cause(inputs: Inputs, groups: Groups) -> CodedDeaths | None:
     rows = rows_by_cause(inputs).filter(source="mohw")
     causes = sorted(
         {*rows["cause"].unique(), *(cause for group in groups.values() for cause in group.causes)}
@@ -49,10 +48,10 @@ def _by_cause(inputs: Inputs, groups: Groups) -> Counts | None:
     sums = [
         deaths.values[:, np.isin(causes, group.causes)].sum(axis=1) for group in groups.values()
     ]
-    return replace(deaths, values=np.stack(sums, axis=1))
+    return CodedDeaths(replace(deaths, values=np.stack(sums, axis=1)))
 
 
-def _by_code(inputs: Inputs, groups: Groups) -> Counts | None:
+def _by_code(inputs: Inputs, groups: Groups) -> CodedDeaths | None:
     def ranges(revision: int) -> dict[str, list[range]]:
         return {name: group.ranges(revision) for name, group in groups.items()}
 

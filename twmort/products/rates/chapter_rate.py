@@ -10,7 +10,7 @@ from twmort.reference.classifications import CHAPTERS, NO_UNDERLYING_CAUSE, rang
 
 def compute(inputs: Inputs) -> Result:
     result = Result()
-    deaths = coded_deaths(inputs.rows("core.deaths_by_icd"), CHAPTERS, ranges)
+    deaths = coded_deaths(inputs.rows("core.deaths_by_icd"), CHAPTERS, ranges).counts
     unused = [
         name
         for name in NO_UNDERLYING_CAUSE

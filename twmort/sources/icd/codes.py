@@ -59,7 +59,7 @@ def _revision(rows: pl.DataFrame, texts: dict[str, str], year: int) -> int:
 
 def _refuse_ambiguous(rows: pl.DataFrame) -> None:
     distinct = rows.unique("icd", keep="first", maintain_order=True)
-    distinct = distinct.with_columns(parse(distinct, "icd", values.plain, pl.String))
+    distinct = distinct.with_columns(parse(distinct, "icd", values.plain, pl.String), written="icd")
 
     def like(pattern: str) -> pl.DataFrame:
         return distinct.filter(pl.col("icd").str.contains(pattern))
@@ -77,10 +77,16 @@ def _refuse_ambiguous(rows: pl.DataFrame) -> None:
                 "again and import that column as text, or write the codes with their point",
                 line,
             )
-    if like("^e").height:
-        for line, text in like(r"^[89][0-9]{2}")["line", "icd"].head(1).rows():
-            raise ReadError(
-                f"icd {text!r} beside E codes is the nature of an injury, and its death would count "
-                "twice or under a wrong cause; keep only the E codes",
-                line,
-            )
+    # The ministry writes external causes without their E. Tables that give each injury twice,
+    # by cause and by nature, write the E.
+    by_cause, by_nature = (
+        float(rows.filter(pl.col("icd").is_in(like(start)["written"].implode()))["deaths"].sum())
+        for start in ("^e", "^[89][0-9]{2}")
+    )
+    if by_cause and abs(by_nature - by_cause) < by_cause / 10:
+        line, text = like("^[89][0-9]{2}")["line", "icd"].row(0)
+        raise ReadError(
+            f"icd {text!r} is the nature of an injury, as such codes have about as many deaths as "
+            "the E codes, and those deaths would count twice; keep only the E codes",
+            line,
+        )

@@ -1,6 +1,7 @@
 """From rows by ICD code to the counts of each dataset that they give."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import polars as pl
 
@@ -27,19 +28,25 @@ _MAJOR_CHAPTERS = ("neoplasms", "circulatory", "respiratory", "digestive", "exte
 _DEATHS = pl.col("deaths")
 
 
-def extracts(
-    rows: pl.DataFrame, empty: pl.DataFrame, totals: list[Total], notes: list[tuple[str, str]]
-) -> list[Extract]:
-    """`rows` has CELL, `line`, `icd` as written, `deaths`, and for infants `days` and `days_width`.
+class Grid(NamedTuple):
+    """What a file covers, though it may have no row there."""
 
-    `empty` has `line` and CELL for cells that the file covers, though it may have no row for them.
-    """
+    # `line` and CELL.
+    cells: pl.DataFrame
+    # The ages in days at which its infants are divided.
+    days: Collection[int]
+
+
+def extracts(
+    rows: pl.DataFrame, grid: Grid, totals: list[Total], notes: list[tuple[str, str]]
+) -> list[Extract]:
+    """`rows` has CELL, `line`, `icd` as written, `deaths`, and for infants `days` and `days_width`."""
     found: dict[Dataset, list[pl.DataFrame]] = {}
     years: dict[tuple[str, str], set[int]] = {}
     for own in rows.partition_by("source", "year"):
         year, source = own["year"][0], own["source"][0]
-        table = _Table(own, empty.filter(year=year, source=source))
-        for dataset, counts in table.counts():
+        table = _Table(own, grid.cells.filter(year=year, source=source))
+        for dataset, counts in table.counts(grid.days):
             found.setdefault(dataset, []).append(counts)
         for note in table.notes:
             years.setdefault(note, set()).add(year)
@@ -63,7 +70,7 @@ class _Table:
         self.empty = empty.select("line", *CELL)
         self._look_over()
 
-    def counts(self) -> Iterator[tuple[Dataset, pl.DataFrame]]:
+    def counts(self, days: Collection[int]) -> Iterator[tuple[Dataset, pl.DataFrame]]:
         causes = classifications.causes(self.revision, self.year)
         sites = classifications.sites(self.revision)
         rows = self.rows.with_columns(cause=self._classed(causes), site=self._classed(sites))
@@ -76,10 +83,10 @@ class _Table:
         cells = pl.concat([rows.select("line", *CELL), self.empty])
         by_code = rows.with_columns(cause="icd")
         if self.is_whole:
-            yield DEATHS_BY_ICD, _full_list(by_code, self.empty)
+            yield DEATHS_BY_ICD, _full_list(by_code, self.empty, min(self.codes))
             yield DEATHS_BY_CAUSE, _full_list(rows, cells.head(1).vstack(self.empty))
             yield CANCER_DEATHS, _full_list(cancers, cells)
-            if (infants := infant_deaths(rows)) is not None:
+            if (infants := infant_deaths(rows, days)) is not None:
                 yield INFANT_DEATHS, infants
             return
 
@@ -160,7 +167,7 @@ def _single_causes(rows: pl.DataFrame, causes: list[str]) -> pl.DataFrame:
     return _summed(rows.filter(pl.col("cause").is_in(causes)).with_columns(listing="cause"))
 
 
-def _full_list(rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
+def _full_list(rows: pl.DataFrame, cells: pl.DataFrame, filler: str = OTHER) -> pl.DataFrame:
     """With rows of no deaths that say which cells are covered, and that the list has a remainder."""
-    zeros = cells.with_columns(cause=pl.lit(OTHER), deaths=0.0)
+    zeros = cells.with_columns(cause=pl.lit(filler), deaths=0.0)
     return _summed(pl.concat([rows.select(zeros.columns), zeros]).with_columns(listing=pl.lit("")))

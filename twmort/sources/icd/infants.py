@@ -1,5 +1,6 @@
 """Infant deaths by days, from a table of all deaths that has them."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import polars as pl
@@ -11,7 +12,7 @@ _PLACE = ["source", "year", "area_code"]
 _AGES = {"age": pl.Int16, "age_width": pl.Int16}
 
 
-def infant_deaths(rows: pl.DataFrame) -> pl.DataFrame | None:
+def infant_deaths(rows: pl.DataFrame, days: Collection[int]) -> pl.DataFrame | None:
     """Of one source's year, with a row for every area, sex and interval. None if no age is in days."""
     if rows["days"].is_null().all():
         return None
@@ -33,7 +34,7 @@ def infant_deaths(rows: pl.DataFrame) -> pl.DataFrame | None:
         age_width=pl.when(end < DAYS_IN_A_YEAR).then("days_width"),
     )
     ends = (infants["age"] + infants["age_width"]).drop_nulls()
-    bounds = sorted({0, *infants["age"].drop_nulls(), *ends})
+    bounds = sorted({0, *days, *infants["age"].drop_nulls(), *ends})
     grid = [*((first, after - first) for first, after in pairwise(bounds)), (bounds[-1], None)]
     zeros = (
         rows.unique(_PLACE, keep="first", maintain_order=True)

@@ -17,7 +17,7 @@ from twmort.reference.cancer_sites import FIRST_SITE_YEAR, SITE_CODES
 from twmort.reference.causes import OTHER, cause_codes
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout, NotOurs
+from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 from twmort.sources.mohw import same_header
 from twmort.sources.records import find_header, parse, parse_counts, read_records
 
@@ -91,10 +91,14 @@ def _read(sheet: Sheet) -> list[Extract]:
     if causes:
         rows = pl.concat(causes)
         found += [Extract(DEATHS_BY_CAUSE, rows), Extract(INFANT_DEATHS, _infant_deaths(rows))]
+    if sites and re.match(_FILE_NAME, sheet.file_name.lower()):
+        found[0].notes.append(
+            ("name_contradicts", "it is named for causes, but its deaths are by cancer site")
+        )
     if early:
         what, why = same_header.EARLY_SITES
         found[0].notes.append(
-            ("years_left_out", f"{spans(early)} are {what}, and are left out: {why}")
+            ("unsupported_layout", f"{spans(early)} are {what}, and are left out: {why}")
         )
     return found
 
@@ -159,6 +163,6 @@ def _rows(records: pl.DataFrame, year: int, codes: Mapping[int, str], source: st
 
 
 LAYOUTS = [
-    Layout(CANCER_SOURCE, _has_sites, _read),
+    Layout(CANCER_SOURCE, _has_sites, _read, turn=Turn.EARLY),
     Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read, _FILE_NAME),
 ]

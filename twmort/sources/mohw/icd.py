@@ -10,7 +10,7 @@ from twmort.reference.areas import NATION
 from twmort.sources import values
 from twmort.sources.columns import found, refuse
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.icd.counting import CELL, extracts
+from twmort.sources.icd.counting import CELL, Grid, extracts
 from twmort.sources.icd.stated import compared, refuse_faulty_counts, set_aside_totals
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import Header, find_header, parse, read_records
@@ -65,15 +65,17 @@ def _read(sheet: Sheet) -> list[Extract]:
             "variable",
             maintain_order="left",
         )
-        .sort("line", maintain_order=True)
+        .sort("line", "age", "days")
     )
     refuse_faulty_counts(rows)
     rows, totals = set_aside_totals(rows)
-    empty = rows.unique(CELL, keep="first", maintain_order=True)
+    grid = Grid(
+        rows.unique(CELL, keep="first", maintain_order=True),
+        set(rows["days"].drop_nulls().unique()),
+    )
     # One row of each line stays, as even a code without deaths says what the table covers.
     is_kept = (pl.col("deaths") > 0) | pl.col("line").is_first_distinct()
-    is_kept |= pl.struct("year", "days").is_first_distinct()
-    return extracts(rows.filter(is_kept), empty, compared(records, "the ages") + totals, [])
+    return extracts(rows.filter(is_kept), grid, compared(records, "the ages") + totals, [])
 
 
 LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read)]

@@ -10,7 +10,7 @@ from twmort.reference.areas import AREAS, merged_part
 from twmort.sources import values
 from twmort.sources.columns import found, refuse
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.icd.counting import CELL, extracts
+from twmort.sources.icd.counting import CELL, Grid, extracts
 from twmort.sources.icd.stated import KEY, refuse_faulty_counts, set_aside_totals
 from twmort.sources.layout import Extract, Layout, Turn
 from twmort.sources.records import (
@@ -90,11 +90,12 @@ def _read(sheet: Sheet) -> list[Extract]:
         notes.append(
             ("rows_are_deaths", "it has no column deaths, so each row counts as one death")
         )
-    if "width_days" not in header[1]:
-        rows = _grouped(rows, "days", INFANT_DAYS.tolist(), pl.col("days").is_not_null())
+    is_exact = pl.col("days").is_not_null() & ("width_days" not in header[1])
+    rows = _grouped(rows, "days", INFANT_DAYS.tolist(), is_exact)
+    days = INFANT_DAYS.tolist() if rows.select(is_exact.any()).item() else []
     rows, totals = set_aside_totals(rows)
     rows, empty = _certificates(rows) if are_certificates else (rows, rows.clear())
-    return extracts(rows, empty, totals, notes)
+    return extracts(rows, Grid(empty, days), totals, notes)
 
 
 def _with_ages(records: pl.DataFrame, header_line: int, are_certificates: bool) -> pl.DataFrame:
