@@ -48,7 +48,7 @@ RECORDS = {
     ],
     "icd_wide": [
         ["year", "sex", "ICD", "sum_age_groups", "age_0_27days", "age_28_364days", "age_1+years"],
-        *([1999, 1, code, 1203, 1, 2, 1200] for code in ("038.9", "162.9", "410", "E812")),
+        *([1999, 1, code, 1203, 1, 2, 1200] for code in ("038.9", "162.9", "410.9", "E812")),
     ],
     "icd_counts": _by_age("icd", "deaths", after=["C34.9"]),
     "certificates": [
