@@ -14,6 +14,7 @@ from twmort.reference.areas import find_area
 from twmort.sources import values
 from twmort.sources.formats.locales import undo_locale
 from twmort.sources.formats.sheets import Sheet, fold
+from twmort.sources.labels import with_labels
 from twmort.sources.periods import Period, period_from_name
 
 Header = tuple[int, list[str]]
@@ -66,13 +67,18 @@ def find_header(
 
 
 def read_records(
-    sheet: Sheet, header: Header, required: Collection[str], optional: Collection[str] = ()
+    sheet: Sheet,
+    header: Header,
+    required: Collection[str],
+    optional: Collection[str] = (),
+    coded: Collection[str] = (),
 ) -> pl.DataFrame:
     """`line` and the named columns as text.
 
     Empty rows, repeats of the header and notes below the table are left out. A required `year` that
     the header lacks is taken from the sheet's or the file's name, and with it the `month`.
     Labels such as `5-9` and `85+` in `age` become numbers in a required `age` and `age_width`.
+    A Stata file's value labels stand in for its codes, except in the `coded` columns.
     """
     index, names = header
     supplied = _period_columns(sheet, header, required, optional)
@@ -97,6 +103,10 @@ def read_records(
         _refuse_ragged(sheet, body, width)
         cells = pl.col("cells")
         records = body.select("line", *(cells.list.get(names.index(n)).alias(n) for n in wanted))
+    labels = {
+        n: each for n in wanted if n not in coded and (each := sheet.labels.get(names.index(n)))
+    }
+    records = with_labels(records, labels, names) if labels else records
     records = undo_locale(records, sheet.delimiter)
     if by_age and ("age_width" not in names or any(map(_is_label, records["age"].unique()))):
         ages = _split_age_labels(records, index + 1)

@@ -30,7 +30,11 @@ _STATION = r"(?:4[0-9]{5}|[0-9a-z]{2}[a-z][0-9a-z]{2}[0-9])"
 _PERIOD = re.compile(
     r"(?<![0-9a-z])((?:19|20)[0-9]{2})(?:[-_]?(0[1-9]|1[0-2])|[-_]([1-9]))?(?![0-9])"
 )
-_ENGLISH = dict(zip(("temperature", "tmax", "tmin"), TEMPERATURES, strict=True))
+_ENGLISH = {
+    **dict(zip(("temperature", "tmax", "tmin"), TEMPERATURES, strict=True)),
+    # So that `T_Max_Time` is found too.
+    **{name: name for name in ("tmaxtime", "precpday")},
+}
 _CHINESE = {
     **{
         f"{side}氣溫(°c)": name
@@ -47,9 +51,14 @@ _LOWEST = -90
 
 
 def _header(sheet: Sheet) -> Header | None:
-    """The English names, which come below the Chinese ones where a file has both."""
+    """The English names, if it has any. The Chinese ones may come above or below them."""
     english = header_with(sheet, *_TELLTALES, aliases=_ENGLISH)
-    return english or header_with(sheet, *_TELLTALES, aliases=_CHINESE)
+    if english is None:
+        return header_with(sheet, *_TELLTALES, aliases=_CHINESE)
+    below = next(((index, texts) for index, texts in sheet.words if index > english[0]), None)
+    if below and any(text.startswith("觀測時間") for text in below[1]):
+        return below[0], english[1]
+    return english
 
 
 def _temperature(text: str) -> float | None:

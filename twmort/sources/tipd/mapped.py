@@ -27,6 +27,7 @@ from twmort.sources.tipd.identifiers import may_show
 
 _CODED = ("sex", "survival", *DIMENSIONS)
 _IGNORED, _UNKNOWN = "ignored", "unknown"
+_SEXES = ("male", "female")
 
 
 def layouts(mappings: Sequence[MappedLayout], file: str) -> list[Layout]:
@@ -104,7 +105,7 @@ class _Table:
         self._names = mapping.named_columns
         roles = {normalise(name): role for role, name in self._names.items()}
         header = [roles.get(name, name and "other") for name in names]
-        self.records = read_records(sheet, (index, header), self._names)
+        self.records = read_records(sheet, (index, header), self._names, coded=(*_CODED, "age"))
         self._labels = {role: sheet.labels.get(header.index(role), {}) for role in self._names}
         self._codes = {
             role: {_spelling(code): meaning for code, meaning in codes.items()}
@@ -114,11 +115,21 @@ class _Table:
     def meaning(self, role: str, text: str) -> str | None:
         """What the mapping makes of a value, or else of its label in a Stata file."""
         codes, label = self._codes[role], self._labels[role].get(text, text)
-        if meaning := codes.get(_spelling(text)) or codes.get(_spelling(label)):
+        by_code, by_label = codes.get(_spelling(text)), codes.get(_spelling(label))
+        if (
+            role == "sex"
+            and label != text
+            and not values.is_number(label)
+            and values.sex(label) in _SEXES
+        ):
+            by_label = by_label or values.sex(label)
+        if by_code and by_label and by_code not in (by_label, _IGNORED):
+            raise ValueError(f"is {by_label} by its label, but {by_code} by the codes")
+        if meaning := by_code or by_label:
             return meaning
         if role == "age":
             return label
-        if role == "sex" and not codes and values.sex(label) in ("male", "female", _UNKNOWN):
+        if role == "sex" and not codes and values.sex(label) in (*_SEXES, _UNKNOWN):
             return values.sex(label)
         return _UNKNOWN if role != "survival" and not text.strip() else None
 
