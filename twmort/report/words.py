@@ -225,8 +225,10 @@ RULES = {
     "area_without_deaths": Text("An area has no deaths", "某地區沒有死亡數"),
     "beyond_belief": Text("A count beyond belief was accepted", "難以置信的數字，已接受"),
     "doubtful_input": Text("A count is in doubt", "數字有疑義"),
+    "blank_months": Text("Some months have no figures", "部分月份沒有數字"),
     "code_book_differs": Text("The code book differs from ours", "代碼表與內建對照不同"),
     "fractional_count": Text("A count is not whole", "人數不是整數"),
+    "hidden_sheet": Text("A hidden sheet is left out", "隱藏的工作表未讀入"),
     "incomplete_county": Text("A county lacks townships", "縣市缺少部分鄉鎮市區"),
     "many_unknown": Text("Many of unknown age or sex", "年齡或性別不詳者偏多"),
     "many_unknown_townships": Text("Many of unknown township", "鄉鎮市區不詳者偏多"),
@@ -244,6 +246,7 @@ RULES = {
     "unknown_outline": Text("An outline of no known area", "界線無法對應行政區"),
     "unknown_sheet": Text("A sheet of no known layout", "工作表格式不明"),
     "unknown_township": Text("Unknown township", "鄉鎮市區代碼不明"),
+    "fewer_years": Text("Fewer years than the file it replaces", "年份比所取代的檔案少"),
 }
 
 _PRODUCTS = {

@@ -96,7 +96,8 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
         sheets = filled_sheets(data, name)
     rows: dict[str, list[pl.DataFrame]] = {}
     totals: dict[str, list[pl.DataFrame]] = {}
-    notes: list[tuple[str, str]] = []
+    hidden = [f"sheet {s.name} is hidden, so it is left out" for s in sheets if s.hidden]
+    notes = [("hidden_sheet", f"{text}; unhide it to have it read") for text in hidden]
     held: set[Period] = set()
     known: Layout | None = None
     other: Unsupported | None = None
@@ -117,7 +118,11 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
         if other is None:
             _refuse_broken_promise(data, name)
         why = str(other) if other else why_not_a_table(data)
-        return LeftOut("unsupported_layout", why) if why else LeftOut()
+        return (
+            LeftOut("unsupported_layout", why)
+            if why
+            else LeftOut(text="; ".join([LeftOut().text, *hidden]))
+        )
 
     reading = Reading(known.name, notes=notes)
     _compare_with_name(base_name(name), known, held, reading.notes)

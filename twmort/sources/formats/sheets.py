@@ -49,6 +49,8 @@ class Sheet(ABC):
     delimiter = ""
     # The label of each code, by the column's position. Only Stata files have them.
     labels: Mapping[int, Mapping[str, str]] = {}
+    # A hidden sheet is not decoded, and so has no rows.
+    hidden = False
     # Whether the last line has no line end.
     unfinished = False
     warning: str | None = None
@@ -140,8 +142,8 @@ def padded(rows: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, name: str | None, rows: list[list[Cell]]) -> None:
-        self.name, self._rows = name, rows
+    def __init__(self, name: str | None, rows: list[list[Cell]], hidden: bool = False) -> None:
+        self.name, self._rows, self.hidden = name, rows, hidden
 
     @property
     def rows(self) -> list[list[Cell]]:
@@ -260,8 +262,10 @@ def open_sheets(data: bytes, name: str) -> list[Sheet]:
     return [_workbook_sheet(title, rows) for title, rows in read_workbook(data, name)]
 
 
-def _workbook_sheet(name: str, rows: list[list[Cell]]) -> Sheet:
-    """Excel leaves each line whole in column A when it expects another delimiter."""
+def _workbook_sheet(name: str, rows: list[list[Cell]] | None) -> Sheet:
+    if rows is None:
+        return WorkbookSheet(name, [], hidden=True)
+    # Excel leaves each line whole in column A when it expects another delimiter.
     if len(rows) > 1 and len(rows[0]) == 1:
         text = "".join(cell_text(row[0]).replace("\n", " ") + "\n" for row in rows)
         if any(mark in text for mark in DELIMITERS):

@@ -1,7 +1,8 @@
 """The process that decodes workbooks. Run as a script, so that it starts without the package.
 
 Each request on standard input is a pickled (bytes, memory allowed, limits). Each answer is a pickled
-(kind, content): `sheets` with [(name, rows)], or a failure with its details.
+(kind, content): `sheets` with [(name, rows)], or a failure with its details. A hidden sheet's rows
+are None.
 """
 
 import io
@@ -11,7 +12,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 
 def _allow(memory: int) -> None:
@@ -27,10 +28,15 @@ def _allow(memory: int) -> None:
 
 def _decode(data: bytes, most: dict[str, int]) -> tuple[str, Any]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets, cells = [], 0
-    for name in workbook.sheet_names:
+    sheets: list[tuple[str, Any]] = []
+    cells = 0
+    for about in workbook.sheets_metadata:
+        name = about.name
         # Cached copies of linked workbooks, which the ministry's .ods files often carry.
         if name.startswith("'") and "'#" in name:
+            continue
+        if about.visible != SheetVisibleEnum.Visible:
+            sheets.append((name, None))
             continue
         sheet = workbook.get_sheet_by_name(name)
         height, width = (last + 1 for last in sheet.end or (-1, -1))

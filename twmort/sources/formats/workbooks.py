@@ -42,8 +42,8 @@ def is_container(data: bytes) -> bool:
     return data.startswith((ZIP_MAGIC, _OLE_MAGIC))
 
 
-def read_workbook(data: bytes, name: str) -> list[tuple[str, Grid]]:
-    """Each sheet's name and rows. A document of another kind has none."""
+def read_workbook(data: bytes, name: str) -> list[tuple[str, Grid | None]]:
+    """Each sheet's name, and its rows unless it is hidden. A document of another kind has none."""
     promised = name.lower().endswith(WORKBOOK_SUFFIXES)
     if data.startswith(ZIP_MAGIC):
         archive = open_zip(data)
