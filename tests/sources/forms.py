@@ -76,6 +76,15 @@ RECORDS = {
         ["PopCode", "Year", "Week", "Sex", "Age", "AgeInterval", "Deaths"],
         *(["TWN", 2009, 1, s, *cell] for s in "mf" for cell in ((0, 65, 400), (65, "+", 1100))),
     ],
+    "open_meteo": [
+        [
+            "location_id",
+            "time",
+            *(f"temperature_2m_{each} (°C)" for each in ("mean", "max", "min")),
+        ],
+        [0, "2012-01-01", 14.2, 15.3, 12.8],
+        [1, "2012-01-01", 19.5, 23.1, "NaN"],
+    ],
     "codis": [
         ["ObsTime", "Temperature", "T Max", "T Max Time", "T Min"],
         ["01", 19.8, 23.9, "2016-01-01 13:41", 15.8],

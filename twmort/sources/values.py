@@ -46,7 +46,7 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _RUN_TOGETHER = re.compile(r"([0-9]{2,4})([0-9]{2})([0-9]{2})(?:\.0+)?")
 _YEAR_MONTH = re.compile(_ERA + r"([0-9]{2,4})[-/年m]([0-9]{1,2})(?:月份?底?)?")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
-_MISSING = {"", "...", "..", ".", "na", "n/a", "#n/a", "null"}
+_MISSING = {"", "...", "..", ".", "na", "nan", "n/a", "#n/a", "null"}
 _SEXES = {
     **dict.fromkeys(["male", "males", "men", "m", "1", "男", "男性"], "male"),
     **dict.fromkeys(["female", "females", "women", "f", "2", "女", "女性"], "female"),
