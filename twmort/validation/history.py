@@ -97,12 +97,9 @@ def extents(delivered: Delivered) -> pl.DataFrame:
     dataset = delivered.dataset
     slices = delivered.slices.with_columns(name=pl.lit(delivered.names).gather("file_id"))
     scope = ["source", *dataset.scope]
-    # Whole series replace each other, whatever their files are called.
-    is_series = "year" not in dataset.scope
-    size = pl.col("total").sum() if is_series else pl.len()
-    sizes = slices.group_by("file_id").agg(extent=size.cast(pl.Int64))
+    sizes = slices.group_by("file_id").agg(extent=pl.len().cast(pl.Int64))
     replaced = slices.filter(~pl.col("latest")).sort("file_id")
-    same = scope if is_series else [*scope, "name"]
+    same = [*scope, "name"]
     return (
         slices.filter("in_force")
         .join(replaced.unique(same, keep="last"), same, suffix="_before")
@@ -113,3 +110,40 @@ def extents(delivered: Delivered) -> pl.DataFrame:
         .with_columns(change=pl.col("extent") - pl.col("earlier_extent"))
         .sort("file_id")
     )
+
+
+def lost_years(delivered: Delivered) -> pl.DataFrame:
+    """Where whole series replace each other: the years that only the last one replaced had."""
+    dataset = delivered.dataset
+    scope = ["source", *dataset.scope]
+    replaced = delivered.slices.filter(~pl.col("latest")).sort("file_id").unique(scope, keep="last")
+    pairs = (
+        delivered.slices.filter("in_force")
+        .join(replaced.select(*scope, other_file="file_id"), scope)
+        .select("file_id", "other_file", *scope)
+        .sort("file_id", *scope)
+    )
+    years = (
+        delivered.of_files(sorted({*pairs["file_id"], *pairs["other_file"]}))
+        .rows.drop_nulls(dataset.values)
+        .group_by("file_id", *scope)
+        .agg(years=pl.col("year").unique())
+    )
+    earlier = years.rename({"file_id": "other_file", "years": "earlier"})
+    lost = (
+        pairs.join(years, ["file_id", *scope], "left", maintain_order="left")
+        .join(earlier, ["other_file", *scope], "left", maintain_order="left")
+        .select("earlier", "years")
+    )
+    gone = [sorted({*(before or ())} - {*(now or ())}) for before, now in lost.rows()]
+    return pairs.with_columns(
+        lost=pl.Series(map(len, gone), dtype=pl.Int32),
+        years=pl.Series(map(_spans, gone), dtype=pl.String),
+    )
+
+
+def _spans(years: list[int]) -> str:
+    """`1970 to 1979, 2014`."""
+    starts = (year for year in years if year - 1 not in years)
+    ends = (year for year in years if year + 1 not in years)
+    return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))

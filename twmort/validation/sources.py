@@ -32,6 +32,7 @@ OF_ONE_FILE = {
 OF_ONE_DATASET = {
     *("years", "copies", "replacements", "extents", "economy_years", "economy_overlaps"),
     *("weather_months", "country_periods", "tipd_pairs", "tipd_replacements", "disagreements"),
+    "lost_years",
 }
 # These compare the counts of one year. Each is sorted by year, after the columns given here.
 OF_ONE_YEAR = {"agencies": [], "deathless": [], "overlaps": ["dataset"]}

@@ -119,6 +119,7 @@ _VIEWS: dict[str, Callable[[Delivered], pl.DataFrame]] = {
     "copies": history.copies,
     "replacements": history.replacements,
     "extents": history.extents,
+    "lost_years": history.lost_years,
     **tipd.VIEWS,
     **economy.VIEWS,
     **excess.VIEWS,

@@ -15,6 +15,7 @@ from twmort.products.regression import country_study
 from twmort.settings import Settings
 from twmort.sources import read_file
 from twmort.sources.formats.archives import unpack
+from twmort.sources.reading import examine
 from twmort.suites import load_suite
 from twmort.validation.sources import check_sources
 from twmort.warehouse.deliveries import Sources
@@ -157,7 +158,54 @@ CASES = {
 
 
 def test_every_rule_has_a_case():
-    assert set(CASES) == {(s, r.rule) for s in ("hmd", "covariates") for r in load_suite(s).checks}
+    rules = {(s, r.rule) for s in ("hmd", "covariates") for r in load_suite(s).checks}
+    assert {*CASES, ("hmd", "fewer_years")} == rules
+
+
+def years(*held, country="Taiwan"):
+    return at_birth([(year, 80, 75, 78) for year in held], country)
+
+
+@pytest.mark.parametrize(
+    ("later", "lost"),
+    [
+        (years(2000, 2001, 2002, 2003, 2004, 2005), None),
+        (years(2000, country="Japan"), None),
+        (years(2000, 2001), "2002 to 2004"),
+        (years(2001, 2002, 2005, 2006, 2007, 2008), "2000, 2003 to 2004"),
+        (years(2000, 2001, 2002, 2003) + "  2004  .  .  .\n", "2004"),
+    ],
+)
+def test_the_years_that_a_replacement_lacks_are_named(later, lost):
+    files = [Entry(1, "a", "old.txt", 0, "", ""), Entry(2, "b", "new.txt", 0, "", "")]
+    readings = [read_file(text.encode()) for text in (years(*range(2000, 2005)), later)]
+    checks, staging = check_sources(Sources(files, readings), Settings())
+    said = f"new.txt: it replaces old.txt, but has no life_expectancy for TWN in {lost}"
+    assert staging and [
+        (check.rule, check.severity, check.message.split(". ")[0])
+        for check in checks
+        if not check.passed
+    ] == ([("fewer_years", "warning", said)] if lost else [])
+
+
+@pytest.mark.parametrize(
+    ("title", "header"),
+    [
+        ("Japan, Death Rates (period 1x1)", "Year Age Female Male Total"),
+        ("Japan, Deaths (period 1x1)", "Year Age Female Male Total"),
+        ("Japan, Exposure to risk (period 1x1)", "Year Age Female Male Total"),
+        ("Tokyo, Deaths (period 5x5)", "Year Age Female Male Total"),
+        ("Japan, Population size", "Year Age Female Male Total"),
+        ("Japan, Life tables (period 1x1), Total", "Year Age mx qx ax lx dx Lx Tx ex"),
+    ],
+)
+def test_japans_own_database_is_left_out_whatever_the_file(title, header):
+    text = hmd(title, header, by_age(2000, *[1] * (len(header.split()) - 2)))
+    signed = text.replace(
+        "26 Sep 2017;  Methods Protocol: v6 (2017)", "2026-02-20, ver.005_002 JMD(IPSS)"
+    )
+    found = examine(signed.encode(), "Mx_1x1.txt")
+    assert found.rule == "unsupported_layout" and "Japanese Mortality Database" in found.text
 
 
 @pytest.mark.parametrize(("suite", "rule"), CASES)

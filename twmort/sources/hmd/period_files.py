@@ -1,6 +1,7 @@
 """The Human Mortality Database's period files: a title, then columns set apart by spaces."""
 
 import re
+from itertools import pairwise
 
 import polars as pl
 
@@ -8,7 +9,7 @@ from twmort.datasets.comparisons import HMD
 from twmort.errors import ReadError
 from twmort.reference.hmd_countries import country_code
 from twmort.sources.formats.sheets import HEAD_ROWS, Sheet, cell_text
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 
 _SOURCE = "hmd"
 _MEASURES = {
@@ -21,6 +22,8 @@ _TITLE = re.compile(
     rf"(?P<country>.{{1,100}}?)[, ]+(?P<kind>{'|'.join(_MEASURES)}|Life tables) *"
     r"\(period,? *(?P<grid>[0-9]+x[0-9]+)\)(?:[, ]+(?P<sex>Female|Male|Total))?"
 )
+# How Japan's own database signs its titles: `ver.005_002 JMD(IPSS)`.
+_JMD = re.compile(r"jmd|ipss|ver\.[0-9]{3}_[0-9]{3}")
 _SEXES = {"Female": "female", "Male": "male", "Total": "both"}
 _TABLE_MEASURES = {"mx": "death_rate", "ex": "life_expectancy"}
 _HEADERS = (
@@ -60,6 +63,18 @@ def _is_single(sheet: Sheet) -> bool:
 
 def _is_grouped(sheet: Sheet) -> bool:
     return (title := _title(sheet)) is not None and title["grid"] != "1x1"
+
+
+def _is_jmd(sheet: Sheet) -> bool:
+    lines = ["".join(sheet.head[index]) for index, _ in sheet.words]
+    return any(_JMD.search(a) and b.startswith("year") for a, b in pairwise(lines))
+
+
+def _leave_out_jmd(sheet: Sheet) -> list[Extract]:
+    raise NotOurs(
+        "a file of the Japanese Mortality Database",
+        "it has the Human Mortality Database's layout but its own methods; deliver that one's JPN",
+    )
 
 
 def _read(sheet: Sheet) -> list[Extract]:
@@ -170,6 +185,7 @@ def _refuse_missing_ages(keys: pl.DataFrame) -> None:
 
 
 LAYOUTS = [
+    Layout("jmd", _is_jmd, _leave_out_jmd, turn=Turn.EARLY),
     Layout(_SOURCE, _is_single, _read),
     # The database's zip files repeat each figure over five and ten years.
     Layout("hmd_grouped", _is_grouped, lambda sheet: []),
