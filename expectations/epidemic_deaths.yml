@@ -5,7 +5,7 @@ checks:
     kwargs: {column: blanks, max_value: 0}
     severity: warning
     problem: "covid_deaths for {area_code} in {year}-{month:02} is blank or marked as missing"
-    advice: That month has no direct deaths; write 0 if there were none.
+    advice: That month's direct deaths are missing, as a blank is not taken for none.
   - rule: negative_count
     view: epidemic_months
     expectation: expect_column_values_to_be_between
@@ -23,4 +23,4 @@ checks:
     kwargs: {column: missing, max_value: 0}
     severity: warning
     problem: "{area_code} lacks {missing} days of {year}-{month:02}"
-    advice: That month has no direct deaths; write 0 for a day with none.
+    advice: That month's direct deaths are missing until each day has a row.

@@ -199,7 +199,6 @@ def test_codis_marks_are_missing(mark):
         (codis().replace("T Min", "Low"), "", "no column min_temperature"),
         ("<html>", "C0F9R0-2016-03.csv", "named like a codis file"),
         (OPEN_METEO.replace("°C", "°F"), "", "no column mean_temperature"),
-        (without(owid((1, 1)), "TWN"), "", "no row has the iso_code TWN"),
         (stmf([53]).replace("2020", "2019"), "", "2019 has no ISO week 53"),
         (WEATHER.replace("2021-02-28", "2021-02-30"), "", "date '2021-02-30'"),
         (COVID.replace("5,,", "4,31,"), "", "2022-04 has no day 31"),

@@ -242,7 +242,7 @@ class Dataset:
 
     def count(self, rows: pl.DataFrame) -> float | None:
         """The total of `counted`. The largest areas hold the smaller ones."""
-        if self.counted is None:
+        if self.counted is None or rows[self.counted].is_null().all():
             return None
         if "area_code" in rows.columns:
             level = pl.col("area_code").str.len_bytes()

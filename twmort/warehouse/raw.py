@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from twmort.errors import ReadError, TwmortError, place
+from twmort.progress import log
 from twmort.settings import Settings
-from twmort.sources import Reading, read_file
+from twmort.sources import Reading
+from twmort.sources.reading import examine
 from twmort.warehouse.disk import checksum, replacing
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import Entry
@@ -40,13 +42,17 @@ def read_raw(home: Home, entry: Entry, settings: Settings) -> Reading:
             "put the file in the inbox again, and run twmort repair"
         )
     try:
-        reading = read_file(data, entry.name, settings.tipd.layouts)
+        reading = examine(data, entry.name, settings.tipd.layouts)
     except ReadError as error:
         where = place(entry.name, error.sheet, error.line)
         raise TwmortError(
             f"{where}: accepted earlier, but now unreadable: {error.reason}"
         ) from error
-    if reading is None:
+    if not isinstance(reading, Reading):
+        # A newer reader knows it for what it is. A mapped file may only have lost its mapping.
+        if reading.rule == "unsupported_layout" and ":" not in entry.layout:
+            log.warning("%s was accepted earlier, but is %s", entry.name, reading.text)
+            return Reading(entry.layout)
         raise TwmortError(
             f"{entry.name}: accepted earlier, but its layout is no longer known; "
             "if twmort.toml mapped it, put the mapping back, or else withdraw the file"
