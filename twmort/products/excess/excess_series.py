@@ -17,6 +17,7 @@ from twmort.products.excess.excess_people import AGES, LEAD_YEARS, PEOPLE_COLUMN
 from twmort.products.excess.excess_period import Window, first_days, need
 from twmort.products.excess.excess_weather import Weather, monthly_weather
 from twmort.products.product import Inputs, Need
+from twmort.reference.office_days import are_office_days
 from twmort.settings.excess import Excess
 
 EVENTS = "core.monthly_events"
@@ -211,11 +212,8 @@ def _older(monthly: Floats, year_ends: People, excess: Excess) -> tuple[Floats, 
 
 @cache
 def registered_days(year: int) -> Floats:
-    """By month. The calendar has the government's holidays and make-up Saturdays from 1998."""
-    import holidays
-
-    calendar = holidays.country_holidays("TW", years=(year - 1, year))
+    """By month: how many days' deaths the offices register in it."""
     days = np.arange(f"{year - 1}-10-01", f"{year + 1}-01-01", dtype="datetime64[D]")
-    done = registered(np.array([calendar.is_working_day(day) for day in days.tolist()]))
+    done = registered(np.array(are_office_days(days.tolist())))
     month = days.astype("datetime64[M]").astype(int) - 12 * (year - 1970)
     return np.bincount(month[month >= 0], done[month >= 0]).astype(float)
