@@ -12,7 +12,10 @@ from twmort.errors import UsageError
     "sources",
     metavar="NAME",
     multiple=True,
-    help="Fetch only this source: mohw, y1s6, y3s3, m0s2, m0s7, m0s9 or villages. May be repeated.",
+    help=(
+        "Fetch only this source: mohw, cancer, y1s6, y3s3, m0s2, m0s7, m0s9 or villages. "
+        "May be repeated."
+    ),
 )
 @click.option(
     "--from",
@@ -47,8 +50,9 @@ def fetch(sources: tuple[str, ...], first: str | None, last: str | None, refresh
         console.say(f"Not published: {name}")
     for message in report.failed:
         console.say(f"Failed: {message}")
+    gaps = f"{len(report.gaps):,} missing, " if report.gaps else ""
     click.echo(
         f"{len(report.new):,} new, {len(report.unchanged):,} unchanged, "
-        f"{len(report.unpublished):,} not published, {len(report.failed):,} failed."
+        f"{len(report.unpublished):,} not published, {gaps}{len(report.failed):,} failed."
     )
     return 3 if report.failed else 0

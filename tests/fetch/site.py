@@ -71,8 +71,8 @@ class Site:
             for each in answers
         ]
 
-    def workbook(self, key, period, *answers):
-        suffix = "xls" if period == "00000" else "ods"
+    def workbook(self, key, period, *answers, suffix="ods"):
+        suffix = "xls" if period == "00000" else suffix
         self.serve(f"/file/{key}-{period}.{suffix}/{key}/{period}/", *answers)
 
     def catalogue(self, *files):

@@ -10,6 +10,7 @@ import logging
 import re
 import time
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_aft
 
 from twmort import __version__
 from twmort.errors import TwmortError
+from twmort.fetch.tls import VerifyingAdapter
 from twmort.progress import log
 from twmort.settings.fetch import Fetch
 from twmort.sources.formats.archives import ZIP_MAGIC
@@ -28,6 +30,8 @@ _Body = TypeVar("_Body")
 _LONGEST_WAIT_SECONDS = 120.0
 # The timeout is for silence. A server that trickles gets this many of them for a whole body.
 _TIMEOUTS_PER_BODY = 10
+# A site that turns this many requests away in a row is left alone, as more could prolong a ban.
+_REFUSALS_IN_A_ROW = 3
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<")
 # These quote whole addresses.
 _LIBRARY_LOGGERS = ("urllib3.connectionpool", "urllib3.connection")
@@ -39,6 +43,14 @@ class FetchError(TwmortError):
 
 class NotFoundError(FetchError):
     """The server has no such file."""
+
+
+class RefusedError(FetchError):
+    """The server turned the request away, with a status or with a page in place of the file."""
+
+
+class BlockedError(FetchError):
+    """No request was made, as the server keeps turning them away."""
 
 
 class TransientError(FetchError):
@@ -59,6 +71,7 @@ def below(base: str, path: str, query: str = "") -> str:
 class Client:
     def __init__(self, settings: Fetch, session: requests.Session) -> None:
         self.settings, self._session = settings, session
+        self._refusals: Counter[str | None] = Counter()
 
     def file(self, address: str) -> bytes:
         return self._get(address, _whole_file)
@@ -66,8 +79,19 @@ class Client:
     def json(self, address: str) -> Any:
         return self._get(address, _whole_json)
 
+    def listing(self, address: str) -> Any:
+        """JSON, or the bytes of a zip file that stands in for a list of files."""
+        return self._get(
+            address, lambda b: _whole_file(b) if b.startswith(ZIP_MAGIC) else _whole_json(b)
+        )
+
     def _get(self, address: str, decode: Callable[[bytes], _Body]) -> _Body:
         host = urlsplit(address).hostname
+        if self._refusals[host] >= _REFUSALS_IN_A_ROW:
+            raise BlockedError(
+                f"{host} turned away {_REFUSALS_IN_A_ROW} requests in a row, so it is not asked "
+                "again; try later, or download with a browser"
+            )
 
         def announce(state: RetryCallState) -> None:
             reason = state.outcome and state.outcome.exception()
@@ -80,9 +104,12 @@ class Client:
             before_sleep=announce,
             reraise=True,
         )
+        refusals = self._refusals.pop(host, 0)
         try:
             return retrying(lambda: decode(self._once(address)))
         except FetchError as error:
+            if isinstance(error, RefusedError):
+                self._refusals[host] = refusals + 1
             raise type(error)(f"{host}: {error}") from None
 
     def _wait(self, state: RetryCallState) -> float:
@@ -107,12 +134,12 @@ class Client:
             requests.exceptions.ContentDecodingError,
         ):
             raise TransientError("the answer was cut short") from None
-        except (requests.RequestException, ValueError) as error:
+        except (OSError, ValueError) as error:
             raise FetchError(f"the request failed ({type(error).__name__})") from None
         if not body:
             raise TransientError("the answer was empty")
         if _MARKUP.match(body):
-            raise FetchError("the answer is a web page, not data")
+            raise RefusedError("the answer is a web page, not data")
         return body
 
     def _read(self, response: requests.Response) -> bytes:
@@ -136,6 +163,8 @@ def _refuse_status(response: requests.Response) -> None:
         raise TransientError(f"HTTP {status}", float(asked) if asked.isdecimal() else 0)
     if status in (404, 410):
         raise NotFoundError(f"HTTP {status}")
+    if status in (401, 403):
+        raise RefusedError(f"HTTP {status}")
     if status != 200:
         raise FetchError(f"HTTP {status}")
 
@@ -163,6 +192,7 @@ def connect(settings: Fetch) -> Iterator[Client]:
         logging.getLogger(name).addFilter(drop)
     try:
         with requests.Session() as session:
+            session.mount("https://", VerifyingAdapter())
             session.headers["User-Agent"] = f"twmort/{__version__}"
             yield Client(settings, session)
     finally:

@@ -29,6 +29,9 @@ class Store:
     def __contains__(self, name: str) -> bool:
         return name in self._checksums
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._checksums)
+
     def put(self, name: str, data: bytes) -> bool:
         """Write the file unless it is the same as last time, and say whether it was written."""
         checksums = {**self._checksums, name: hashlib.sha256(data).hexdigest()}

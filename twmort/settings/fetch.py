@@ -4,7 +4,7 @@ import re
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationInfo, field_validator
 
 from twmort.settings.section import Section
 
@@ -25,6 +25,13 @@ class Fetch(Section):
     catalogue_url: SecretStr = Field(
         default=SecretStr("https://data.gov.tw/api/v2/rest/dataset/5965"),
         description="The catalogue entry that lists the cause files.",
+    )
+    cancer_catalogue_url: SecretStr = Field(
+        default=SecretStr(""),
+        description=(
+            "The catalogue entry that lists the files of cancer sites, or a zip file of them. "
+            "They are not fetched while it is empty."
+        ),
     )
     workbooks_url: SecretStr = Field(
         default=SecretStr("https://www.ris.gov.tw/info-popudata/app/awFastDownload/file"),
@@ -53,11 +60,14 @@ class Fetch(Section):
         default=[12], description="The months of each year for which villages are downloaded."
     )
 
-    @field_validator("catalogue_url", "workbooks_url", "villages_url", mode="before")
+    @field_validator(
+        "catalogue_url", "cancer_catalogue_url", "workbooks_url", "villages_url", mode="before"
+    )
     @classmethod
-    def _is_http(cls, address: object) -> SecretStr:
+    def _is_http(cls, address: object, info: ValidationInfo) -> SecretStr:
         text = address.get_secret_value() if isinstance(address, SecretStr) else address
-        if not is_web_address(text):
+        is_unset = text == "" and info.field_name == "cancer_catalogue_url"
+        if not (is_unset or is_web_address(text)):
             raise ValueError("it must be an address that starts with https:// or http://")
         return SecretStr(str(text))
 
