@@ -16,10 +16,6 @@ _HMD = "the Human Mortality Database, at www.mortality.org"
 ORIGINS = {
     "mohw_causes": f"dead81.txt and on, in {_MOHW}",
     "mohw_code_book": f"欄位說明.xls, in {_MOHW}",
-    "mohw_cancer": (
-        "cancer97.txt and on, from the health ministry at data.gov.tw; "
-        "fetch needs fetch.cancer_catalogue_url"
-    ),
     "moi_national_deaths": f"死亡數按性別及年齡分 (y3s3), in {_MOI}",
     "moi_county_deaths": f"各縣市人口死亡數按死亡者性別及年齡分, in {_MOI}",
     "moi_national_population": f"年底人口數按性別及年齡分 (y1s6), in {_MOI}",
