@@ -14,8 +14,9 @@ OTHERS = {
 
 
 def cancer(year):
-    """Deaths at the first twenty sites, and none of other causes."""
-    rows = (f"{year},0101,{site:02},{sex},20,20\n" for site in range(1, 21) for sex in (1, 2))
+    """Sites of both sexes, the cervix and the prostate: a file without a name is told by these."""
+    cells = [*((site, sex) for site in range(1, 19) for sex in (1, 2)), (20, 2), (23, 1)]
+    rows = (f"{year},0101,{site:02},{sex},20,20\n" for site, sex in cells)
     return (HEADER + "".join(rows)).encode()
 
 
