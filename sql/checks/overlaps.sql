@@ -21,12 +21,14 @@ with matches as (
         and is_compared(dataset, chosen.source) and is_compared(dataset, other.source)
         and other.rank > 1
         and other.month is not distinct from chosen.month
-        and (other.series = chosen.series or chosen.listing = '')
+        and (other.series = chosen.series or (chosen.listing = '' and dataset != 'deaths_by_icd'))
 ),
 
 compared as (
-    select candidate_id, sex, age, coalesce(cause, 'all') as cause, value
+    -- An extract by ICD code is listed by its chapter, and compared as that.
+    select candidate_id, sex, age, coalesce(nullif(listing, ''), cause, 'all') as cause, value
     from staging.counts
+    inner join staging.candidates using (candidate_id)
     where candidate_id in (select other_id from matches union select chosen_id from matches)
 ),
 

@@ -82,6 +82,11 @@ def assert_old_figures(home, old, name, recomputed=False):
         for table, columns in then.execute(listed).fetchall():
             sql = f"select {columns} from {table} order by all"
             ours, theirs = now.sql(sql).pl(), then.sql(sql).pl()
+            if table == "core.causes":
+                # COVID-19 has gained its ICD code.
+                ours, theirs = (
+                    each.filter(pl.col("cause") != "covid19") for each in (ours, theirs)
+                )
             if not recomputed or table.startswith("core.") or table in NO_LIFE_TABLE:
                 assert_frame_equal(ours, theirs, rel_tol=1e-9, abs_tol=1e-12)
             elif table in tables():
@@ -178,7 +183,8 @@ def test_an_old_release_differs_from_its_rebuild_only_in_corrected_tables(home, 
     status, out, messages = cli("verify", "--home", home)
     assert contents(home) == before
     assert status == 1 and "mart.life_table" in out and "other code" in messages
-    assert not any(table in out for table in ("core.", *NO_LIFE_TABLE)), out
+    unchanged = out.replace("core.causes: 1 changed, 0 added, 0 removed", "")
+    assert not any(table in unchanged for table in ("core.", *NO_LIFE_TABLE)), out
 
 
 @pytest.mark.parametrize("name", RELEASES)

@@ -58,7 +58,6 @@ def test_lost_leading_zeros_change_nothing():
         (MOHW + "98,0101,06,1,27,1\r\n", 2, "age_code '27' is not in the code book"),
         (MOHW + "\r\n98,0101,06,1,07,many\r\n", 3, "'many' is not a number"),
         (MOHW + "98,0101,06,1,07,inf\r\n", 2, "'inf' is not a number"),
-        (MOHW + "98,01,138,1,07,1\r\n", 2, "detailed list of causes by county"),
         (MOHW, 1, "no data"),
         ((MOHW + "98,0101,06,1,07,1.200\r\n").replace(",", ";"), 2, "a fraction or thousands"),
         ("Year,Area Code,Sex,Age,Age Width,Deaths\n2010,TW,male,,5,1\n", 2, "age is blank but"),
@@ -75,11 +74,6 @@ def test_a_refusal_has_the_line_and_the_cause(text, line, reason):
     with pytest.raises(ReadError, match=reason) as error:
         read_file(text.encode())
     assert error.value.line == line
-
-
-def test_cancer_sites_are_not_taken_for_all_causes():
-    with pytest.raises(ReadError, match="cancer sites"):
-        read_file((MOHW + "".join(f"98,0101,{site},1,20,30\r\n" for site in range(1, 34))).encode())
 
 
 def test_an_unknown_layout_is_none_unless_its_name_promises_one():

@@ -72,7 +72,7 @@ def test_swapped_sexes_are_still_sites_and_are_refused():
 
 
 def test_the_list_by_county_is_left_out():
-    found = examine(shared("more/rebuilt/opendata114.csv").read_bytes(), "opendata114.csv")
+    found = examine(to_csv(HEADER, [(114, 91, "007", 1, 17, 1)]).encode(), "opendata114.csv")
     assert isinstance(found, LeftOut) and "detailed list of causes by county" in found.text
 
 
