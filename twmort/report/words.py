@@ -5,7 +5,9 @@ from collections.abc import Mapping
 
 from twmort import datasets
 from twmort.reference.areas import AREAS
+from twmort.reference.cancer_sites import SITE_ROWS
 from twmort.reference.causes import CAUSE_ROWS
+from twmort.reference.classifications import CHAPTER_ROWS
 from twmort.report.text import Text, text
 
 SYNTHETIC = Text(
@@ -113,6 +115,10 @@ STAND_INS = {
     "births_from_population": Text("births estimated from the population", "出生數由人口數推估"),
     "causes_from_fewer_years": Text(
         "causes from only some of the years pooled", "死因僅取自合併期間的部分年份"
+    ),
+    "short_codes_left_out": Text(
+        "without deaths whose ICD code is too short to place",
+        "未計入 ICD 碼位數不足而無法歸類的死亡",
     ),
     "deaths_inferred_from_leavers": Text(
         "deaths inferred from those who left the register", "以戶籍中消失者推定死亡"
@@ -332,6 +338,15 @@ def product_name(product: str) -> Text:
 
 def cause_name(cause: str) -> Text:
     return word(_CAUSES, cause)
+
+
+def site_name(site: str) -> Text:
+    return word({row["site"]: Text(row["english_name"], row["name"]) for row in SITE_ROWS}, site)
+
+
+def chapter_name(chapter: str) -> Text:
+    names = {row["chapter"]: Text(row["english_name"], row["name"]) for row in CHAPTER_ROWS}
+    return word(names, chapter)
 
 
 def area_name(code: str, short: bool = False) -> Text:

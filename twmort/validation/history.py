@@ -33,6 +33,9 @@ def years(delivered: Delivered) -> pl.DataFrame:
     )
     parts = pairs.group_by(*keys, county).agg(sums).join(whole, [*keys, "area_code"], "anti")
 
+    # One file may give several datasets.
+    what = dataset.belief.subjects.get(dataset.values[-1])
+    what = f"total of {what}" if what else "total"
     total, earlier, change = pl.col("total"), pl.col("earlier_total"), pl.col("change")
     beyond_chance = (total - earlier).abs() > _BEYOND_CHANCE * (total + earlier).sqrt()
     # The year after a faulty one springs back, and is not itself at fault.
@@ -43,7 +46,9 @@ def years(delivered: Delivered) -> pl.DataFrame:
     size = pl.when(beyond_chance & ~returns.fill_null(False)).then(change.abs()).otherwise(0.0)
     return (
         pl.concat([whole.with_columns(whole=True), parts.with_columns(whole=False)], how="diagonal")
-        .with_columns(change=total / earlier.clip(1) - 1, period=dataset.period_text())
+        .with_columns(
+            change=total / earlier.clip(1) - 1, period=dataset.period_text(), what=pl.lit(what)
+        )
         .with_columns(
             unusual_change=size, national_change=pl.when("whole").then(size).otherwise(0.0)
         )

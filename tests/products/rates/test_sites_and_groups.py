@@ -112,3 +112,19 @@ def test_what_an_extract_does_not_cover_is_missing_and_says_why(home):
         "old_codes",
         "old_causes",
     }
+
+
+@pytest.mark.parametrize(
+    ("table", "typed", "shown"),
+    [
+        ("cancer_rate", "肺癌", "lung_cancer,氣管、支氣管和肺癌"),
+        ("chapter_rate", "外因", "external,外因,External causes"),
+        ("cause_group_rate", "vascular", "vascular"),
+    ],
+)
+def test_an_export_picks_and_names_them(home, cli, table, typed, shown):
+    status, out, _ = cli(
+        "export", table, "--cause", typed, "--format", "csv", "-o", "-", "--home", home
+    )
+    lines = out.splitlines()[1:]
+    assert status == 0 and len(lines) == 3 * 2 and all(shown in line for line in lines)

@@ -13,11 +13,13 @@ from twmort.history.behind import has_lineage
 from twmort.products.resting import DOUBTFUL, figure_keys
 from twmort.progress import spans
 from twmort.reference.areas import AREAS
+from twmort.reference.cancer_sites import find_site
+from twmort.reference.classifications import CHAPTERS
 from twmort.report import choices
 from twmort.report.provenance import warned
 from twmort.report.release import Release, conditions
 from twmort.report.text import Text
-from twmort.report.words import SEXES, area_name, cause_name, word
+from twmort.report.words import SEXES, area_name, cause_name, chapter_name, site_name, word
 from twmort.warehouse.tables import tables
 
 _VALUES_SHOWN = 12
@@ -25,7 +27,19 @@ _NAMED: dict[str, tuple[str, Callable[[str], Text]]] = {
     "area_code": ("area", area_name),
     "population_group": ("group", area_name),
     "cause": ("cause", cause_name),
+    "site": ("site", site_name),
+    "chapter": ("chapter", chapter_name),
     "sex": ("sex", lambda code: word(SEXES, code)),
+}
+_LISTS_OF_NAMES = ("core.areas", "core.causes", "core.cancer_sites", "core.chapters")
+# What --cause filters on: the first of these that a table has. A name that is none shows those there are.
+_CAUSES: dict[str, Callable[[str], str]] = {
+    "cause": choices.cause,
+    "site": lambda typed: find_site(typed) or typed,
+    "chapter": lambda typed: next(
+        (c for c in CHAPTERS if typed in (chapter_name(c).en, chapter_name(c).zh)), typed
+    ),
+    "cause_group": str,
 }
 
 
@@ -85,7 +99,7 @@ class Selection:
         keys = figure_keys(rows)
         # Only a doubt tells one cause or sex from another.
         some = [
-            rows.unique([key for key in keys if key not in ("cause", "sex")], maintain_order=True)
+            rows.unique([key for key in keys if key not in (*_CAUSES, "sex")], maintain_order=True)
         ]
         if "reliability" in keys:
             some.append(rows.filter(reliability=DOUBTFUL).unique(keys, maintain_order=True))
@@ -135,11 +149,12 @@ def select(release: Release, name: str, filters: Filters) -> Selection:
         inside += [row["area_code"] for row in release.rows("core.area_groups", group_name=code)]
         return [code, *inside]
 
+    cause = next((name for name in _CAUSES if name in selection.columns), "cause")
     readers: list[tuple[str, Sequence[str], Callable[[str], list[Any]]]] = [
         (column, filters.area, lambda typed: [choices.area(typed, groups)]),
         (column, filters.within, members),
         ("sex", filters.sex, lambda typed: [choices.sex(typed)]),
-        ("cause", filters.cause, lambda typed: [choices.cause(typed)]),
+        (cause, filters.cause, lambda typed: [_CAUSES[cause](typed)]),
         ("year", filters.year, choices.years),
     ]
     for key, given, read in readers:
@@ -181,7 +196,7 @@ def with_names(rows: pl.DataFrame, table: str) -> pl.DataFrame:
     columns = []
     for column in rows.columns:
         columns.append(pl.col(column))
-        if column in _NAMED and table not in ("core.areas", "core.causes"):
+        if column in _NAMED and table not in _LISTS_OF_NAMES:
             stem, name_of = _NAMED[column]
             names = {code: name_of(code) for code in rows[column].drop_nulls().unique()}
             sides = {"name": {code: name.zh for code, name in names.items()}}
