@@ -5,7 +5,9 @@ from collections.abc import Mapping
 
 from twmort import datasets
 from twmort.reference.areas import AREAS
+from twmort.reference.cancer_sites import SITE_ROWS
 from twmort.reference.causes import CAUSE_ROWS
+from twmort.reference.classifications import CHAPTER_ROWS
 from twmort.report.text import Text, text
 
 SYNTHETIC = Text(
@@ -113,6 +115,10 @@ STAND_INS = {
     "births_from_population": Text("births estimated from the population", "出生數由人口數推估"),
     "causes_from_fewer_years": Text(
         "causes from only some of the years pooled", "死因僅取自合併期間的部分年份"
+    ),
+    "short_codes_left_out": Text(
+        "without deaths whose ICD code is too short to place",
+        "未計入 ICD 碼位數不足而無法歸類的死亡",
     ),
     "deaths_inferred_from_leavers": Text(
         "deaths inferred from those who left the register", "以戶籍中消失者推定死亡"
@@ -225,10 +231,12 @@ RULES = {
     "area_without_deaths": Text("An area has no deaths", "某地區沒有死亡數"),
     "beyond_belief": Text("A count beyond belief was accepted", "難以置信的數字，已接受"),
     "doubtful_input": Text("A count is in doubt", "數字有疑義"),
+    "blank_months": Text("Some months have no figures", "部分月份沒有數字"),
     "code_book_differs": Text("The code book differs from ours", "代碼表與內建對照不同"),
     "differs_from_official": Text("A figure differs from the official one", "與官方數字不符"),
     "figures_left_out": Text("Some official figures are left out", "部分官方數字未採用"),
     "fractional_count": Text("A count is not whole", "人數不是整數"),
+    "hidden_sheet": Text("A hidden sheet is left out", "隱藏的工作表未讀入"),
     "incomplete_county": Text("A county lacks townships", "縣市缺少部分鄉鎮市區"),
     "many_unknown": Text("Many of unknown age or sex", "年齡或性別不詳者偏多"),
     "many_unknown_townships": Text("Many of unknown township", "鄉鎮市區不詳者偏多"),
@@ -246,6 +254,7 @@ RULES = {
     "unknown_outline": Text("An outline of no known area", "界線無法對應行政區"),
     "unknown_sheet": Text("A sheet of no known layout", "工作表格式不明"),
     "unknown_township": Text("Unknown township", "鄉鎮市區代碼不明"),
+    "fewer_years": Text("Fewer years than the file it replaces", "年份比所取代的檔案少"),
 }
 
 _PRODUCTS = {
@@ -331,6 +340,15 @@ def product_name(product: str) -> Text:
 
 def cause_name(cause: str) -> Text:
     return word(_CAUSES, cause)
+
+
+def site_name(site: str) -> Text:
+    return word({row["site"]: Text(row["english_name"], row["name"]) for row in SITE_ROWS}, site)
+
+
+def chapter_name(chapter: str) -> Text:
+    names = {row["chapter"]: Text(row["english_name"], row["name"]) for row in CHAPTER_ROWS}
+    return word(names, chapter)
 
 
 def area_name(code: str, short: bool = False) -> Text:
