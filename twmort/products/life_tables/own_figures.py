@@ -39,7 +39,7 @@ _ABOUT = {
 }
 _CELL = ["area_code", "sex"]
 _RATES = ("deaths", "crude_rate", "sdr")
-_NEONATAL_DAYS = 28
+_NEONATAL_DAYS = "0-27"
 _NO_END = 999
 _MATERNAL = ("maternal_conditions", "abortion", "direct_obstetric_causes")
 
@@ -189,16 +189,25 @@ def _by_site(tables: _Tables) -> pl.LazyFrame:
     return tables["core.cancer_deaths"].with_columns(cause=pl.lit("cancer"))
 
 
-def _within(rows: pl.LazyFrame, first: int, end: int | None) -> pl.LazyFrame:
-    """For the areas where no group straddles these ages' bounds, with no one at other ages.
+def _within(rows: pl.LazyFrame, labels: Iterable[str]) -> pl.LazyFrame:
+    """The rows once for each `age_group`, with no one at other ages. An area whose ages do not fit has none.
 
-    The cause files omit empty cells, so a cause with deaths at other ages only has none here.
+    The cause files omit empty cells, so a cause with deaths at other ages only has a zero here.
     """
-    age, after = pl.col("age"), (pl.col("age") + pl.col("age_width")).fill_null(_NO_END)
-    straddles = pl.any_horizontal((age < bound) & (after > bound) for bound in (first, end or 0))
-    inside = (age >= first) & (age < (end or _NO_END))
-    counts = pl.col("^(deaths|exposure)$")
-    return rows.filter(~straddles.any().over("area_code")).with_columns(counts * inside)
+    bounds = [
+        (label, group[0], group[0] + (group[1] or _NO_END))
+        for label in labels
+        if (group := find_age_group(label))
+    ]
+    schema = pl.Schema({"age_group": pl.String(), "first": pl.Int16(), "end": pl.Int16()})
+    age, first, end = pl.col("age"), pl.col("first"), pl.col("end")
+    after = (age + pl.col("age_width")).fill_null(_NO_END)
+    straddles = ((age < first) & (after > first)) | ((age < end) & (after > end))
+    return (
+        rows.join(pl.LazyFrame(bounds, schema, orient="row"), how="cross")
+        .filter(~straddles.any().over("area_code", "age_group"))
+        .with_columns(pl.col("^(deaths|exposure)$") * ((age >= first) & (age < end)))
+    )
 
 
 def _per_birth(tables: _Tables) -> Iterator[_Measures]:
@@ -207,10 +216,10 @@ def _per_birth(tables: _Tables) -> Iterator[_Measures]:
     days = tables["core.infant_deaths"]
     register = tables["core.deaths"].filter(source="moi")
     for name, rows in (
-        ("infant", _summed(_within(deaths, 0, 1), "deaths", "source", "cause")),
-        ("infant", _summed(_within(register, 0, 1), "deaths", "source")),
+        ("infant", _summed(_within(deaths, ["0"]), "deaths", "source", "cause")),
+        ("infant", _summed(_within(register, ["0"]), "deaths", "source")),
         ("infant", _summed(days, "deaths")),
-        ("neonatal", _summed(_within(days, 0, _NEONATAL_DAYS), "deaths")),
+        ("neonatal", _summed(_within(days, [_NEONATAL_DAYS]), "deaths")),
     ):
         measures = {f"{name}_deaths": pl.col("deaths"), f"{name}_mortality_rate": 1000 * rate}
         yield (_over(rows, births, "births"), measures)
@@ -221,20 +230,18 @@ def _per_birth(tables: _Tables) -> Iterator[_Measures]:
     )
 
 
-def _age_groups(tables: _Tables, labels: Iterable[str]) -> Iterator[_Measures]:
+def _age_groups(tables: _Tables, labels: pl.Series) -> Iterator[_Measures]:
     rate = PER * pl.col("deaths") / pl.col("exposure")
     # A site of one sex has that sex's population.
     of_site = pl.col("site").replace_strict(SEX_OF_SITE, default=pl.col("sex"))
-    for label in labels:
-        first, width = find_age_group(label) or (0, None)
-        end = None if width is None else first + width
-        people = _summed(_within(tables["core.exposure"], first, end), "exposure")
-        people = people.select("area_code", "exposure", whose="sex")
-        for prefix, rows, keys, whose in (
-            ("age_group", _by_cause(tables), ("source", "cause"), pl.col("sex")),
-            ("site_age_group", _by_site(tables), ("cause", "site"), of_site),
-        ):
-            deaths = _summed(_within(rows, first, end), "deaths", *keys)
-            deaths = deaths.with_columns(whose=whose, age_group=pl.lit(label))
-            measures = {f"{prefix}_deaths": pl.col("deaths"), f"{prefix}_crude_rate": rate}
-            yield deaths.join(people, ["area_code", "whose"], "left"), measures
+    people = _summed(_within(tables["core.exposure"], labels), "exposure", "age_group")
+    people = people.select("area_code", "age_group", "exposure", whose="sex")
+    for prefix, rows, keys, whose in (
+        ("age_group", _by_cause(tables), ("source", "cause"), pl.col("sex")),
+        ("site_age_group", _by_site(tables), ("cause", "site"), of_site),
+    ):
+        deaths = _summed(_within(rows, labels), "deaths", "age_group", *keys).with_columns(
+            whose=whose
+        )
+        measures = {f"{prefix}_deaths": pl.col("deaths"), f"{prefix}_crude_rate": rate}
+        yield deaths.join(people, ["area_code", "age_group", "whose"], "left"), measures
