@@ -52,6 +52,12 @@ def read(file: Path, dataset: str | None, source: str | None) -> None:
                 raise DataError(
                     f"{place(member.name, error.sheet, error.line)}: {error.reason}."
                 ) from None
+            gaps = result.totals[name].filter((pl.col("stated") - pl.col("summed")).abs() > 0.5)
+            for row in gaps.head(1).iter_rows(named=True):
+                console.say(
+                    f"Warning: {place(member.name, row['sheet'], row['line'])}: {row['total']} add "
+                    f"up to {row['summed']:,.0f} but the file's total is {row['stated']:,.0f}."
+                )
             found.setdefault(name, []).append((member.name, rows))
     if not found:
         raise DataError(

@@ -281,3 +281,8 @@ def test_the_header_as_it_is_attested():
     reading = read_file(shared("more/rebuilt/icd_detail_header.csv").read_bytes())
     assert counts(reading, "cancer_deaths") == {"lung_cancer": 24}
     assert counts(reading, "deaths_by_icd", "age")[0] == 3
+
+
+def test_read_says_that_a_total_does_not_fit(cli, tmp_path):
+    (tmp_path / "a.csv").write_text(MINISTRY.replace("108,2,C349,9,", "108,2,C349,10,"))
+    assert "a.csv, line 7: the ages add up to 9" in cli("read", tmp_path / "a.csv")[2]
