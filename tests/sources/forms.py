@@ -30,6 +30,31 @@ def _block(label, male, female):
     return [[*blank, "計", *both], [*label, "男", *male], [*blank, "女", *female]]
 
 
+def segis(places, period="113Y12M", people=lambda place, sex, age: 1000 + 100 * sex + age):
+    """SEGIS's two header lines and rows, for townships' four cells or villages' six."""
+    english = ["COUNTY_ID", "COUNTY", "TOWN_ID", "TOWN", "V_ID", "VILLAGE"][: len(places[0])]
+    chinese = [a + b for a in ("縣市", "鄉鎮市區", "村里") for b in ("代碼", "名稱")][
+        : len(english)
+    ]
+    rows = [list(place) for place in places]
+    for age in range(0, 105, 5):
+        start, words = (f"A{age}A{age + 4}", f"{age}-{age + 4}歲")
+        if age == 100:
+            start, words = "A100UP_5", "100歲以上"
+        english += [f"{start}{sex}_CNT" for sex in ("", "_M", "_F")]
+        chinese += [f"{words}{sex}人口數" for sex in ("", "男性", "女性")]
+        for place, row in zip(places, rows, strict=True):
+            male, female = people(place, 0, age), people(place, 1, age)
+            row += [male + female, male, female]
+    return [[*english, "INFO_TIME"], [*chinese, "資料時間"], *([*row, period] for row in rows)]
+
+
+_SEGIS = segis(
+    [
+        ("09020", "金門縣", "09020010", "金城鎮", "09020010-001", "東門里"),
+        ("63000", "臺北市", "63000030", "大安區", "63000030-001", "德安里"),
+    ]
+)
 _LABELS = ["0", "1～4", "5～9", "10+"]
 # Tables with one header row and one record per line.
 RECORDS = {
@@ -45,6 +70,7 @@ RECORDS = {
         [10306, "臺北市大安區", "乙里", 10, 1, 2, 3, 4],
         [10306, "桃園縣楊梅市", "丙里", 26, 5, 6, 7, 8],
     ],
+    "segis": [_SEGIS[0], *_SEGIS[2:]],
     "deaths": _by_age("deaths"),
     "population": _by_age("population"),
     "tidy_causes": _by_age("cause", "deaths", after=["cancer"]),

@@ -5,6 +5,7 @@ from twmort.errors import ReadError
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import read_county_rows
+from twmort.sources.moi.titles import is_titled
 
 _SOURCE = "moi_age_structure"
 
@@ -22,6 +23,8 @@ def _read(sheet: Sheet) -> list[Extract]:
     return [read_county_rows(sheet, _SOURCE, OLDER_POPULATION, [everyone[1], column])]
 
 
-LAYOUTS = [
-    Layout(_SOURCE, lambda sheet: "各縣市人口年齡結構" in sheet.title, _read, r"m0s9-([0-9]+)\.")
-]
+def _recognises(sheet: Sheet) -> bool:
+    return is_titled(sheet, "各縣市人口年齡結構") and bool(sheet.find("區域別"))
+
+
+LAYOUTS = [Layout(_SOURCE, _recognises, _read, r"m0s9-([0-9]+)\.")]

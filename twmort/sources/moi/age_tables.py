@@ -1,7 +1,8 @@
 """The interior ministry's tables by sex and age: three rows for each year or area."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,7 +15,9 @@ from twmort.reference.ages import find_age_group, is_unknown_age
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.formats.sheets import Cell, Sheet, cell_text
-from twmort.sources.moi.register_tables import numbers, refuse_other_population
+from twmort.sources.moi.labels import has_figures, unmarked
+from twmort.sources.moi.register_tables import numbers
+from twmort.sources.moi.titles import BY_SEX_AND_AGE, is_titled
 from twmort.sources.totals import Total, worst_total
 
 # Infant deaths are split by year of birth, and the two columns add up to age 0.
@@ -93,9 +96,9 @@ class AgeTable:
         return None if self.ages[-1][1] is None else self.ages[column][1]
 
 
-def is_age_table(first_column: str, title: str, sheet: Sheet) -> bool:
+def is_age_table(first_column: str, subject: str, sheet: Sheet) -> bool:
     return (
-        title in sheet.title
+        is_titled(sheet, subject + BY_SEX_AND_AGE)
         and "年齡" in sheet.title
         and None not in map(sheet.find, (first_column, "性別"))
     )
@@ -107,9 +110,8 @@ def basis(sheet: Sheet) -> str:
 
 def read_age_table(sheet: Sheet) -> AgeTable:
     """Find the header and the blocks. Subtotal columns are left out."""
-    refuse_other_population(sheet)
     header, sex_column = sheet.find("性別") or (0, 0)
-    sexes = [values.sex(row[sex_column]) for row in sheet.rows]
+    sexes = [values.sex(unmarked(row[sex_column])) for row in sheet.rows]
     lines = [i for i, sex in enumerate(sexes) if i > header and sex in ("both", "male", "female")]
     if not lines or "總計" not in sheet.head[header]:
         raise ReadError("the table has no 總計 column, or no rows 計, 男 and 女", header + 1)
@@ -127,6 +129,11 @@ def read_age_table(sheet: Sheet) -> AgeTable:
     first_label = (sheet.find("區域別", "年別") or (0, 0))[1]
     top = [*sheet.head[header], "end"]
     after_label = next(c for c in range(first_label + 1, len(top)) if top[c])
+    for index in sorted(set(range(header + 1, len(sexes))) - set(lines)):
+        row = sheet.rows[index]
+        is_labelled = any(map(unmarked, [*row[first_label:after_label], row[sex_column]]))
+        if is_labelled and has_figures(row, order[:1]):
+            raise ReadError("this row has figures, but its sex is not 計, 男 or 女", index + 1)
 
     blocks = []
     for first in range(0, len(lines), 3):
@@ -158,9 +165,22 @@ def _age_columns(labels: list[str], line: int) -> dict[tuple[int, int | None], l
             if label in _BIRTH_YEARS
             else find_age_group(re.sub(r"\.0+$", "", label))
         ):
-            if group in columns and label not in _BIRTH_YEARS:
+            if group not in columns or label in _BIRTH_YEARS:
+                columns.setdefault(group, []).append(column)
+            elif all(width is not None for _, width in columns):
+                # After the open group, it would be one of the sums that follow the ages.
                 raise ReadError(f"age {label} heads two columns", line)
-            columns.setdefault(group, []).append(column)
     if not columns:
         raise ReadError("the header names no ages", line)
-    return columns
+    return {group: found for group, found in columns.items() if not _is_sum(group, columns)}
+
+
+def _is_sum(group: tuple[int, int | None], groups: Collection[tuple[int, int | None]]) -> bool:
+    """Whether finer groups make up this one, as single ages do 15-64 or 65+."""
+    age, width = group
+    end = age + (width or math.inf)
+    reached: set[float] = {age}
+    for first, span in sorted(groups, key=lambda each: each[0]):
+        if first in reached and (first, span) != group:
+            reached.add(first + (span or math.inf))
+    return end in reached

@@ -9,7 +9,9 @@ from twmort.reference.areas import NATION
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet, cell_text
 from twmort.sources.layout import Extract, Layout
-from twmort.sources.moi.register_tables import numbers, refuse_other_population, row_year
+from twmort.sources.moi.labels import has_figures, row_year
+from twmort.sources.moi.register_tables import numbers
+from twmort.sources.moi.titles import is_titled
 from twmort.sources.records import find_header
 from twmort.sources.totals import Total
 
@@ -17,7 +19,6 @@ _SEXES = {"計": "both", "男": "male", "女": "female"}
 
 
 def _read(sheet: Sheet) -> list[Extract]:
-    refuse_other_population(sheet)
     header = find_header(sheet, _SEXES)
     registered = "按登記" in sheet.title
     if header is None or registered == ("按發生" in sheet.title):
@@ -27,7 +28,7 @@ def _read(sheet: Sheet) -> list[Extract]:
     columns = [header[1].index(label) for label in _SEXES]
     records, totals = [], []
     for line, row in enumerate(sheet.rows[header[0] + 1 :], header[0] + 2):
-        if values.is_note("".join(map(cell_text, row))):
+        if values.is_note("".join(map(cell_text, row))) and not has_figures(row, columns):
             continue
         counts = numbers(row, columns, line)
         if np.isnan(counts).all():
@@ -47,4 +48,8 @@ def _read(sheet: Sheet) -> list[Extract]:
     return [Extract(BIRTHS, rows, totals)]
 
 
-LAYOUTS = [Layout("moi_births", lambda sheet: "出生數按性別及粗出生率" in sheet.title, _read)]
+def _recognises(sheet: Sheet) -> bool:
+    return is_titled(sheet, "(臺灣地區)?(嬰兒)?出生數按性別及粗出生率") and bool(sheet.find("年別"))
+
+
+LAYOUTS = [Layout("moi_births", _recognises, _read)]

@@ -9,26 +9,33 @@ from twmort.datasets.counts import DEATHS, POPULATION
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.reference.areas import NATION, merged_part
-from twmort.reference.text import normalise
-from twmort.sources.formats.sheets import Sheet, cell_text
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.formats.sheets import Sheet
+from twmort.sources.layout import Extract, Layout, NotOurs
 from twmort.sources.moi.age_tables import basis, is_age_table, read_age_table
-from twmort.sources.moi.register_tables import SUBTOTAL_LABELS, TOTAL_LABELS, county, period
+from twmort.sources.moi.labels import unmarked
+from twmort.sources.moi.register_tables import (
+    SUBTOTAL_LABELS,
+    TOTAL_LABELS,
+    county,
+    leave_townships,
+    period,
+)
 from twmort.sources.totals import worst_total
 
 
 def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
     year, month = period(sheet)
     if month is not None and "month" not in dataset.keys:
-        raise ReadError(
-            "the title names a month, but deaths by age are read for whole years only", 1
+        raise NotOurs(
+            "the counties' deaths by age in one month",
+            "deaths by age are read for whole years only",
         )
     table = read_age_table(sheet)
     # The label stands on any of a block's rows, or on each.
     labelled = [
-        ("".join(dict.fromkeys(normalise(cell_text(cell)) for cell in block.labels)), block)
-        for block in table.blocks
+        ("".join(dict.fromkeys(map(unmarked, block.labels))), block) for block in table.blocks
     ]
+    leave_townships([label for label, _ in labelled])
     national = next((block for label, block in labelled if label in TOTAL_LABELS), None)
     counties = [pair for pair in labelled if pair[0] not in TOTAL_LABELS + SUBTOTAL_LABELS]
     if national is None or not counties:
@@ -61,13 +68,13 @@ def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
 LAYOUTS = [
     Layout(
         "moi_county_population",
-        partial(is_age_table, "區域別", "各縣市人口數按性別"),
+        partial(is_age_table, "區域別", "(臺灣地區)?各縣市人口數"),
         partial(_read, POPULATION),
         r"m0s7-([0-9]+)\.",
     ),
     Layout(
         "moi_county_deaths",
-        partial(is_age_table, "區域別", "各縣市人口死亡數"),
+        partial(is_age_table, "區域別", "(臺灣地區)?各縣市人口死亡數"),
         partial(_read, DEATHS),
     ),
 ]

@@ -5,6 +5,7 @@ from twmort.errors import ReadError
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.register_tables import read_county_rows
+from twmort.sources.moi.titles import is_titled
 
 _SOURCE = "moi_monthly_events"
 
@@ -16,6 +17,13 @@ def _read(sheet: Sheet) -> list[Extract]:
     return [read_county_rows(sheet, _SOURCE, MONTHLY_EVENTS, [births[1], deaths[1]])]
 
 
-LAYOUTS = [
-    Layout(_SOURCE, lambda sheet: "自然增加、出生、死亡" in sheet.title, _read, r"m0s2-([0-9]+)\.")
-]
+def _recognises(sheet: Sheet) -> bool:
+    """The same title also heads tables by year, and tables of rates alone."""
+    return (
+        is_titled(sheet, "(總?增加、)?自然增加、出生、死亡")
+        and bool(sheet.find("區域別"))
+        and bool(sheet.find("出生數", "死亡數"))
+    )
+
+
+LAYOUTS = [Layout(_SOURCE, _recognises, _read, r"m0s2-([0-9]+)\.")]

@@ -10,7 +10,7 @@ from twmort.reference.areas import NATION
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.moi.age_tables import basis, is_age_table, read_age_table
-from twmort.sources.moi.register_tables import row_year
+from twmort.sources.moi.labels import row_year
 
 
 def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
@@ -30,10 +30,8 @@ def _read(dataset: Dataset, sheet: Sheet) -> list[Extract]:
 LAYOUTS = [
     Layout(
         "moi_national_population",
-        partial(is_age_table, "年別", "年底人口數按性別"),
+        partial(is_age_table, "年別", "年底人口數"),
         partial(_read, POPULATION),
     ),
-    Layout(
-        "moi_national_deaths", partial(is_age_table, "年別", "死亡數按性別"), partial(_read, DEATHS)
-    ),
+    Layout("moi_national_deaths", partial(is_age_table, "年別", "死亡數"), partial(_read, DEATHS)),
 ]

@@ -9,11 +9,12 @@ import polars as pl
 from twmort.datasets.dataset import Dataset
 from twmort.errors import ReadError
 from twmort.methods.arrays import Floats
-from twmort.reference.areas import AREAS, COUNTIES, NATION, find_area, merged_part
+from twmort.reference.areas import COUNTIES, NATION, find_area, merged_part, townships_named
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.formats.sheets import Cell, Sheet, cell_text
-from twmort.sources.layout import Extract
+from twmort.sources.layout import Extract, NotOurs
+from twmort.sources.moi.labels import has_figures, unmarked
 from twmort.sources.periods import Period, period_from_name, periods_in
 from twmort.sources.totals import worst_total
 
@@ -50,8 +51,9 @@ def _stated_period(sheet: Sheet) -> Period | None:
     periods: dict[Period, str] = {}
     for match, line in found:
         if match["part"]:
-            raise ReadError(
-                f"the title's period ({match[0]}…) is neither one month nor one whole year", line
+            raise NotOurs(
+                f"a table of the interior ministry for the period {match[0]}…",
+                "that is neither one month nor one whole year",
             )
         try:
             month = values.month(match["month"]) if match["month"] else None
@@ -68,17 +70,17 @@ def county(label: str) -> str:
     return find_area(label) or label
 
 
-def refuse_other_population(sheet: Sheet) -> None:
-    """The ministry and the counties print the same tables for parts of the population."""
-    names = [AREAS[code].name for code in COUNTIES]
-    for line, row in enumerate(sheet.title_rows, 1):
-        for word in ("原住民", "外籍", "新住民", *names) if "按性別" in row else ():
-            if word in row.partition("按性別")[0]:
-                raise ReadError(
-                    f"the title says {word}, so this is not the table for all of Taiwan's "
-                    "residents; take it out of the inbox, or deliver it as a tidy table",
-                    line,
-                )
+def leave_townships(labels: Sequence[str]) -> None:
+    """A county prints the ministry's tables for its own townships."""
+    counties = {find_area(label) for label in labels}.intersection(COUNTIES)
+    if len(counties) < 2 and sum(map(_is_township, labels)) > 1:
+        raise NotOurs(
+            "a county's own table by township", "only the ministry's table of all counties is read"
+        )
+
+
+def _is_township(label: str) -> bool:
+    return bool(townships_named(label)) or len(find_area(label) or "") > len(COUNTIES[0])
 
 
 def numbers(row: Sequence[Cell], columns: Sequence[int], line: int) -> list[float]:
@@ -98,42 +100,46 @@ def numbers(row: Sequence[Cell], columns: Sequence[int], line: int) -> list[floa
     return found
 
 
-def row_year(labels: Sequence[Cell], line: int) -> int:
-    """The year of a row that gives it as 民國35年, as 1946, or both ways."""
-    texts = [cell_text(cell).strip() for cell in labels if cell_text(cell).strip()]
-    try:
-        (year,) = {values.year(text) for text in texts}
-    except ValueError as error:
-        raise ReadError(f"the label {' '.join(texts)!r} is not one year", line) from error
-    return year
-
-
 def read_county_rows(
     sheet: Sheet, source: str, dataset: Dataset, columns: Sequence[int]
 ) -> Extract:
     """A monthly table with a row per county. `columns` hold the dataset's values, in order."""
     year, month = period(sheet)
-    if month is None:
+    if month is None and re.match(r"m0s[0-9]", sheet.file_name.lower()):
         raise ReadError("the title names no month", 1)
+    if month is None:
+        raise NotOurs(
+            f"the interior ministry's table of counties for the whole of {year}",
+            "only the monthly one is read, whose title names a month",
+        )
     header, label_column = sheet.find("區域別") or (0, 0)
+    body = sheet.rows[header + 1 :]
+    labels = [unmarked(row[label_column]) for row in body]
+    leave_townships(labels)
     records = []
     stated: tuple[int, Floats] | None = None
-    for line, row in enumerate(sheet.rows[header + 1 :], header + 2):
-        label = normalise(cell_text(row[label_column]))
+    below_notes = False
+    for line, (label, row) in enumerate(zip(labels, body, strict=True), header + 2):
+        is_area = bool(find_area(label))
         # Until November 2010, Taipei's and Kaohsiung's districts follow their city's row.
-        if not label or label in SUBTOTAL_LABELS or (label.endswith("區") and not find_area(label)):
+        if label in (*SUBTOTAL_LABELS, "區域別") or (label.endswith("區") and not is_area):
             continue
-        if values.is_note(label):
-            break
-        if label == "區域別":
+        if not is_area and not has_figures(row, columns):
+            below_notes |= values.is_note(cell_text(row[label_column]))
+            if below_notes or not label:
+                continue
+        if not label and below_notes:
+            # A clerk's sums, under the table.
             continue
+        if not label:
+            raise ReadError("this row has figures, but names no area", line)
         counts = numbers(row, columns, line)
         for count in counts:
             if count % 1 > 0:
                 raise ReadError(f"{count:g} is not a whole number; save it without grouping", line)
         if label in TOTAL_LABELS:
             stated = line, np.array(counts)
-        elif find_area(label) or not np.isnan(counts).all():
+        elif is_area or not np.isnan(counts).all():
             records.append((line, county(label), merged_part(label), *counts))
     if stated is None or not records:
         raise ReadError("the table has no 總計 row, or no counties", header + 1)

@@ -1,0 +1,1 @@
+"""The interior ministry's socio-economic data service, SEGIS."""
