@@ -92,8 +92,13 @@ def _say_warnings(warnings: list[dict[str, Any]], said: set[str]) -> None:
         lines[len(doubts) :] = _one_of_each_kind(others)[:_WARNINGS_SHOWN]
     for line in lines:
         console.say(f"Warning: {line}")
-    if left_out:
-        console.say(f"Warning: {left_out_in_words(left_out)}")
+    if len(left_out) > _WARNINGS_SHOWN:
+        console.say(
+            f"Warning: {left_out_in_words(left_out)}. twmort check says what each seems to be."
+        )
+    else:
+        for warning in left_out:
+            console.say(f"Warning: {warning['message']} [{warning['rule']}]")
     if len(warnings) > len(left_out) + len(lines):
         earlier = f"Still standing: {plural(len(old), 'earlier warning')}. " if old else ""
         console.say(f"{earlier}twmort status lists all the warnings.")

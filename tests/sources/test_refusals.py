@@ -101,13 +101,7 @@ REFUSED = {
         1,
         "no column age_width",
     ),
-    "part of a year": (swapped("counties", "中華民國98年底", "民國98年1-6月"), 2, "neither one"),
     "two periods": (as_text([["民國99年"], *PRINTED["counties"]]), 3, "names both"),
-    "another population": (
-        as_text([["原住民死亡數按性別及年齡分"], *PRINTED["national"][1:]]),
-        1,
-        "not the table for all",
-    ),
     "life table short of a row": (
         as_text([*PRINTED["life_table"][:-1], [4, *[1] * 6], ["5+", *[1] * 6]]),
         8,

@@ -271,7 +271,8 @@ def test_litter_and_other_documents_stop_nothing(tmp_path):
     deliver(inbox / "__MACOSX", a_xlsx="x")
     deliver(inbox, readme_txt=readme, thumbs_db="x")
     assert [file.name for file in list_files(inbox)] == ["a.xlsx", "b.docx", "readme.txt"]
-    assert examine(word, "b.docx") == examine(readme.encode(), "readme.txt") == LeftOut()
+    left_out = examine(word, "b.docx"), examine(readme.encode(), "readme.txt")
+    assert [each.rule for each in left_out] == ["unknown_layout"] * 2
 
 
 def test_a_ministry_table_keeps_its_unknown_ages():

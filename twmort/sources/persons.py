@@ -30,14 +30,24 @@ _SHARE_OF_ONES, _FEWEST_PERSONS = 0.95, 3
 _DIGITS = r"\d{8}"
 
 
+def may_be_personal(sheet: Sheet) -> bool:
+    """Whether its first rows have an ID number, or head a column of names, birthdays or the like."""
+    cells = [text for row in sheet.head for text in row if text]
+    headings = (re.sub(r"[_.-]", " ", text.lower()) for text in cells)
+    return any(map(_HEADING.fullmatch, headings)) or any(map(has_id_number, cells))
+
+
+def may_name_a_person(text: str) -> bool:
+    """Whether it is shaped like a name, a mail or street address, or somebody's number."""
+    return bool(_NAME.fullmatch(text) or re.search(r"@|\d{6}|\d號", text))
+
+
 def without_values(reason: str, sheet: Sheet) -> str:
     """A refusal's reason. It quotes no cell of a sheet that has names, ID numbers or the like.
 
     Of any other sheet, it quotes none that is shaped like a name.
     """
-    cells = [text for row in sheet.head for text in row if text]
-    headings = (re.sub(r"[_.-]", " ", text.lower()) for text in cells)
-    if any(map(_HEADING.fullmatch, headings)) or any(map(has_id_number, cells)):
+    if may_be_personal(sheet):
         return _QUOTED.sub(WITHHELD, reason)
     return _QUOTED.sub(lambda cell: WITHHELD if _NAME.fullmatch(cell[0][1:-1]) else cell[0], reason)
 

@@ -15,13 +15,13 @@ from twmort.errors import ReadError
 from twmort.privacy import masked_name
 from twmort.reference.corrections import CORRECTIONS
 from twmort.settings.tipd import MappedLayout
-from twmort.sources import limits
+from twmort.sources import appearances, limits
 from twmort.sources.formats.sheets import Sheet, open_sheets
 from twmort.sources.formats.stata import StataSheet, is_stata
 from twmort.sources.formats.workbooks import WORKBOOK_SUFFIXES, is_container
 from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 from twmort.sources.layouts import layouts
-from twmort.sources.lookalikes import refuse_lookalike
+from twmort.sources.lookalikes import refuse_lookalike, resemblance
 from twmort.sources.periods import (
     Period,
     contradiction,
@@ -91,6 +91,8 @@ def read_file(data: bytes, name: str = "", mappings: Sequence[MappedLayout] = ()
 
 def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Reading | LeftOut:
     """As `read_file`, but says why a file is left out."""
+    if kind_of_file := appearances.never_a_table(data, name):
+        return _unknown(kind_of_file)
     tried = sorted([*tipd_mapped.layouts(mappings, name), *layouts()], key=lambda each: each.turn)
     with _refusing(None):
         sheets = filled_sheets(data, name)
@@ -99,7 +101,7 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
     notes: list[tuple[str, str]] = []
     held: set[Period] = set()
     known: Layout | None = None
-    other: Unsupported | None = None
+    passed_over: list[tuple[Sheet, Unsupported | None]] = []
     for sheet, kind in [(sheet, _recognise(sheet, tried)) for sheet in sheets]:
         if isinstance(kind, Layout):
             try:
@@ -109,16 +111,18 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
                 continue
             except NotOurs as finding:
                 kind = Unsupported(finding.name, finding.reason)
-        other = other or kind
         if any(map(any, sheet.head)):
-            reason = f"is {kind}" if kind else "has no known layout and is left out"
-            notes.append(("unknown_sheet", f"sheet {sheet.name} {reason}"))
+            passed_over.append((sheet, kind))
     if known is None:
-        if other is None:
-            _refuse_broken_promise(data, name)
-        why = str(other) if other else why_not_a_table(data)
-        return LeftOut("unsupported_layout", why) if why else LeftOut()
+        return _left_out(data, name, passed_over)
 
+    for sheet, kind in passed_over:
+        reason = (
+            f"is {kind}"
+            if kind
+            else f"has no known layout and is left out; it seems to be {_kind(sheet)}"
+        )
+        notes.append(("unknown_sheet", f"sheet {sheet.name} {reason}"))
     reading = Reading(known.name, notes=notes)
     _compare_with_name(base_name(name), known, held, reading.notes)
     for dataset, frames in rows.items():
@@ -127,6 +131,28 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
         is_corrected = not _CORRECTED.isdisjoint(stated["source"].unique())
         reading.totals[dataset] = stated.filter(~_DROPPED) if is_corrected else stated
     return reading
+
+
+def _unknown(kind: str) -> LeftOut:
+    return LeftOut(text=f"{LeftOut().text}; it seems to be {kind}")
+
+
+def _kind(sheet: Sheet) -> str:
+    return ", ".join(filter(None, [appearances.appearance(sheet), resemblance(sheet)]))
+
+
+def _left_out(data: bytes, name: str, sheets: list[tuple[Sheet, Unsupported | None]]) -> LeftOut:
+    """For a file of which no sheet is read. Raises ReadError if it must be ours, and is damaged."""
+    if other := next((kind for _, kind in sheets if kind), None):
+        return LeftOut("unsupported_layout", str(other))
+    if table := next((sheet for sheet, _ in sheets if appearances.is_table(sheet)), None):
+        return _unknown(_kind(table))
+    if kind := appearances.document(name):
+        return _unknown(kind)
+    kind = _kind(sheets[0][0]) if sheets else "a document with no table"
+    _refuse_broken_promise(data, name, kind)
+    why = why_not_a_table(data)
+    return LeftOut("unsupported_layout", why) if why else _unknown(kind)
 
 
 def base_name(name: str) -> str:
@@ -162,7 +188,8 @@ def _recognise(sheet: Sheet, tried: Sequence[Layout]) -> Layout | Unsupported | 
     return None
 
 
-def _refuse_broken_promise(data: bytes, name: str) -> None:
+def _refuse_broken_promise(data: bytes, name: str, kind: str) -> None:
+    """With no table under an agency's own name, a download has failed."""
     base = base_name(name).lower()
     if len(data) > 8 and not data[:4096].strip(b"\0"):
         raise ReadError(
@@ -170,7 +197,7 @@ def _refuse_broken_promise(data: bytes, name: str) -> None:
         )
     for layout in layouts():
         if layout.file_name and re.match(layout.file_name, base):
-            fault = "that header is not in it" if data else "it is empty"
+            fault = f"it seems to be {kind}; get it again" if data else "it is empty"
             raise ReadError(f"it is named like a {layout.name} file, but {fault}")
     is_binary = not is_container(data) and b"\0\0" in data[:4096]
     has_parts = data.count(b"PK\x01\x02", -65_536) and b"PK\x05\x06" in data[-100:]

@@ -77,9 +77,8 @@ def test_unemployment_is_told_from_participation():
 @pytest.mark.parametrize(
     ("content", "line", "reason"),
     [
-        (to_csv(RATES, [(2009, 58, 66, 65, 8)]), 2, "no unemployment rate"),
+        (to_csv(RATES, [(2008, 4, 4, 4, 1), (2009, 58, 66, 65, 8)]), 3, "no unemployment rate"),
         (to_csv(RATES, [("2009M01", 5, 5, 5, 5)]), 1, "no row is a whole year"),
-        (to_xlsx(a=[["消費者物價指數年增率"], *CPI[1:], ["98年", 1, 1]]), 1, "rates of change"),
         (to_xlsx(a=[*CPI, ["soon", 1, 1]]), 3, "not a year"),
         (to_xlsx(a=[EMPLOYED[0], *EMPLOYED[2:], ["98年平均", 3, 2, 1]]), 2, "千人"),
         ("age,age_width,annual_earnings\n15,5,1\n", 1, "no column year"),

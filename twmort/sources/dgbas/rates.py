@@ -9,7 +9,7 @@ from twmort.errors import ReadError
 from twmort.reference.text import normalise
 from twmort.sources.dgbas.periods import whole_years
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, NotOurs
 from twmort.sources.records import parse_counts, read_records
 
 _GROUP = re.compile(r"age_?([0-9]+)(?:[-_]([0-9]+)|_?over)")
@@ -17,6 +17,7 @@ _IN_TWO_LANGUAGES = re.compile(r"(項目別|總計)[_a-z]*")
 # The overall rate has been between 1 and 6%, and participation near 58%.
 _MOST_UNEMPLOYED = 20
 _FEWEST_PER_CENT = 0.2
+_NAME_IT = "a file of participation rates must have 參與率 or participation in its name"
 
 
 def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
@@ -61,9 +62,13 @@ def _read(sheet: Sheet) -> list[Extract]:
     overall = years.select("line", total=parse_counts(years, "總計"))
     unlikely = ~pl.col("total").is_between(_FEWEST_PER_CENT, _MOST_UNEMPLOYED)
     for line, total in overall.filter(unlikely).iter_rows():
+        if overall.filter(~unlikely).is_empty() and total > _MOST_UNEMPLOYED:
+            raise NotOurs(
+                "another of the manpower survey's tables by age",
+                f"a total of {total:g} is no unemployment rate; {_NAME_IT}",
+            )
         raise ReadError(
-            f"a total of {total:g} is no unemployment rate in per cent; "
-            "a file of participation rates must have 參與率 or participation in its name",
+            f"a total of {total:g} is no unemployment rate in per cent; {_NAME_IT}",
             line,
         )
     rows = rows.with_columns(
