@@ -2,6 +2,7 @@
 
 import pytest
 
+from flows.cli import console
 from flows.cli.summary import _say_warnings
 from tests.sources.forms import PRINTED, RECORDS, as_text, as_xlsx, as_zip, each_cell
 from tests.support import deaths_csv, shared, to_xlsx
@@ -72,6 +73,7 @@ def test_the_ministrys_columns_under_another_title(table, title):
             to_xlsx(a=[["消費者物價指數年增率"], ["統計期", "總指數"], ["98年", 1]]),
             "rates of change",
         ),
+        ("頁,表名\n1,就業者按年齡分\n", "the columns 頁, 表名"),
         ("項目別,總計,age_15-64\n2009,58,65\n", "參與率"),
         (as_text([["原住民人口數"], *RECORDS["villages"]]), "titled 原住民人口數"),
     ],
@@ -153,10 +155,10 @@ def test_real_files(name, words):
     assert words in said(shared(f"more/{name}").read_bytes(), name)
 
 
-def test_a_runs_summary_says_what_was_left_out(capsys):
+def test_a_runs_summary_says_what_was_left_out(monkeypatch):
+    lines = []
+    monkeypatch.setattr(console, "say", lines.append)
     checks = [read_member(Member("c.xls", PAGE, False), None, Settings())]
     assert not checks[0].stops
     _say_warnings([{"rule": c.rule, "message": c.message} for c in checks], set())
-    assert "c.xls: no known layout, so it is left out; it seems to be a server's" in "".join(
-        capsys.readouterr()
-    )
+    assert "c.xls: no known layout, so it is left out; it seems to be a server's" in lines[0]

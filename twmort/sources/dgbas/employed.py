@@ -61,6 +61,10 @@ def _read(sheet: Sheet) -> list[Extract]:
     return [Extract(EMPLOYED, rows, [Total(*row) for row in totals.iter_rows()])]
 
 
-LAYOUTS = [
-    Layout(SOURCE, lambda s: any(_TITLE.fullmatch(text) for row in s.head for text in row), _read)
-]
+def _recognises(sheet: Sheet) -> bool:
+    """A list of contents has the title too."""
+    titled = any(_TITLE.fullmatch(text) for row in sheet.head for text in row)
+    return titled and bool(sheet.find(_PERIOD, _TOTAL))
+
+
+LAYOUTS = [Layout(SOURCE, _recognises, _read)]
