@@ -64,6 +64,23 @@ RECORDS = {
         [98, "0101", "41", 2, "07", 1234],
         [98, "3101", "38", 1, "26", 12],
     ],
+    "sites": [
+        ["year", "county", "cause", "sex", "age_code", "N"],
+        [108, "0101", "13", 1, "20", 1234],
+        [108, "0101", "13", 2, "20", 300],
+        [108, "0101", "19", 2, "07", 60],
+        [108, "3101", "23", 1, "26", 40],
+    ],
+    "icd_wide": [
+        ["year", "sex", "ICD", "sum_age_groups", "age_0_27days", "age_28_364days", "age_1+years"],
+        *([1999, 1, code, 1203, 1, 2, 1200] for code in ("038.9", "162.9", "410", "E812")),
+    ],
+    "icd_counts": _by_age("icd", "deaths", after=["C34.9"]),
+    "certificates": [
+        ["year", "area_code", "sex", "age", "icd", "deaths"],
+        *([2009, "09020", "male", 77, code, 1] for code in ("C349", "C349", "I219", "V234")),
+    ],
+    "tidy_sites": _by_age("site", "deaths", after=["肺癌"]),
     "villages": [
         ["統計年月", "區域別", "村里", "人口數", "0歲-男", "0歲-女", "1歲以上-男", "1歲以上-女"],
         [10306, "臺北市大安區", "甲里", 2503, 1, 2, 1200, 1300],
@@ -101,6 +118,15 @@ RECORDS = {
     "stmf": [
         ["PopCode", "Year", "Week", "Sex", "Age", "AgeInterval", "Deaths"],
         *(["TWN", 2009, 1, s, *cell] for s in "mf" for cell in ((0, 65, 400), (65, "+", 1100))),
+    ],
+    "open_meteo": [
+        [
+            "location_id",
+            "time",
+            *(f"temperature_2m_{each} (°C)" for each in ("mean", "max", "min")),
+        ],
+        [0, "2012-01-01", 14.2, 15.3, 12.8],
+        [1, "2012-01-01", 19.5, 23.1, "NaN"],
     ],
     "codis": [
         ["ObsTime", "Temperature", "T Max", "T Max Time", "T Min"],

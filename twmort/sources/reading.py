@@ -98,7 +98,8 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
         sheets = filled_sheets(data, name)
     rows: dict[str, list[pl.DataFrame]] = {}
     totals: dict[str, list[pl.DataFrame]] = {}
-    notes: list[tuple[str, str]] = []
+    hidden = [f"sheet {s.name} is hidden, so it is left out" for s in sheets if s.hidden]
+    notes = [("hidden_sheet", f"{text}; unhide it to have it read") for text in hidden]
     held: set[Period] = set()
     known: Layout | None = None
     passed_over: list[tuple[Sheet, Unsupported | None]] = []
@@ -114,7 +115,8 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
         if any(map(any, sheet.head)):
             passed_over.append((sheet, kind))
     if known is None:
-        return _left_out(data, name, passed_over)
+        rule, text = _left_out(data, name, passed_over)
+        return LeftOut(rule, "; ".join([text, *hidden]))
 
     for sheet, kind in passed_over:
         reason = (
@@ -287,11 +289,16 @@ def _correct(rows: pl.DataFrame, notes: list[tuple[str, str]]) -> pl.DataFrame:
     for correction in CORRECTIONS:
         if correction.action == "accept" or correction.source not in sources:
             continue
-        covered = correction.covers()
+        county = pl.col("area_code").str.head(5)
+        covered = (
+            correction.covers(county) if correction.action == "county" else correction.covers()
+        )
         if not rows.select(covered.any()).item():
             continue
         if correction.action == "drop":
             rows = rows.filter(~covered)
+        elif correction.action == "county":
+            rows = rows.with_columns(area_code=pl.when(covered).then(county).otherwise("area_code"))
         elif correction.action == "partial":
             rows = rows.with_columns(partial=pl.col("partial") | covered)
         else:
