@@ -14,7 +14,6 @@ from polars.testing import assert_frame_equal
 from python_calamine import CalamineWorkbook
 
 from tests.support import select
-from twmort.errors import ReadError
 from twmort.report.export import export as write
 from twmort.report.export import workbooks
 from twmort.report.export.selection import Selection
@@ -213,8 +212,7 @@ def test_the_databases_layout_reads_back(export, reported):
     ],
 )
 def test_other_life_tables_cannot_pass_for_the_nations(export, table):
-    with pytest.raises(ReadError, match="not the nation or a county"):
-        read_file(export(*table, "--format", "moi", "--year", 2010).read_bytes())
+    assert read_file(export(*table, "--format", "moi", "--year", 2010).read_bytes()) is None
     read = read_file(export(*table, "--format", "hmd", "-o", "a.txt").read_bytes()).rows["hmd"]
     assert read["country"][0] != "TWN"
 

@@ -33,6 +33,7 @@ def test_init_lists_every_source_and_never_overwrites(home, cli):
         "moi_county_population": False,
         "moi_county_population_single": True,
         "moi_villages": True,
+        "segis_townships": False,
     }
     assert listed["tipd"]["unlocks"] == ["group_life_table"]
     assert {"years_lost", "loss_forecast"} <= set(listed["deaths_by_cause"]["unlocks"])

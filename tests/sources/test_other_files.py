@@ -73,6 +73,8 @@ def test_the_ministrys_columns_under_another_title(table, title):
             to_xlsx(a=[["消費者物價指數年增率"], ["統計期", "總指數"], ["98年", 1]]),
             "rates of change",
         ),
+        ("year,area_code,population\n2020,TW,23561236\n", "no sex and no age"),
+        ("country,year,expected_deaths\nPeru,2020,160000\n", "country, year, expected_deaths"),
         ("頁,表名\n1,就業者按年齡分\n", "the columns 頁, 表名"),
         ("項目別,總計,age_15-64\n2009,58,65\n", "參與率"),
         (as_text([["原住民人口數"], *RECORDS["villages"]]), "titled 原住民人口數"),

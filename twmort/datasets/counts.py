@@ -51,6 +51,8 @@ POPULATION = Dataset(
         "moi_county_population": _BY_SPRING,
         "moi_county_population_single": Source(days_due=50, every=6),
         "moi_villages": _BY_SPRING,
+        "segis_townships": Source(),
+        "segis_villages": Source(),
     },
     tidy=Tidy(
         telltales=(("population",),),

@@ -14,9 +14,11 @@ _DGBAS = "the statistics office (DGBAS), at www.stat.gov.tw"
 _HMD = "the Human Mortality Database, at www.mortality.org"
 # By a source's name, or by the start that several share. The longest that fits counts.
 ORIGINS = {
-    "mohw_causes": f"dead81.txt and on, in {_MOHW}",
+    "mohw_causes": f"dead80.txt and on, in {_MOHW}",
     "mohw_cancer": "cancer97.txt and on, in the health ministry's 癌症死因統計, at data.gov.tw",
     "mohw_icd": "the health ministry's national deaths by detailed ICD code; see docs/causes.md",
+    "mohw_summary": "死因統計表, the yearly workbook of the health ministry's statistics department",
+    "moi_totals": f"死亡數按性別及粗死亡率, and the yearly totals of population, in {_MOI}",
     "mohw_code_book": f"欄位說明.xls, in {_MOHW}",
     "moi_national_deaths": f"死亡數按性別及年齡分 (y3s3), in {_MOI}",
     "moi_county_deaths": f"各縣市人口死亡數按死亡者性別及年齡分, in {_MOI}",
@@ -24,6 +26,7 @@ ORIGINS = {
     "moi_county_population": f"各縣市人口數按性別及五歲年齡組分, in {_MOI}",
     "moi_county_population_single": f"the monthly table m0s7, in {_MOI}",
     "moi_villages": f"村里單一年齡人口 (ODRP014), in {_MOI}",
+    "segis": "五歲年齡組性別人口統計 for 鄉鎮市區 or 村里, from segis.moi.gov.tw",
     "moi_monthly_events": f"the monthly table m0s2, in {_MOI}",
     "moi_births": f"出生數按性別及粗出生率, in {_MOI}",
     "moi_age_structure": f"the monthly table m0s9, in {_MOI}",

@@ -114,7 +114,7 @@ def examine(data: bytes, name: str, mappings: Sequence[MappedLayout] = ()) -> Re
                 kind = Unsupported(finding.name, finding.reason)
         if any(map(any, sheet.head)):
             passed_over.append((sheet, kind))
-    if known is None:
+    if known is None or (not rows and passed_over):
         rule, text = _left_out(data, name, passed_over)
         return LeftOut(rule, "; ".join([text, *hidden]))
 

@@ -69,7 +69,9 @@ def counties(delivered: Delivered) -> pl.DataFrame:
         )
         doubtful = nationwide & (none | (whole & some & ~offshore))
     else:
-        short = (nationwide | ~pl.col("source").str.starts_with("tidy")) & some & ~offshore
+        # Users choose the townships of these files; the register's come county by county.
+        is_chosen = pl.col("source").str.contains("^(tidy|segis)")
+        short = (nationwide | ~is_chosen) & some & ~offshore
         doubtful = (nationwide & none) | (some & (absent < pl.col("members") / 2))
     missing = nationwide & none & (~offshore | from_mohw | has_offshore)
     return by_county.select(

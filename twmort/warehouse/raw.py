@@ -50,8 +50,8 @@ def read_raw(home: Home, entry: Entry, settings: Settings) -> Reading:
         ) from error
     if not isinstance(reading, Reading):
         # A newer reader knows it for what it is. A mapped file may only have lost its mapping.
-        if reading.rule == "unsupported_layout" and ":" not in entry.layout:
-            log.warning("%s was accepted earlier, but is %s", entry.name, reading.text)
+        if ":" not in entry.layout:
+            log.warning("%s was accepted earlier, but not now: %s", entry.name, reading.text)
             return Reading(entry.layout)
         raise TwmortError(
             f"{entry.name}: accepted earlier, but its layout is no longer known; "

@@ -5,7 +5,9 @@ import pytest
 from tests.sources.forms import as_text, each_cell, meaning, segis
 from tests.support import GROUPS, causes_csv, deliver, population_csv, run, select, shared, value
 from twmort.errors import ReadError
+from twmort.pipeline.inspection import inspect
 from twmort.reference.areas import AREAS, TOWNSHIPS
+from twmort.settings import Settings
 from twmort.sources import read_file
 from twmort.sources.reading import examine
 
@@ -108,6 +110,16 @@ def test_refusals(data, line, reason):
 )
 def test_its_other_tables_are_left_out(data, name):
     assert "SEGIS's other tables" in examine(data, name).text
+
+
+@pytest.mark.parametrize(("count", "stops"), [(3, False), (367, True)])
+def test_only_a_file_of_the_whole_country_must_have_every_township(tmp_path, count, stops):
+    rows = segis(
+        townships(TOWNSHIPS[-count - 1 : -1]), people=lambda place, sex, age: 1101 - 11 * age
+    )
+    _, checks = inspect([deliver(tmp_path, a_csv=as_text(rows))], Settings())
+    assert any(check.stops for check in checks if check.rule == "missing_townships") == stops
+    assert stops or not any(check.stops for check in checks)
 
 
 def test_the_rebuilt_sample():

@@ -16,9 +16,11 @@ _COLUMNS = ("country", "start_date", "end_date", "population", "total_deaths", "
 
 
 def _header(sheet: Sheet) -> Header | None:
-    return header_with(
+    """Others publish expected deaths by country too. A header that lacks one column is still this one."""
+    header = header_with(
         sheet, _COLUMNS, ("country", "expected_deaths"), ("country", "excess_deaths_per_100k")
     )
+    return header if header and len(set(_COLUMNS) - set(header[1])) <= 1 else None
 
 
 def _read(sheet: Sheet) -> list[Extract]:

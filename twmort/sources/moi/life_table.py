@@ -12,7 +12,7 @@ from twmort.reference.causes import ALL
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.formats.sheets import Sheet, cell_text
-from twmort.sources.layout import Extract, Layout
+from twmort.sources.layout import Extract, Layout, NotOurs
 from twmort.sources.moi.register_tables import numbers
 
 _SOURCE = "moi_life_table"
@@ -32,7 +32,9 @@ _LAST_AGE = "an open age group, such as 85+"
 
 
 def _recognises(sheet: Sheet) -> bool:
-    return None not in map(sheet.find, ("死亡機率", "平均餘命"))
+    """Any life table has these columns. The ministry's have a title above them."""
+    is_titled = any("生命表" in "".join(row) for row in sheet.head)
+    return is_titled and None not in map(sheet.find, ("死亡機率", "平均餘命"))
 
 
 def _read(sheet: Sheet) -> list[Extract]:
@@ -70,7 +72,7 @@ def _read(sheet: Sheet) -> list[Extract]:
         elif title := _TITLE.match(text):
             # A cause-deleted or indigenous table would otherwise pass for the area's own.
             if (area := find_area(title[1])) is None:
-                raise ReadError(f"{title[1]!r} in the title is not the nation or a county", line)
+                raise NotOurs(f"the life table {title[0]}", "it is not for the nation or a county")
             about |= {"area_code": area, "method": "annual" if title[2] == "簡易" else "decennial"}
         elif year := _YEAR.fullmatch(text):
             try:

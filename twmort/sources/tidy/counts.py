@@ -18,7 +18,7 @@ from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.sources.columns import tidy_source
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 from twmort.sources.printed_figures import age_group_label
 from twmort.sources.records import (
     Header,
@@ -121,6 +121,10 @@ def read(sheet: Sheet) -> list[Extract]:
     dataset, header = identified
     tidy = declared(dataset)
     own = {dataset.tidy_name(column): column for column in dataset.columns}
+    if "sex" in own and "age" in own and dataset.by_area and {"sex", "age"}.isdisjoint(header[1]):
+        raise NotOurs(
+            f"a table of {dataset.label.english.lower()} in totals", "it has no sex and no age"
+        )
     counted = {d.tidy_name(c) for d in _DATASETS if d.by_area for c in (*d.keys, *d.values)}
     # Beside anything but deaths, a site is a place.
     counted -= set() if "deaths" in own and "cause" not in own else {"site"}
