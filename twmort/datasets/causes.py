@@ -29,7 +29,7 @@ DEATHS_BY_ICD = Dataset(
     values=("deaths",),
     scope=_SCOPE,
     about=(
-        "A `listing` is a table of all deaths, or one chapter of a table that has only some. "
+        "A `listing` is a table of all deaths, or in an extract one cause's codes or a chapter's others. "
         "The same file gives deaths by cause, cancer deaths and infant deaths."
     ),
     by_area=True,

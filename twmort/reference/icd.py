@@ -67,7 +67,8 @@ def places_of(code: str) -> range:
 def reach_over(codes: Iterable[range], spans: Iterable[range]) -> bool:
     """Whether an extract with these codes can be taken to have all deaths in the spans.
 
-    Its lowest and highest code there must enclose half of them. Lung cancer alone is not cancer.
+    Its lowest and highest code there must enclose three quarters of them, or all but one category.
+    Lung cancer alone is not cancer.
     """
     places = sorted(place for span in spans for place in span)
     inside = set(places).intersection(
@@ -75,9 +76,10 @@ def reach_over(codes: Iterable[range], spans: Iterable[range]) -> bool:
         for code in codes
         for place in range(code.start // 10 * 10, code.start // 10 * 10 + 10)
     )
-    return bool(inside) and 2 * (places.index(max(inside)) - places.index(min(inside)) + 1) >= len(
-        places
-    )
+    if not inside:
+        return False
+    beyond = len(places) - (places.index(max(inside)) - places.index(min(inside)) + 1)
+    return beyond <= max(len(places) / 4, 10)
 
 
 def parse_ranges(texts: str | Iterable[str], revision: int) -> list[range]:

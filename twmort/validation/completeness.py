@@ -4,6 +4,7 @@ import polars as pl
 
 from twmort.reference.areas import AREAS, COUNTIES, NATION, OFFSHORE_COUNTIES, TOWNSHIPS
 from twmort.reference.corrections import CORRECTIONS
+from twmort.validation.discretion import EITHER_SEX
 from twmort.warehouse.deliveries import Delivered
 
 _OPEN = 999
@@ -117,7 +118,7 @@ def cells(delivered: Delivered) -> pl.DataFrame:
     # A county's townships are too small to judge one by one.
     by_county = _summed(rows, [*area, "sex"]).with_columns(pl.col("area_code").str.head(5))
     everyone = _summed(rows, [*file_year, "age", "age_width"]).with_columns(
-        area_code=pl.lit(NATION), sex=pl.lit("male or female")
+        area_code=pl.lit(NATION), sex=pl.lit(EITHER_SEX)
     )
     counted = everyone.group_by(file_year).agg(
         deaths.sum(), is_full=_lists_all_deaths(delivered).any() & dataset.causes.are_all_deaths

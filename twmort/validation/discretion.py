@@ -7,10 +7,11 @@ from twmort.reference.areas import AREAS
 from twmort.reference.causes import CAUSES
 from twmort.sources.persons import WITHHELD
 
+EITHER_SEX = "male or female"
 _KNOWN = {
     "area_code": AREAS,
     "felt_in": AREAS,
-    "sex": ("male", "female", "both", "unknown"),
+    "sex": ("male", "female", "both", "unknown", EITHER_SEX),
     "cause": CAUSES,
 }
 # These say where a row is and whom it concerns, and tell nobody from their neighbours.

@@ -12,7 +12,7 @@ import polars as pl
 from twmort.datasets import DATASETS
 from twmort.datasets.dataset import Dataset
 from twmort.progress import track
-from twmort.reference.areas import COUNTIES, TOWNSHIPS, unplaced
+from twmort.reference.areas import COUNTIES, OFFSHORE_COUNTIES, TOWNSHIPS, unplaced
 from twmort.reference.causes import ALL, OTHER
 from twmort.warehouse.ledger import Entry
 from twmort.warehouse.memo import Kept, Memo, batches
@@ -217,40 +217,39 @@ def _zeros(rows: pl.DataFrame, nationwide: list[str]) -> pl.DataFrame:
     Such a file omits empty cells, so in a county that it covers, absent means none. The rows make it
     cover those townships, both against earlier deliveries and in the sums for counties.
     """
-    file_year = ["file_id", "source", "year"]
+    file_year, listing = ["file_id", "source", "year"], pl.col("listing")
+    # Each single cause covers its own counties. A full list and its total go together.
+    own = [*file_year, "single"]
     rows = (
-        rows.group_by(*file_year, "area_code", "listing", maintain_order=True)
-        .agg(pl.col("basis").first())
-        .filter(pl.col("listing").is_in(["", ALL]))
+        rows.filter(pl.col("area_code").str.len_bytes() == 8)
+        .group_by(*file_year, "area_code", "listing", maintain_order=True)
+        .agg(pl.col("basis", "cause").first())
+        .with_columns(single=listing.replace(ALL, ""))
     )
-    present = (
-        rows.select(*file_year, "area_code")
-        .unique()
-        .filter(pl.col("area_code").str.len_bytes() == 8)
-    )
+    is_national = (pl.col("area_code").n_unique().over(file_year) > len(TOWNSHIPS) / 2) | pl.col(
+        "source"
+    ).is_in(nationwide)
     whole = (
-        rows.group_by(file_year)
-        .agg(
-            pl.col("basis").first(),
-            cause=pl.when(pl.col("listing").first() == ALL)
-            .then(pl.lit(ALL))
-            .otherwise(pl.lit(OTHER)),
-        )
-        .join(present.group_by(file_year).len(), file_year)
-        .filter((pl.col("len") > len(TOWNSHIPS) / 2) | pl.col("source").is_in(nationwide))
-        .drop("len")
+        rows.filter(is_national)
+        .group_by(own)
+        .agg(pl.col("basis", "listing", "cause").first())
+        .with_columns(cause=pl.when(listing == "").then(pl.lit(OTHER)).otherwise("cause"))
     )
     county = pl.col("area_code").str.head(5)
+    covered = rows.select(*own, county=county).unique()
+    # Lienchiang can go a year without a death from a common cause. It is in what has Kinmen.
+    lienchiang, kinmen = OFFSHORE_COUNTIES
+    islands = covered.filter(pl.col("single") != "", county=kinmen)
+    covered = covered.vstack(islands.with_columns(county=pl.lit(lienchiang))).unique()
     areas = pl.DataFrame({"area_code": [*TOWNSHIPS, *map(unplaced, COUNTIES)]}).with_columns(
         county=county
     )
     return (
-        whole.join(present.select(*file_year, county=county).unique(), file_year)
+        whole.join(covered, own)
         .join(areas, "county")
-        .join(present, [*file_year, "area_code"], "anti")
-        .drop("county")
+        .join(rows, [*own, "area_code"], "anti")
+        .drop("county", "single")
         .with_columns(
-            listing=pl.when(pl.col("cause") == OTHER).then(pl.lit("")).otherwise("cause"),
             sex=pl.lit("male"),
             age=pl.lit(0, pl.Int16),
             age_width=pl.lit(1, pl.Int16),

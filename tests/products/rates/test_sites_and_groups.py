@@ -43,7 +43,7 @@ def home(tmp_path_factory):
     """2010 has all deaths, and 2011 only an extract of transport accidents."""
     home = tmp_path_factory.mktemp("coded")
     (home / "twmort.toml").write_text(SETTINGS)
-    extract = coded(2011, ["V23"]) + "2011,TW,male,0,1,V89,0\n"
+    extract = coded(2011, ["V23"]) + "2011,TW,male,0,1,V99,0\n"
     people = population_csv(range(2009, 2012), people=1000)
     run(home, deliver(home / "inbox", p_csv=people, all_csv=coded(2010, CODES), some_csv=extract))
     return home

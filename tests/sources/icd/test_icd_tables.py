@@ -1,15 +1,18 @@
 """Deaths by ICD code: as counts, as certificates and in the ministry's wide table."""
 
+import random
 import re
 
 import polars as pl
 import pytest
 
-from tests.support import shared, to_csv
+from tests.support import deliver, run, select, shared, to_csv
 from tests.validation.test_source_suites import failures
 from twmort.datasets import DATASETS
 from twmort.errors import ReadError
+from twmort.reference.areas import TOWNSHIPS
 from twmort.sources import read_file
+from twmort.sources.reading import examine
 from twmort.sources.tidy.output import tidy_rows
 
 COUNTED = "year,area_code,sex,age,age_width,icd,deaths"
@@ -95,11 +98,9 @@ def test_breast_cancer_is_womens():
         (table(BASE[10]) + "2019,TW,male,0,,C34,\n", "blank or marked as missing", 5),
         (table(BASE[10]) + "2019,TW,male,0,,C80.1,-2\n", "-2 is negative", 5),
         (table(BASE[10], sex="both"), "no rows by sex", 2),
-        (
-            "year,area_code,sex,age,icd,persons\n2019,TW,m,9,C80,7\n2019,TW,m,9,R99,1\n2019,TW,m,9,I21,1\n",
-            "column persons may hold counts",
-            1,
-        ),
+        (table([*BASE[10], "I219"]), "same key as an earlier one", 5),
+        (table([*BASE[10], "V89.2", "S06.9"], deaths=30), "would count twice", 6),
+        (table([*BASE[9], "E812", "E950", "959"], 1985), "'959' is the nature of an injury", 7),
         (
             "year,area_code,sex,age,icd\n2019,TW,m,9,C80\n2019,Elm Street,m,9,R99\n",
             "^the area is not a county or township$",
@@ -154,6 +155,9 @@ def test_each_year_has_its_own_revision():
     [
         (["V03", "W19", "X44", "X70", "X61", "X80"], {"accidents": 6, "suicide": 6}, {}),
         (["V03", "V89"], {}, {}),
+        (["V01", "W74"], {}, {}),
+        (["I60", "I64"], {}, {}),
+        (["C22", "C34"], {}, {"liver_cancer": 2, "lung_cancer": 2}),
         (["C34.1", "C34.9"], {}, {"lung_cancer": 4}),
         (
             ["C01", "C34.9", "C95"],
@@ -286,3 +290,90 @@ def test_the_header_as_it_is_attested():
 def test_read_says_that_a_total_does_not_fit(cli, tmp_path):
     (tmp_path / "a.csv").write_text(MINISTRY.replace("108,2,C349,9,", "108,2,C349,10,"))
     assert "a.csv, line 7: the ages add up to 9" in cli("read", tmp_path / "a.csv")[2]
+
+
+def test_the_leading_causes_are_not_all_deaths():
+    leading = [f"C{n}" for n in range(10, 98, 3)] + ["C00", "I21", "J18", "K74", "V01", "X59"]
+    reading = read(table(leading, deaths=100))
+    assert counts(reading, "deaths_by_cause") == {"cancer": 3100, "accidents": 200}
+    assert "" not in reading.rows["deaths_by_cause"]["listing"]
+    assert "no code outside the listed causes, so it is not taken" in reading.notes[-1][1]
+    assert counts(read(table([*leading, "R99"], deaths=100)), "deaths_by_cause")["other"] == 100
+
+
+@pytest.mark.parametrize(
+    ("year", "whole", "parts"),
+    [(2019, "C34", ["C34.1", "C349"]), (1985, "E812", ["E8120", "E8121"])],
+)
+def test_subtotals_of_three_characters_are_not_counted_again(year, whole, parts):
+    others = ["C80", "I21", "R99"] if year > 2007 else ["199", "410", "799"]
+
+    def total(stated):
+        text = table([*others, *parts], year, deaths=20) + f"{year},TW,male,0,,{whole},{stated}\n"
+        return read(text).rows["deaths_by_cause"]["deaths"].sum()
+
+    assert (total(40), total(7)) == (100, 107)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("year,area_code,sex,age,age_width,icd,cases\n2019,TW,m,0,,C34,9\n", "table of cases"),
+        ("year,area_code,age,icd,visits\n2019,TW,0,C34,9\n", "table of visits"),
+        ("year,area_code,icd,deaths\n2019,TW,C34,9\n", "no sex and no age"),
+        (
+            "year,area_code,sex,age,icd,persons\n2019,TW,m,9,C80,7\n2019,TW,m,9,R99,1\n2019,TW,m,9,I21,1\n",
+            "column persons may hold counts",
+        ),
+    ],
+)
+def test_other_tables_by_code_are_left_out(text, words):
+    assert words in examine(text.encode(), "any.csv").text
+
+
+def test_what_may_be_counts_of_something_else_is_named():
+    assert "column count is taken" in read(table(BASE[10]).replace("deaths", "count")).notes[0][1]
+    rows = [(2019, "TW", "mf"[i % 2], 81, BASE[10][i % 3], i % 7) for i in range(120)]
+    assert "under weight" in read(to_csv("year,area_code,sex,age,icd,weight", rows)).notes[0][1]
+
+
+def certificates(codes, size, sexes="mf", ages=range(91), areas=("63000",)):
+    pick = random.Random(1).choice
+    rows = [(2019, pick(areas), pick(sexes), pick(ages), pick(codes)) for _ in range(size)]
+    return to_csv("year,area_code,sex,age,icd", rows)
+
+
+def stopping(text):
+    return [check.message for check in failures([text]) if check.stops]
+
+
+def test_certificates_that_lack_a_sex_or_the_young_do_not_make_them_zero():
+    codes = ["C34", "I21", "J18", "K74", "V43", "R99"]
+    assert stopping(certificates(codes, 600)) == []
+    assert "female" in stopping(certificates(codes, 600, "m"))[0]
+    assert "no male or female rows" in stopping(certificates(codes, 1200, ages=range(61)))[0]
+    adults = read(certificates(codes, 5000, ages=range(20, 91)))
+    assert adults.rows["deaths_by_cause"]["age"].min() == 20
+
+
+def test_a_table_of_infants_gives_infant_deaths_only():
+    rows = [(2019, "TW", "m", 0, 3, code) for code in ("P07", "Q24", "C91")]
+    assert list(read(to_csv("year,area_code,sex,age,age_days,icd", rows)).rows) == ["infant_deaths"]
+
+
+def test_national_extracts_of_one_chapter_give_the_nation_side_by_side(tmp_path):
+    towns = [code for code in TOWNSHIPS if not code.startswith("09007")]
+    deliver(
+        tmp_path / "inbox",
+        accidents_csv=certificates(["V01", "X59"], 1500, areas=towns),
+        suicides_csv=certificates(["X60", "X84"], 1200, areas=towns),
+    )
+    run(tmp_path)
+    nation = "select cause, sum(deaths) from core.deaths_by_cause where area_code = 'TW' group by 1"
+    assert dict(select(tmp_path, nation).rows()) == {"accidents": 1500, "suicide": 1200}
+    assert select(tmp_path, "from core.deaths").is_empty()
+
+
+def test_the_ministrys_header_as_r_renames_it():
+    renamed = MINISTRY.replace("ICD", "ICD10").replace("5+years", "5.years")
+    assert counts(read(renamed), "deaths_by_cause", "age", "age_width")[5, None] == 24

@@ -95,3 +95,16 @@ def test_1991_counts_two_cities_whole_and_is_accepted():
     cities = rows["area_code", "deaths"].filter(rows["area_code"].str.contains("^100(18|20)"))
     assert dict(cities.group_by("area_code").sum().rows()) == {"10018": 1392 + 246, "10020": 1407}
     assert not any(check.stops for check in failures([data]))
+
+
+def test_a_name_does_not_make_sites_of_one_cause_nor_a_whole_of_some_sites():
+    for cells in ([(6, 1, 400), (6, 2, 300)], SITES[:4]):
+        assert "a part of the health ministry's" in examine(file(cells), "cancer104.csv").text
+
+
+def test_only_the_ministrys_codes_or_name_make_a_faulty_file_ours():
+    header = "year,county,cause,sex,N\n"
+    assert isinstance(examine(f"{header}2019,Kent,cancer,m,5\n".encode(), "a.csv"), LeftOut)
+    with pytest.raises(ReadError, match="age_code"):
+        examine(f"{header}108,0101,6,1,5\n".encode(), "a.csv")
+    assert isinstance(examine(b"Fetched on Monday.\n", "dead104.notes.txt"), LeftOut)

@@ -16,16 +16,24 @@ from twmort.reference.causes import OTHER
 from twmort.reference.icd import Classification, places_of, reach_over, revision_in
 from twmort.sources.icd.codes import spelt
 from twmort.sources.icd.infants import infant_deaths
-from twmort.sources.layout import Extract
+from twmort.sources.layout import Extract, NotOurs
 from twmort.sources.totals import Total
 
 CELL = ["source", "basis", "year", "area_code", "part", "sex", "age", "age_width"]
 # A table of fewer chapters is an extract, such as of accidents, and not of all deaths.
 _FEWEST_CHAPTERS = 3
-# Among this many deaths, each of these chapters has some.
+# Among this many deaths, each of these chapters has some, and so have the causes in no list.
 _ENOUGH_FOR_CHAPTERS = 1000
 _MAJOR_CHAPTERS = ("neoplasms", "circulatory", "respiratory", "digestive", "external")
+# A table of fewer codes may have one for each kind of death, so what it lacks says little.
+_ENOUGH_CODES = 30
+# Among this many deaths there are both sexes and the old; and among this many, infants.
+_ENOUGH_FOR_SEXES, _ENOUGH_FOR_INFANTS = 100, 5000
+_OLD = 80
+# Two sums of fewer deaths can be alike by chance.
+ENOUGH_TO_MATCH = 20
 _DEATHS = pl.col("deaths")
+_SEX_OF_SITE = pl.col("site").replace_strict(SEX_OF_SITE, default=None)
 
 
 class Grid(NamedTuple):
@@ -51,8 +59,8 @@ def extracts(
         for note in table.notes:
             years.setdefault(note, set()).add(year)
     notes = notes + [(rule, f"in {spans(years[rule, text])}, {text}") for rule, text in years]
-    coded = Extract(DEATHS_BY_ICD, pl.concat(found.pop(DEATHS_BY_ICD)), totals, notes)
-    return [coded, *(Extract(dataset, pl.concat(parts)) for dataset, parts in found.items())]
+    first, *others = ((dataset, pl.concat(parts)) for dataset, parts in found.items())
+    return [Extract(*first, totals, notes), *(Extract(*each) for each in others)]
 
 
 class _Table:
@@ -64,17 +72,21 @@ class _Table:
         self.codes = {code: places_of(code) for code in codes.unique().sort()}
         self.rows = rows.with_columns(codes)
         self.rows = self.rows.with_columns(
-            chapter=self._classed(classifications.chapters(self.revision))
+            chapter=self._classed(classifications.chapters(self.revision)),
+            cause=self._classed(classifications.causes(self.revision, self.year)),
+            site=self._classed(classifications.sites(self.revision)),
         )
-        self.is_whole = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS
-        self.empty = empty.select("line", *CELL)
+        self.deaths = float(rows["deaths"].sum())
+        self.lacks = self._lacks()
+        self.is_whole = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS and not (
+            self.lacks and len(self.codes) >= _ENOUGH_CODES
+        )
+        self.empty = empty.select("line", *CELL).filter(self._could_be_empty())
         self._look_over()
 
     def counts(self, days: Collection[int]) -> Iterator[tuple[Dataset, pl.DataFrame]]:
-        causes = classifications.causes(self.revision, self.year)
-        sites = classifications.sites(self.revision)
-        rows = self.rows.with_columns(cause=self._classed(causes), site=self._classed(sites))
-        in_other_sex = pl.col("site").replace_strict(SEX_OF_SITE, default=None) != pl.col("sex")
+        rows = self.rows
+        in_other_sex = pl.col("sex") != _SEX_OF_SITE
         cancers = rows.filter(cause="cancer").with_columns(
             cause=pl.when(in_other_sex & (pl.col("sex") != "unknown"))
             .then(pl.lit(OTHER))
@@ -82,6 +94,12 @@ class _Table:
         )
         cells = pl.concat([rows.select("line", *CELL), self.empty])
         by_code = rows.with_columns(cause="icd")
+        if self._has_infants_only():
+            if (infants := infant_deaths(rows, days)) is None:
+                raise NotOurs("a table of infant deaths by ICD code", "it has no ages in days")
+            self.notes.append(("some_codes_only", "it has infants only, so it gives no causes"))
+            yield INFANT_DEATHS, infants
+            return
         if self.is_whole:
             yield DEATHS_BY_ICD, _full_list(by_code, self.empty, min(self.codes))
             yield DEATHS_BY_CAUSE, _full_list(rows, cells.head(1).vstack(self.empty))
@@ -90,22 +108,65 @@ class _Table:
                 yield INFANT_DEATHS, infants
             return
 
-        yield DEATHS_BY_ICD, _summed(by_code.with_columns(listing="chapter"))
+        # A code has one listing whatever file it comes in, so no two files can both count it.
+        listing = pl.when(pl.col("cause") == OTHER).then("chapter").otherwise("cause")
+        yield DEATHS_BY_ICD, self._listings(rows.with_columns(cause="icd", listing=listing))
         given = self._covered(rows)
-        yield DEATHS_BY_CAUSE, _single_causes(rows, given)
+        yield DEATHS_BY_CAUSE, self._single_causes(rows, given)
         if "cancer" in given:
             yield CANCER_DEATHS, _full_list(cancers, cells)
         else:
             given += self._covered(cancers)
-            yield CANCER_DEATHS, _single_causes(cancers, given)
-        chapters = " and ".join(rows["chapter"].unique().sort())
-        taken = f"for all deaths from {', '.join(given)}" if given else "for no whole cause"
-        self.notes.append(
-            (
-                "some_codes_only",
-                f"its codes are {chapters} only, so it is not taken for all deaths, but {taken}",
-            )
+            yield CANCER_DEATHS, self._single_causes(cancers, given)
+        why = self.lacks
+        if rows["chapter"].n_unique() < _FEWEST_CHAPTERS:
+            why = f"its codes are {' and '.join(rows['chapter'].unique().sort())} only"
+        taken = (
+            f"for all deaths from {', '.join(given)}; withdraw it if it lacks some of those"
+            if given
+            else "for no whole cause"
         )
+        self.notes.append(
+            ("some_codes_only", f"{why}, so it is not taken for all deaths, but {taken}")
+        )
+
+    def _lacks(self) -> str | None:
+        """What a table of all deaths would have."""
+        if self.deaths < _ENOUGH_FOR_CHAPTERS:
+            return None
+        if absent := [each for each in _MAJOR_CHAPTERS if each not in self.rows["chapter"]]:
+            return f"it has no {' or '.join(absent)} codes"
+        return None if OTHER in self.rows["cause"] else "it has no code outside the listed causes"
+
+    def _has_infants_only(self) -> bool:
+        is_infant = pl.col("age").eq_missing(0) & pl.col("age_width").eq_missing(1)
+        is_broad = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS
+        return is_broad and self.rows.select(is_infant.all()).item()
+
+    def _could_be_empty(self) -> pl.Expr:
+        """A sex or an end of life that is absent beyond chance has been left out, and is not zero."""
+        rows, age, kept = self.rows, pl.col("age"), pl.lit(True)
+        if self.deaths < _ENOUGH_FOR_SEXES:
+            return kept
+        of_one_sex = _SEX_OF_SITE.is_not_null() | (pl.col("chapter") == "pregnancy")
+        if not rows.select(of_one_sex.all()).item():
+            kept &= pl.col("sex").is_in(rows["sex"].unique().implode())
+        youngest, oldest = rows.select(age.min(), oldest=age.max()).row(0)
+        if self.is_whole and oldest is not None:
+            kept &= age.is_null() | (age <= oldest) | (oldest >= _OLD)
+            kept &= age.is_null() | (age >= youngest) | (self.deaths < _ENOUGH_FOR_INFANTS)
+        return kept
+
+    def _single_causes(self, rows: pl.DataFrame, causes: list[str]) -> pl.DataFrame:
+        own = rows.filter(pl.col("cause").is_in(causes))
+        return self._listings(own.with_columns(listing="cause"))
+
+    def _listings(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """With rows of no deaths that say which cells each covers."""
+        fillers = rows.group_by("listing", maintain_order=True).agg(pl.col("cause").min())
+        zeros = self.empty.join(fillers, how="cross", maintain_order="left_right")
+        zeros = zeros.with_columns(deaths=0.0)
+        return _summed(pl.concat([rows.select(zeros.columns), zeros]))
 
     def _classed(self, classification: Classification) -> pl.Expr:
         """A code that is too short to tell its class counts among the rest."""
@@ -139,6 +200,12 @@ class _Table:
                 "and suicides cannot be told; give their external causes (V01 to Y98)",
                 self.rows.filter(chapter="nature_of_injury")["line"][0],
             )
+        if deaths.get("nature_of_injury", 0) >= max(deaths.get("external", 0) / 2, ENOUGH_TO_MATCH):
+            raise ReadError(
+                f"many injuries of {self.year} are coded by their nature (S00 to T98) beside their "
+                "external causes, and those deaths would count twice; keep only V01 to Y98",
+                self.rows.filter(chapter="nature_of_injury")["line"][0],
+            )
         if any(map(deaths.get, classifications.NO_UNDERLYING_CAUSE)):
             self.notes.append(
                 (
@@ -146,12 +213,11 @@ class _Table:
                     "codes in S, T or Z are no underlying causes of death, and count as other",
                 )
             )
-        absent = [chapter for chapter in _MAJOR_CHAPTERS if chapter not in deaths]
-        if self.is_whole and absent and sum(deaths.values()) >= _ENOUGH_FOR_CHAPTERS:
+        if self.is_whole and self.lacks:
             self.notes.append(
                 (
                     "chapter_absent",
-                    f"it is taken for all deaths, though it has no {' or '.join(absent)} codes; "
+                    f"it is taken for all deaths, though {self.lacks}; "
                     "deliver an extract as one file for each chapter",
                 )
             )
@@ -161,10 +227,6 @@ def _summed(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.group_by(*CELL, "cause", "listing", maintain_order=True).agg(
         pl.col("line").first(), _DEATHS.sum()
     )
-
-
-def _single_causes(rows: pl.DataFrame, causes: list[str]) -> pl.DataFrame:
-    return _summed(rows.filter(pl.col("cause").is_in(causes)).with_columns(listing="cause"))
 
 
 def _full_list(rows: pl.DataFrame, cells: pl.DataFrame, filler: str = OTHER) -> pl.DataFrame:

@@ -26,7 +26,7 @@ COLUMNS = ("year", "county", "cause", "sex", "age_code", "n")
 CHINESE_COLUMNS = ("年度別", "鄉鎮市區代碼", "死亡原因", "性別", "年齡代碼", "死亡數")
 
 ALIASES = dict(zip(CHINESE_COLUMNS, COLUMNS, strict=True))
-_FILE_NAME = r"dead([0-9]+)\."
+_FILE_NAME = r"dead([0-9]+)\.(?:txt|csv|xlsx?|ods|zip)"
 
 
 def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
@@ -37,7 +37,14 @@ def _header(sheet: Sheet) -> tuple[int, list[str]] | None:
     ):
         # A tidy table that also names its counties, or is headed in the code book's words.
         return None
-    return header if len(set(COLUMNS) - set(header[1])) <= 1 else None
+    lacking = set(COLUMNS) - set(header[1])
+    if "age_code" in lacking:
+        # Its other names are common words, so only the ministry's codes make it ours.
+        places = [header[1].index(name) for name in ("county", "cause")]
+        rows = [row for row in sheet.head[header[0] + 1 :] if len(row) > max(places)]
+        if not all(values.is_number(row[place]) for row in rows[:1] for place in places):
+            return None
+    return header if len(lacking) <= 1 else None
 
 
 def _age_code(text: str) -> int:
@@ -83,6 +90,7 @@ def _read(sheet: Sheet) -> list[Extract]:
             _require_all_causes(causes[-1], sheet.file_name)
         elif year >= FIRST_SITE_YEAR:
             sites.append(_rows(records, year, SITE_CODES, CANCER_SOURCE))
+            _require_all_causes(sites[-1], sheet.file_name)
         else:
             early.append(year)
     if early and not (causes or sites):

@@ -11,7 +11,13 @@ from twmort.sources import values
 from twmort.sources.columns import found, refuse
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.icd.counting import CELL, Grid, extracts
-from twmort.sources.icd.stated import compared, refuse_faulty_counts, set_aside_totals
+from twmort.sources.icd.stated import (
+    ICD_NAMES,
+    compared,
+    refuse_faulty_counts,
+    set_aside_subtotals,
+    set_aside_totals,
+)
 from twmort.sources.layout import Extract, Layout
 from twmort.sources.records import Header, find_header, parse, read_records
 
@@ -21,12 +27,15 @@ _AGES = dict.fromkeys(("age", "age_width", "days", "days_width"), pl.Int16)
 
 
 def _header(sheet: Sheet) -> Header | None:
-    return find_header(sheet, ("icd", _TOTAL)) or find_header(sheet, ("icd", "age_1_4years"))
+    headers = (find_header(sheet, ("icd", name), ICD_NAMES) for name in (_TOTAL, "age_1_4years"))
+    return next(filter(None, headers), None)
 
 
 def _ages(name: str, line: int) -> tuple[int | None, ...]:
     """Of `age_0_6days`, `age_5_9years` or `age_100+years`."""
-    label = re.sub("^age_?", "", name).replace("_", "-")
+    # R's readers put a point or an underscore in place of the plus.
+    label = re.sub(r"^age_?([0-9]+)[._]years$", r"\1+", name)
+    label = re.sub("^age_?", "", label).replace("_", "-")
     if is_unknown_age(label):
         return None, None, None, None
     if group := find_age_group(re.sub("(day|year)s?$", "", label)):
@@ -69,13 +78,15 @@ def _read(sheet: Sheet) -> list[Extract]:
     )
     refuse_faulty_counts(rows)
     rows, totals = set_aside_totals(rows)
+    rows, subtotals = set_aside_subtotals(rows)
     grid = Grid(
         rows.unique(CELL, keep="first", maintain_order=True),
         set(rows["days"].drop_nulls().unique()),
     )
     # One row of each line stays, as even a code without deaths says what the table covers.
     is_kept = (pl.col("deaths") > 0) | pl.col("line").is_first_distinct()
-    return extracts(rows.filter(is_kept), grid, compared(records, "the ages") + totals, [])
+    totals = compared(records, "the ages") + totals + subtotals
+    return extracts(rows.filter(is_kept), grid, totals, [])
 
 
 LAYOUTS = [Layout(SOURCE, lambda sheet: _header(sheet) is not None, _read)]

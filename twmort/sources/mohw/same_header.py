@@ -46,7 +46,8 @@ def has_sites(rows: pl.DataFrame, year: int, name: str) -> bool:
         return is_named_for_cancer(name) or (by_content and deaths >= ENOUGH_DEATHS)
     beyond = codes.filter(pl.col("code") > max(SITE_CODES))["deaths"].sum()
     # A stray code is for the checks to report.
-    return beyond <= deaths / 100 and (by_content or is_named_for_cancer(name))
+    by_name = deaths < ENOUGH_DEATHS and is_named_for_cancer(name)
+    return beyond <= deaths / 100 and (by_content or by_name)
 
 
 def leave_out_county_list(areas: pl.Series) -> None:

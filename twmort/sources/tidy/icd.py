@@ -11,8 +11,14 @@ from twmort.sources import values
 from twmort.sources.columns import found, refuse
 from twmort.sources.formats.sheets import Sheet
 from twmort.sources.icd.counting import CELL, Grid, extracts
-from twmort.sources.icd.stated import KEY, refuse_faulty_counts, set_aside_totals
-from twmort.sources.layout import Extract, Layout, Turn
+from twmort.sources.icd.stated import (
+    ICD_NAMES,
+    KEY,
+    refuse_faulty_counts,
+    set_aside_subtotals,
+    set_aside_totals,
+)
+from twmort.sources.layout import Extract, Layout, NotOurs, Turn
 from twmort.sources.records import (
     Header,
     find_header,
@@ -24,11 +30,15 @@ from twmort.sources.records import (
 from twmort.sources.tidy import SOURCE
 from twmort.sources.tidy.counts import CHINESE_NAMES, PARSERS
 
-_ALIASES = CHINESE_NAMES | {
-    **dict.fromkeys(("icd_code", "icd9", "icd10", "icd碼", "icd代碼"), "icd"),
-    **dict.fromkeys(("n", "count", "death_count"), "deaths"),
-    "日齡": "age_days",
-}
+# These may count deaths, and the second kind hardly can.
+_VAGUE_COUNTS = ("n", "count")
+_OTHER_COUNTS = ("cases", "visits", "admissions", "patients", "freq", "frequency", "人數", "人次")
+_ALIASES = (
+    CHINESE_NAMES
+    | ICD_NAMES
+    | dict.fromkeys((*_VAGUE_COUNTS, "death_count"), "deaths")
+    | {"日齡": "age_days"}
+)
 _DEFAULTS = {"source": "", "basis": "occurrence", "age_days": "", "width_days": ""}
 _TYPES = dict.fromkeys(("year", "age", "age_width", "age_days", "width_days"), pl.Int16)
 _GROUPS = list(dict.fromkeys(group for group in MOHW_AGE_CODES.values() if group[0] is not None))
@@ -48,6 +58,7 @@ def _header(sheet: Sheet) -> Header | None:
 def _read(sheet: Sheet) -> list[Extract]:
     header = found(_header(sheet))
     is_counted = "deaths" in header[1]
+    _leave_out_others(header[1])
     required = ("year", "area_code", "sex", "age", "icd")
     records = read_records(sheet, header, required, ("age_width", "deaths", *_DEFAULTS))
     deaths = (
@@ -82,20 +93,35 @@ def _read(sheet: Sheet) -> list[Extract]:
         & (pl.col("age").ne_missing(0) | pl.col("age_width").ne_missing(1)),
         "age_days is for deaths under one year, so age must be 0 and its width 1",
     )
-    notes = []
+    notes = [
+        ("rows_are_deaths", f"it has no column deaths, so its column {name} is taken for deaths")
+        for name in sheet.head[header[0]]
+        if values.plain(name) in _VAGUE_COUNTS
+    ]
     if not are_certificates:
         refuse_faulty_counts(rows)
     elif not is_counted:
-        _refuse_hidden_counts(sheet, header, rows)
+        numbers = ", ".join(_numbers_not_read(sheet, header, rows))
+        doubt = f", whatever it has under {numbers}" if numbers else ""
         notes.append(
-            ("rows_are_deaths", "it has no column deaths, so each row counts as one death")
+            ("rows_are_deaths", f"it has no column deaths, so each row counts as one death{doubt}")
         )
     is_exact = pl.col("days").is_not_null() & ("width_days" not in header[1])
     rows = _grouped(rows, "days", INFANT_DAYS.tolist(), is_exact)
     days = INFANT_DAYS.tolist() if rows.select(is_exact.any()).item() else []
     rows, totals = set_aside_totals(rows)
-    rows, empty = _certificates(rows) if are_certificates else (rows, rows.clear())
-    return extracts(rows, Grid(empty, days), totals, notes)
+    if are_certificates:
+        rows, empty = _certificates(rows)
+        return extracts(rows, Grid(empty, days), totals, notes)
+    rows, subtotals = set_aside_subtotals(rows)
+    return extracts(rows, Grid(rows.clear(), days), totals + subtotals, notes)
+
+
+def _leave_out_others(names: list[str]) -> None:
+    if {"sex", "age"}.isdisjoint(names):
+        raise NotOurs("a table of deaths by ICD code in totals", "it has no sex and no age")
+    for name in () if "deaths" in names else (n for n in names if n in _OTHER_COUNTS):
+        raise NotOurs(f"a table of {name} by ICD code", "if those are deaths, name the column so")
 
 
 def _with_ages(records: pl.DataFrame, header_line: int, are_certificates: bool) -> pl.DataFrame:
@@ -114,20 +140,22 @@ def _with_ages(records: pl.DataFrame, header_line: int, are_certificates: bool) 
     )
 
 
-def _refuse_hidden_counts(sheet: Sheet, header: Header, rows: pl.DataFrame) -> None:
-    """A table of counts under an unknown heading must not be read as one death a row."""
-    if rows.height >= _ENOUGH_ROWS and rows.select(KEY).is_duplicated().any():
-        return
+def _numbers_not_read(sheet: Sheet, header: Header, rows: pl.DataFrame) -> list[str]:
+    """The columns that could be counts. A table of counts must not be read as one death a row."""
     others = [n for n in header[1] if n and n not in (*PARSERS, "icd") and header[1].count(n) == 1]
+    names = []
     for column in read_records(sheet, header, others).drop("line") if others else ():
         counts = column.str.replace_all(r",|\s|\.0+$", "").cast(pl.Int64, strict=False)
         # Serial numbers differ in every row, and a list of causes always has some that are rare.
         if not counts.has_nulls() and counts.is_duplicated().any() and counts.n_unique() > 1:
-            raise ReadError(
-                f"no two rows are alike, and column {column.name} may hold counts; if it does, name "
-                "it deaths, and if each row is one death, add a column deaths of 1s",
-                header[0] + 1,
-            )
+            names.append(column.name)
+    if names and not (rows.height >= _ENOUGH_ROWS and rows.select(KEY).is_duplicated().any()):
+        raise NotOurs(
+            "a table of counts by ICD code",
+            f"no two rows are alike, and column {names[0]} may hold counts; if they are deaths, "
+            "name it so, and if each row is one death, add a column deaths of 1s",
+        )
+    return names
 
 
 def _certificates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
