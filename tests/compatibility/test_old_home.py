@@ -90,7 +90,8 @@ def assert_old_figures(home, old, name, recomputed=False):
             if not recomputed or table.startswith("core.") or table in NO_LIFE_TABLE:
                 assert_frame_equal(ours, theirs, rel_tol=1e-9, abs_tol=1e-12)
             elif table in tables():
-                both = theirs.join(ours, tables()[table].grain, nulls_equal=True)
+                grain = [key for key in tables()[table].grain if key in theirs]
+                both = theirs.join(ours, grain, nulls_equal=True)
                 assert both.height == theirs.height, table
                 if table == "mart.life_expectancy":
                     moves = both["life_expectancy"] - both["life_expectancy_right"]
