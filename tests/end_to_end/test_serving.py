@@ -58,13 +58,18 @@ class Served:
         assert self.process.poll() is None, self.log.read_text()
 
     def api(self, path, body=None):
-        response = requests.request(
-            "GET" if body is None else "POST",
-            f"{self.url}/{path}",
-            json=body,
-            auth=LOGIN,
-            timeout=30,
-        )
+        # While its database is busy the server answers 503, and its own clients ask again.
+        for _ in range(5):
+            response = requests.request(
+                "GET" if body is None else "POST",
+                f"{self.url}/{path}",
+                json=body,
+                auth=LOGIN,
+                timeout=30,
+            )
+            if response.status_code != 503:
+                break
+            time.sleep(1)
         response.raise_for_status()
         return response.json() if response.content else None
 

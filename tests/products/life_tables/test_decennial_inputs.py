@@ -14,6 +14,7 @@ from tests.support import (
 )
 from twmort.errors import ReadError
 from twmort.sources import read_file
+from twmort.sources.reading import examine
 
 YEARS = range(2007, 2010)
 INTERVALS = [(0, 7), (7, 7), (14, 7), (21, 7), (28, 32), (60, 30), (90, 90), (180, 185)]
@@ -126,20 +127,13 @@ def test_official_figures_stand_beside_ours_or_beside_nothing(published):
     assert rows == [(ours, ours - 15), (None, None)]
 
 
-@pytest.mark.parametrize(
-    ("title", "last", "reason"),
-    [
-        ("表1 全國簡易生命表", "84", "stops short"),
-        ("表2 自殺死因除外簡易生命表", "85+", "not the nation"),
-    ],
-)
-def test_a_published_table_that_is_cut_or_is_another_kind_is_refused(title, last, reason):
-    sheet = [
-        [title],
-        ["民國113年"],
-        ["全體"],
-        ["年齡", "死亡機率", "生存數", "死亡數", "定常人口", "", "平均餘命"],
-        [last, 1, 2, 3, 4, 5, 6],
-    ]
-    with pytest.raises(ReadError, match=reason):
-        read_file(to_xlsx(s=sheet))
+def test_a_published_table_that_is_cut_is_refused_and_another_kind_left_out():
+    def table(title, last):
+        header = ["年齡", "死亡機率", "生存數", "死亡數", "定常人口", "", "平均餘命"]
+        return to_xlsx(s=[[title], ["民國113年"], ["全體"], header, [last, 1, 2, 3, 4, 5, 6]])
+
+    with pytest.raises(ReadError, match="stops short"):
+        examine(table("表1 全國簡易生命表", "84"), "a.xlsx")
+    assert (
+        "not for the nation" in examine(table("表2 自殺死因除外簡易生命表", "85+"), "a.xlsx").text
+    )
