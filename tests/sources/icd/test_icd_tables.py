@@ -100,7 +100,6 @@ def test_breast_cancer_is_womens():
         (table(BASE[10], sex="both"), "no rows by sex", 2),
         (table([*BASE[10], "I219"]), "same key as an earlier one", 5),
         (table([*BASE[10], "V89.2", "S06.9"], deaths=30), "would count twice", 6),
-        (table([*BASE[9], "E812", "E950", "959"], 1985), "'959' is the nature of an injury", 7),
         (
             "year,area_code,sex,age,icd\n2019,TW,m,9,C80\n2019,Elm Street,m,9,R99\n",
             "^the area is not a county or township$",
@@ -136,6 +135,7 @@ def test_refusals_name_the_line_and_the_cause(text, words, line):
         (table([*BASE[10], "Y87"]), "short_code"),
         (table(BASE[9], 2019), "other_revision"),
         (table([*BASE[10], "V43", "T14"]), "no_underlying_cause"),
+        (table([*BASE[9], "E812", "E950", "959"], 1985), "no_underlying_cause"),
         (table(BASE[10], deaths=400), "chapter_absent"),
     ],
 )

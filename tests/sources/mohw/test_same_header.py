@@ -98,8 +98,9 @@ def test_1991_counts_two_cities_whole_and_is_accepted():
 
 
 def test_a_name_does_not_make_sites_of_one_cause_nor_a_whole_of_some_sites():
-    for cells in ([(6, 1, 400), (6, 2, 300)], SITES[:4]):
-        assert "a part of the health ministry's" in examine(file(cells), "cancer104.csv").text
+    for cells in ([(6, 1, 4), (6, 2, 3)], SITES[:4]):
+        found = examine(file(cells * 250), "cancer104.csv")
+        assert "a part of the health ministry's" in found.text
 
 
 def test_only_the_ministrys_codes_or_name_make_a_faulty_file_ours():

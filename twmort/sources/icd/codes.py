@@ -83,10 +83,10 @@ def _refuse_ambiguous(rows: pl.DataFrame) -> None:
         float(rows.filter(pl.col("icd").is_in(like(start)["written"].implode()))["deaths"].sum())
         for start in ("^e", "^[89][0-9]{2}")
     )
-    if by_cause and by_nature >= by_cause / 2:
+    if by_cause and abs(by_nature - by_cause) < by_cause / 5:
         line, text = like("^[89][0-9]{2}")["line", "icd"].row(0)
         raise ReadError(
-            f"icd {text!r} is the nature of an injury, as it stands without an E beside "
+            f"icd {text!r} is the nature of an injury, as such codes have about as many deaths as "
             "the E codes, and those deaths would count twice; keep only the E codes",
             line,
         )

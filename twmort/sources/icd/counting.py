@@ -76,6 +76,15 @@ class _Table:
             cause=self._classed(classifications.causes(self.revision, self.year)),
             site=self._classed(classifications.sites(self.revision)),
         )
+        written = rows["icd"].str.strip_chars('=" ').filter(codes.str.contains("^E[89][0-9]{2}"))
+        if written.str.contains("^[eE]").n_unique() > 1:
+            self.notes.append(
+                (
+                    "no_underlying_cause",
+                    "codes from 800 are written with and without an E, and all count as external "
+                    "causes; remove those without if they are the nature of an injury",
+                )
+            )
         self.deaths = float(rows["deaths"].sum())
         self.lacks = self._lacks()
         self.is_whole = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS and not (

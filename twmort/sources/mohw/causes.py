@@ -90,7 +90,9 @@ def _read(sheet: Sheet) -> list[Extract]:
             _require_all_causes(causes[-1], sheet.file_name)
         elif year >= FIRST_SITE_YEAR:
             sites.append(_rows(records, year, SITE_CODES, CANCER_SOURCE))
-            _require_all_causes(sites[-1], sheet.file_name)
+            # Many rows without the other sites are some sites only, or the rows of one cause.
+            if records.height >= same_header.ENOUGH_DEATHS:
+                _require_all_causes(sites[-1], sheet.file_name)
         else:
             early.append(year)
     if early and not (causes or sites):

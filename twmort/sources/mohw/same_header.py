@@ -46,8 +46,7 @@ def has_sites(rows: pl.DataFrame, year: int, name: str) -> bool:
         return is_named_for_cancer(name) or (by_content and deaths >= ENOUGH_DEATHS)
     beyond = codes.filter(pl.col("code") > max(SITE_CODES))["deaths"].sum()
     # A stray code is for the checks to report.
-    by_name = deaths < ENOUGH_DEATHS and is_named_for_cancer(name)
-    return beyond <= deaths / 100 and (by_content or by_name)
+    return beyond <= deaths / 100 and (by_content or is_named_for_cancer(name))
 
 
 def leave_out_county_list(areas: pl.Series) -> None:
