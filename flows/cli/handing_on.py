@@ -117,10 +117,10 @@ def export(
 
     twmort export standardised_rate --year 2015 --within 臺東縣 --cause cancer -o cancer.xlsx
     """
+    from twmort.questions.release import open_release
     from twmort.report import export as exports
     from twmort.report.export.selection import Filters, Selection, select
-    from twmort.report.release import open_release
-    from twmort.report.staleness import stale_warning
+    from twmort.wording.staleness import stale_warning
 
     if not (table or listing):
         raise UsageError("name a table, such as life_table; twmort export --list shows them")

@@ -116,7 +116,7 @@ import json, sys
 
 from twmort.reference.causes import cause_codes, first_listed
 from twmort.report.dictionary import dictionary
-from twmort.report.words import DATASETS
+from twmort.wording.words import DATASETS
 from twmort.settings import Settings
 from twmort.sources import read_file
 from twmort.validation.sources import check_sources

@@ -5,7 +5,7 @@ import pytest
 from tests.report import pages
 from tests.report.pages import by_label, figure, read, trace
 from tests.support import select, shared, value
-from twmort.report.release import Release
+from twmort.questions.release import Release
 from twmort.report.shelf import write_on_request
 from twmort.sources import read_file
 from twmort.warehouse.home import Home
@@ -109,7 +109,7 @@ def test_excess_deaths_are_the_warehouses(report, real):
 
 
 def test_every_code_that_shows_has_its_chinese(report, real):
-    from twmort.report.words import CAUTIONS, STAND_INS, word
+    from twmort.wording.words import CAUTIONS, STAND_INS, word
 
     columns = select(
         real,

@@ -14,10 +14,10 @@ from polars.testing import assert_frame_equal
 from python_calamine import CalamineWorkbook
 
 from tests.support import select
+from twmort.questions.release import open_release
 from twmort.report.export import export as write
 from twmort.report.export import workbooks
 from twmort.report.export.selection import Selection
-from twmort.report.release import open_release
 from twmort.sources import read_file
 from twmort.warehouse.home import Home
 

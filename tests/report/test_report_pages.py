@@ -5,13 +5,13 @@ import pytest
 from tests.report import pages
 from tests.report.pages import by_label, figure, read, trace, visit
 from tests.support import select, value
+from twmort.questions.release import open_release
 from twmort.report import charts
 from twmort.report.blocks import Figure, Page, Section
 from twmort.report.page import render
-from twmort.report.release import open_release
-from twmort.report.text import interval, number, text
-from twmort.report.words import STAND_INS, word
 from twmort.warehouse.home import Home
+from twmort.wording.text import interval, number, text
+from twmort.wording.words import STAND_INS, word
 
 HARMFUL = "<script>alert(1)</script><img src=x onerror=alert(2)>.csv"
 E0 = "from mart.life_expectancy where is_default and age = 0"
@@ -139,7 +139,7 @@ def test_the_briefing_tells_real_differences_from_chance(briefing_file):
     "name", ["臺東縣", "台東縣", "台東", "台东县", "10014", "Taitung", "taitung county"]
 )
 def test_a_county_has_many_spellings(name):
-    from twmort.report.choices import area
+    from twmort.wording.choices import area
 
     assert area(name) == "10014"
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from twmort.products import products
 from twmort.progress import spans
+from twmort.questions.release import Release
 from twmort.reference.areas import NATION
 from twmort.report.blocks import Note
-from twmort.report.release import Release
-from twmort.report.text import Text
+from twmort.wording.text import Text
 
 _REASONS_SHOWN = 3
 

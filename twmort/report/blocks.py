@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from twmort.questions.release import Row
 from twmort.report.provenance import agencies, cautions, stand_ins
-from twmort.report.release import Row
-from twmort.report.text import Text
-from twmort.report.words import SEXES
+from twmort.wording.text import Text
+from twmort.wording.words import SEXES
 
 # Follows a figure that has a caution.
 MARK = "†"

@@ -2,6 +2,7 @@
 
 from twmort.history.behind import has_lineage
 from twmort.products.resting import upwards
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
 from twmort.report import absence, charts
@@ -21,12 +22,11 @@ from twmort.report.blocks import (
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation, ratio_sign, verdict
 from twmort.report.charts import GREY, RED, TEAL, Point, Series, points
 from twmort.report.maps import Atlas
-from twmort.report.release import Release, Row
 from twmort.report.sections import causes, excess, headline, longevity, losses, townships
 from twmort.report.sections.common import CAUSE, DEATHS, dated, main_sex, marked
-from twmort.report.staleness import stale_warning
-from twmort.report.text import SEMICOLON, Text, interval, join, number, text, years
-from twmort.report.words import MOHW, MOI, RULES, area_name, cause_name, word
+from twmort.wording.staleness import stale_warning
+from twmort.wording.text import SEMICOLON, Text, interval, join, number, text, years
+from twmort.wording.words import MOHW, MOI, RULES, area_name, cause_name, word
 
 _TESTED = 15
 _RATES = "mart.standardised_rate"

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from statistics import fmean
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION, TOWNSHIPS
 from twmort.report.blocks import Badge
-from twmort.report.release import Release, Row
-from twmort.report.text import Text
+from twmort.wording.text import Text
 
 HIGHER, LOWER = (
     Text("Higher than Taiwan", "顯著高於全國"),

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from twmort.questions.release import Row
 from twmort.report.blocks import MARK, Cell, Table, View
 from twmort.report.provenance import caution
-from twmort.report.release import Row
-from twmort.report.text import SPACE, Text, interval, join, number, text
+from twmort.wording.text import SPACE, Text, interval, join, number, text
 
 INK, GREY, BLUE, RED, TEAL, AMBER, PURPLE = (
     "#24323d",

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from twmort.methods.arrays import Floats
+from twmort.questions.release import Release
 from twmort.reference.areas import COUNTIES
 from twmort.reference.shapes import Shape, from_wkt
 from twmort.report.blocks import MARK, Table, View
 from twmort.report.charts import INK, Point
-from twmort.report.release import Release
-from twmort.report.text import Text, text
-from twmort.report.words import area_name
+from twmort.wording.text import Text, text
+from twmort.wording.words import area_name
 
 # Far islets, such as the Spratlys that belong to Kaohsiung, would shrink the rest to a speck.
 _FRAME = (118.0, 21.8), (122.3, 26.5)

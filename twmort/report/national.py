@@ -1,8 +1,8 @@
 """The report of a release."""
 
+from twmort.questions.release import Release
 from twmort.report.blocks import Page, Section
 from twmort.report.maps import Atlas
-from twmort.report.release import Release
 from twmort.report.sections import (
     causes,
     changes,
@@ -17,7 +17,7 @@ from twmort.report.sections import (
     quality,
     townships,
 )
-from twmort.report.text import Text
+from twmort.wording.text import Text
 
 
 def national_report(release: Release, ending: health.Ending | None = None) -> Page:

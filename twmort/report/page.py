@@ -12,10 +12,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from twmort.questions.release import Release
 from twmort.report.blocks import MARK, Figure, Live, Page
-from twmort.report.release import Release
-from twmort.report.text import SEMICOLON, Text, join
-from twmort.report.words import SYNTHETIC
+from twmort.wording.text import SEMICOLON, Text, join
+from twmort.wording.words import SYNTHETIC
 
 _ASSETS = Path(__file__).parent / "assets"
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from twmort.report.release import Row
-from twmort.report.text import SEMICOLON, Text, join
-from twmort.report.words import CAUTIONS, DEATH_SOURCES, STAND_INS, area_name, word
+from twmort.questions.release import Row
 from twmort.warehouse.doubts import Doubt
+from twmort.wording.text import SEMICOLON, Text, join
+from twmort.wording.words import CAUTIONS, DEATH_SOURCES, STAND_INS, area_name, word
 
 _DOUBTS_SHOWN = 3
 

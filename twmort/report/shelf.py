@@ -7,12 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from twmort.errors import TwmortError, UsageError, outcome
+from twmort.questions.release import open_release
 from twmort.reference.areas import AREAS, COUNTIES, NATION
-from twmort.report import choices
 from twmort.report.briefing import briefing
 from twmort.report.national import national_report
 from twmort.report.page import is_whole, render, with_live
-from twmort.report.release import open_release
 from twmort.report.sections.health import Ending, live_parts
 from twmort.warehouse.disk import (
     checksum,
@@ -24,6 +23,7 @@ from twmort.warehouse.disk import (
 )
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import current_manifest
+from twmort.wording import choices
 
 
 def renew_index(home: Home, ending: Ending | None = None, again: bool = False) -> None:

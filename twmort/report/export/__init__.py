@@ -8,13 +8,13 @@ from typing import IO
 import polars as pl
 
 from twmort.errors import UsageError
-from twmort.report.choices import output_file
 from twmort.report.export import life_tables, workbooks
 from twmort.report.export.about import about
 from twmort.report.export.selection import Selection, with_names
-from twmort.report.text import LINES, SENTENCES, join
 from twmort.warehouse.disk import replacing
 from twmort.warehouse.manifest import DRAFT
+from twmort.wording.choices import output_file
+from twmort.wording.text import LINES, SENTENCES, join
 
 STANDARD_OUTPUT = Path("-")
 # The first format that has a suffix is the one that the suffix stands for.

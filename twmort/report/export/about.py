@@ -6,9 +6,9 @@ import polars as pl
 
 from twmort.report.export.selection import Selection
 from twmort.report.provenance import agencies, cautions, stand_ins
-from twmort.report.staleness import stale_warning
-from twmort.report.text import Text, join, text
-from twmort.report.words import SYNTHETIC
+from twmort.wording.staleness import stale_warning
+from twmort.wording.text import Text, join, text
+from twmort.wording.words import SYNTHETIC
 
 _FLAGS = ("source", "estimated_inputs", "reliability", "coverage", "series_break")
 _NOT_OFFICIAL = Text(

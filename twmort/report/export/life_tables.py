@@ -9,15 +9,15 @@ from typing import Any
 import polars as pl
 
 from twmort.errors import UsageError
+from twmort.questions.release import Row
 from twmort.reference.areas import NATION
 from twmort.report.export.about import Part
 from twmort.report.export.selection import Selection
 from twmort.report.export.workbooks import put, workbook
 from twmort.report.provenance import cautions, stand_ins
-from twmort.report.release import Row
-from twmort.report.text import SEMICOLON, join
-from twmort.report.words import SEXES, SYNTHETIC, area_name, cause_name
 from twmort.sources.values import ROC_OFFSET
+from twmort.wording.text import SEMICOLON, join
+from twmort.wording.words import SEXES, SYNTHETIC, area_name, cause_name
 
 TABLES = ("mart.life_table", "mart.group_life_table", "mart.cause_deleted_life_table")
 

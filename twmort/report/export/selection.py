@@ -12,15 +12,15 @@ from twmort.errors import UsageError
 from twmort.history.behind import has_lineage
 from twmort.products.resting import DOUBTFUL, figure_keys
 from twmort.progress import spans
+from twmort.questions.release import Release, conditions
 from twmort.reference.areas import AREAS
 from twmort.reference.cancer_sites import find_site
 from twmort.reference.classifications import CHAPTERS
-from twmort.report import choices
 from twmort.report.provenance import warned
-from twmort.report.release import Release, conditions
-from twmort.report.text import Text
-from twmort.report.words import SEXES, area_name, cause_name, chapter_name, site_name, word
 from twmort.warehouse.tables import tables
+from twmort.wording import choices
+from twmort.wording.text import Text
+from twmort.wording.words import SEXES, area_name, cause_name, chapter_name, site_name, word
 
 _VALUES_SHOWN = 12
 _NAMED: dict[str, tuple[str, Callable[[str], Text]]] = {

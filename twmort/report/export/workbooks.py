@@ -11,7 +11,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from twmort.errors import UsageError
 from twmort.report.export.about import Part
-from twmort.report.text import Text
+from twmort.wording.text import Text
 
 MOST_ROWS = 1_048_575
 ABOUT_SHEET = "說明 About"

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, by_sex, only
 from twmort.report.charts import GREY, INK, PALETTE, RED, TEAL, Point, Series, points
 from twmort.report.provenance import caution
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import AGE, CAUSE, NAMED_CAUSES, dated, main_sex, pooled
-from twmort.report.text import Text, number, text
-from twmort.report.words import MOHW, MOI, age_group, cause_name
+from twmort.wording.text import Text, number, text
+from twmort.wording.words import MOHW, MOI, age_group, cause_name
 
 _SHOWN, _STACKED = 12, 4
 _YEARS = Text("Years of life expectancy", "平均壽命增減（歲）")

@@ -2,13 +2,13 @@
 
 from twmort.history.headlines import Move, headlines, headlines_of, moved
 from twmort.progress import spans
+from twmort.questions.release import Release
 from twmort.report.blocks import Note
-from twmort.report.release import Release
-from twmort.report.text import SEMICOLON, SPACE, Text, join, number, text
-from twmort.report.words import SEXES, cause_name, product_name
 from twmort.settings.operations import Revisions
 from twmort.warehouse.manifest import STUDY, Manifest, load_manifest
 from twmort.warehouse.releases import is_kept
+from twmort.wording.text import SEMICOLON, SPACE, Text, join, number, text
+from twmort.wording.words import SEXES, cause_name, product_name
 
 _NAMED = 5
 _MEASURES = {

@@ -1,9 +1,9 @@
 """Wording and queries that several sections share."""
 
+from twmort.questions.release import Row
 from twmort.report.blocks import MARK
 from twmort.report.provenance import caution
-from twmort.report.release import Row
-from twmort.report.text import Text, number, years
+from twmort.wording.text import Text, number, years
 
 YEAR, AGE, CAUSE, SEX = (
     Text("Year", "年"),

@@ -2,14 +2,14 @@
 
 from datetime import date
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, labelled, only
 from twmort.report.charts import AMBER, GREY, INK, RED, TEAL, Point, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import DEATHS, LIMITS, YEAR, marked
-from twmort.report.text import SENTENCES, Text, interval, join, number, text
-from twmort.report.words import EXCESS_MODELS, MOI, word
+from twmort.wording.text import SENTENCES, Text, interval, join, number, text
+from twmort.wording.words import EXCESS_MODELS, MOI, word
 
 _MONTHS, _TOTALS = "mart.excess_deaths", "mart.excess_totals"
 _TITLE = Text("Excess deaths", "超額死亡")

@@ -1,13 +1,13 @@
 """Forecast life expectancy, and how well the same model foretold the past."""
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Note, Section, View, by_sex, labelled, only
 from twmort.report.charts import INK, PALETTE, SEX_COLOURS, TEAL, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import AGES, LIMITS, YEAR, YEARS, looking_ahead, main_sex, marked
-from twmort.report.text import SENTENCES, Text, interval, join, number
-from twmort.report.words import MODELS, MOI, SEXES, SHORT_MODELS, word
+from twmort.wording.text import SENTENCES, Text, interval, join, number
+from twmort.wording.words import MODELS, MOI, SEXES, SHORT_MODELS, word
 
 _TABLE = "mart.life_expectancy_forecast"
 _TITLE = Text("Forecasts", "推估")

@@ -1,13 +1,13 @@
 """The decennial table: crude against graduated probabilities of dying."""
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, only
 from twmort.report.charts import AMBER, BLUE, GREY, INK, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import AGE, SEX, marked, pooled
-from twmort.report.text import Text, number
-from twmort.report.words import METHODS, SEXES
+from twmort.wording.text import Text, number
+from twmort.wording.words import METHODS, SEXES
 
 _TITLE = Text("Graduation", "死亡率修勻")
 _PER = 100_000

@@ -2,15 +2,15 @@
 
 from typing import Any
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, only
 from twmort.report.charts import INK, PALETTE, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import AGE, DEATHS, marked
-from twmort.report.text import Text, interval, number, years
-from twmort.report.words import METHODS, area_name, word
+from twmort.wording.text import Text, interval, number, years
+from twmort.wording.words import METHODS, area_name, word
 
 _TABLE = "mart.group_life_table"
 _AGES = (0, 65, 75, 85)

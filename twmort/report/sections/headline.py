@@ -1,5 +1,6 @@
 """The latest figures for the nation or a county."""
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence
 from twmort.report.blocks import (
@@ -17,10 +18,9 @@ from twmort.report.blocks import (
 )
 from twmort.report.chance import Nation, verdict
 from twmort.report.provenance import caution
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import AT_BIRTH, CAUSE, DEATHS, dated, marked
-from twmort.report.text import SPACE, Text, interval, join, number, years
-from twmort.report.words import MOHW, SEXES, cause_name
+from twmort.wording.text import SPACE, Text, interval, join, number, years
+from twmort.wording.words import MOHW, SEXES, cause_name
 
 LEADING = 10
 

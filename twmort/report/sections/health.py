@@ -7,12 +7,12 @@ from typing import Any
 
 from twmort.monitoring.status import status
 from twmort.report.blocks import Badge, Block, Cell, Listing, Live, Note, Table
-from twmort.report.staleness import stale_warning
-from twmort.report.text import CLAUSES, LINES, Text, join, moment, number, text
-from twmort.report.words import DATASETS, word
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import now
 from twmort.warehouse.manifest import Manifest
+from twmort.wording.staleness import stale_warning
+from twmort.wording.text import CLAUSES, LINES, Text, join, moment, number, text
+from twmort.wording.words import DATASETS, word
 
 # The fields with which the record of the run in progress is about to end.
 Ending = dict[str, Any]

@@ -1,11 +1,11 @@
 """Life expectancy over time, and by county."""
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import COUNTIES, NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, by_sex, labelled, only
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation
 from twmort.report.charts import GREY, RED, SEX_COLOURS, TEAL, Point, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import (
     AGES,
     AT_BIRTH,
@@ -16,8 +16,8 @@ from twmort.report.sections.common import (
     main_sex,
     pooled,
 )
-from twmort.report.text import Text, number
-from twmort.report.words import SEXES, area_name
+from twmort.wording.text import Text, number
+from twmort.wording.words import SEXES, area_name
 
 TABLE = "mart.life_expectancy"
 

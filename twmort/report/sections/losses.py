@@ -1,13 +1,13 @@
 """Years of life and earnings lost to each cause."""
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, labelled, only
 from twmort.report.charts import AMBER, PALETTE, TEAL, Series, points
-from twmort.report.release import Release, Row
 from twmort.report.sections.common import CAUSE, LIMITS, NAMED_CAUSES, YEAR, dated, looking_ahead
-from twmort.report.text import Text, number
-from twmort.report.words import MOHW, MOI, cause_name
+from twmort.wording.text import Text, number
+from twmort.wording.words import MOHW, MOI, cause_name
 
 _YEARS_LOST, _EARNINGS = "mart.years_lost", "mart.economic_loss"
 _SHOWN, _TRACED = 10, 4

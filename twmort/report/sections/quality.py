@@ -1,12 +1,12 @@
 """The release's own record: its files, warnings, stand-ins and what it skipped."""
 
 from twmort.progress import spans
+from twmort.questions.release import Release
 from twmort.report.blocks import Block, Cell, Listing, Live, Section, Table
-from twmort.report.release import Release
-from twmort.report.text import Text, join, number
-from twmort.report.words import RULES, STAND_INS, area_name, product_name, word
 from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import tables as declarations
+from twmort.wording.text import Text, join, number
+from twmort.wording.words import RULES, STAND_INS, area_name, product_name, word
 
 _EXAMPLES, _AREAS_NAMED = 5, 3
 # A longer listing starts folded.

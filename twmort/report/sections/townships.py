@@ -2,13 +2,13 @@
 
 from statistics import median
 
+from twmort.questions.release import Release, Row
 from twmort.reference.areas import AREAS, NATION, TOWNSHIPS
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, only
 from twmort.report.chance import Nation, verdict
 from twmort.report.charts import AMBER, BLUE, RED, Point, Series, points
 from twmort.report.maps import Atlas
-from twmort.report.release import Release, Row
 from twmort.report.sections import longevity
 from twmort.report.sections.common import (
     AT_BIRTH,
@@ -21,8 +21,8 @@ from twmort.report.sections.common import (
     marked,
     pooled,
 )
-from twmort.report.text import SENTENCES, Text, interval, join, number
-from twmort.report.words import SEXES, area_name
+from twmort.wording.text import SENTENCES, Text, interval, join, number
+from twmort.wording.words import SEXES, area_name
 
 _TITLE, _TOWNSHIP = Text("Townships", "鄉鎮市區"), Text("Township", "鄉鎮市區")
 _TABLE = "mart.life_expectancy"

@@ -9,8 +9,8 @@ from twmort.errors import UsageError
 from twmort.reference.areas import AREAS, COUNTIES, TOWNSHIPS, find_area
 from twmort.reference.causes import CAUSES, find_cause
 from twmort.reference.text import normalise
-from twmort.report.words import SEXES, area_name, cause_name
 from twmort.sources import values
+from twmort.wording.words import SEXES, area_name, cause_name
 
 _SIMPLIFIED = str.maketrans("东县湾义云兰莲门连园乡镇区国", "東縣灣義雲蘭蓮門連園鄉鎮區國")
 _SHORT = {"北市": "63000", "高市": "64000", "中市": "66000", "南市": "67000", "桃市": "68000"} | {

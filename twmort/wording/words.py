@@ -8,7 +8,7 @@ from twmort.reference.areas import AREAS
 from twmort.reference.cancer_sites import SITE_ROWS
 from twmort.reference.causes import CAUSE_ROWS
 from twmort.reference.classifications import CHAPTER_ROWS
-from twmort.report.text import Text, text
+from twmort.wording.text import Text, text
 
 SYNTHETIC = Text(
     "SYNTHETIC DATA: these figures come from made-up files and describe no real population.",

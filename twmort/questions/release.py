@@ -9,11 +9,11 @@ from duckdb import DuckDBPyConnection
 
 from twmort.history.behind import Behind, has_lineage
 from twmort.products.resting import DOUBTFUL
-from twmort.report.text import Text, moment
 from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import DRAFT, HELD, Manifest, find_release, load_manifest
 from twmort.warehouse.releases import reading
+from twmort.wording.text import Text, moment
 
 Row = dict[str, Any]
 

@@ -1,8 +1,8 @@
 """The warning that goes with any figure of a release that a limited run left out of date."""
 
 from twmort.progress import spans
-from twmort.report.text import SEMICOLON, Text, join
 from twmort.warehouse.manifest import STUDY, Manifest
+from twmort.wording.text import SEMICOLON, Text, join
 
 
 def stale_warning(manifest: Manifest) -> Text | None:

@@ -1,0 +1,1 @@
+"""What things are called: in both languages, and as users type them."""
