@@ -9,6 +9,7 @@ import click
 
 from flows import stopping
 from flows.cli import (
+    asking,
     console,
     excess,
     fetching,
@@ -43,6 +44,7 @@ for _module in (
     running,
     files,
     look,
+    asking,
     excess,
     handing_on,
     history,

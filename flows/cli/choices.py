@@ -88,6 +88,19 @@ def _causes() -> Iterable[str]:
     return CAUSES
 
 
+def _any_causes() -> list[str]:
+    from twmort.reference.cancer_sites import SITES
+    from twmort.reference.classifications import CHAPTERS
+
+    return list(dict.fromkeys([*_causes(), *SITES, *CHAPTERS]))
+
+
+def _standards() -> Iterable[str]:
+    from twmort.reference.standards import STANDARDS
+
+    return STANDARDS
+
+
 def _datasets() -> Iterable[str]:
     from twmort.datasets import DATASETS
 
@@ -104,4 +117,5 @@ PRODUCT = Names(lambda: _products(studies=False))
 STUDY = Names(lambda: _products(studies=True))
 TABLE, COUNTY, AREA = Names(_tables), Names(_counties), Names(_areas)
 CAUSE, DATASET, SETTING = Names(_causes), Names(_datasets), Names(_settings)
+ANY_CAUSE, STANDARD = Names(_any_causes), Names(_standards)
 SEX = Names(lambda: ("male", "female", "both"))

@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -47,6 +48,12 @@ verbose_option = _shared(
 )
 
 
+release_option = click.option(
+    "--release",
+    "release_id",
+    metavar="ID",
+    help="Use this release, or held or draft, not the current one.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 
 
@@ -128,7 +135,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str =
     """Aligned columns, with numbers to the right. No cell is wrapped, cut or read as markup."""
     body = list(rows)
     numeric = [
-        all(isinstance(row[i], int | float | None) for row in body) for i in range(len(header))
+        all(isinstance(row[i], int | float | Decimal | None) for row in body)
+        for i in range(len(header))
     ]
     cells = [[_text(value) for value in row] for row in (header, *body)]
     drawn = sys.stdout.isatty() and len(body) * len(header) <= _MOST_CELLS_DRAWN

@@ -8,13 +8,6 @@ from flows.cli import choices, console
 from twmort.errors import UsageError
 from twmort.progress import plural
 
-_release_option = click.option(
-    "--release",
-    "release_id",
-    metavar="ID",
-    help="Use this release, or held or draft, not the current one.",
-)
-
 _WARNINGS_SHOWN = 5
 
 
@@ -37,7 +30,7 @@ _WARNINGS_SHOWN = 5
     type=click.Path(path_type=Path),
     help="Write to this file or folder [reports/ in the home].",
 )
-@_release_option
+@console.release_option
 def report(
     area: str | None, language: str | None, output: Path | None, release_id: str | None
 ) -> None:
@@ -102,7 +95,7 @@ def report(
     help="Write to this file or folder, or with - to standard output [the working folder].",
 )
 @click.option("--list", "listing", is_flag=True, help="List the tables, and write nothing.")
-@_release_option
+@console.release_option
 def export(
     table: str | None,
     kind: str | None,
@@ -118,8 +111,8 @@ def export(
     twmort export standardised_rate --year 2015 --within 臺東縣 --cause cancer -o cancer.xlsx
     """
     from twmort.questions.release import open_release
+    from twmort.questions.tables import Filters, Selection, select
     from twmort.report import export as exports
-    from twmort.report.export.selection import Filters, Selection, select
     from twmort.wording.staleness import stale_warning
 
     if not (table or listing):

@@ -15,9 +15,9 @@ from python_calamine import CalamineWorkbook
 
 from tests.support import select
 from twmort.questions.release import open_release
+from twmort.questions.tables import Selection
 from twmort.report.export import export as write
 from twmort.report.export import workbooks
-from twmort.report.export.selection import Selection
 from twmort.sources import read_file
 from twmort.warehouse.home import Home
 

@@ -43,6 +43,7 @@ from twmort.methods.index_forecast import (
 from twmort.methods.index_methods import index_method
 from twmort.methods.infants import InfantTable, infant_denominators, infant_shares, infant_table
 from twmort.methods.intervals import Estimate, poisson_limits
+from twmort.methods.joinpoint_regression import Joinpoint, joinpoint
 from twmort.methods.kernel import kernel_rates
 from twmort.methods.lee_carter import (
     LeeCarter,
@@ -130,6 +131,7 @@ __all__ = [
     "Graduation",
     "IndexForecast",
     "InfantTable",
+    "Joinpoint",
     "Kannisto",
     "LeeCarter",
     "LifeTable",
@@ -185,6 +187,7 @@ __all__ = [
     "infant_shares",
     "infant_table",
     "infant_years_lived",
+    "joinpoint",
     "kannisto_poisson",
     "kernel_rates",
     "learn_prior",

@@ -52,6 +52,13 @@ def standardised_rate(
     return Estimate(rate, lower, rate + scale * (total.upper - total.value))
 
 
+def worth_of_a_death(exposure: Floats, weights: Floats) -> Floats:
+    """What one death in each age group adds to `standardised_rate`."""
+    target = populated_neighbour(exposure)
+    shares = move_to(np.broadcast_to(weights / weights.sum(), exposure.shape), target)
+    return np.take_along_axis(PER * ratio(shares, exposure), target, axis=-1)
+
+
 def standardised_ratio(
     deaths: ArrayLike,
     exposure: ArrayLike,

@@ -18,7 +18,7 @@ from twmort.reference.causes import ALL, first_listed, series_breaks
 SHARE_AGES = abridged_ages(100)
 _ENOUGH_IN_OPEN_GROUP = 20
 # In a county's steadied shares, the nation's count for this many deaths.
-_PRIOR_DEATHS = 20
+PRIOR_DEATHS = 20
 
 
 def rows_by_cause(inputs: Inputs, year: int | None = None) -> pl.DataFrame:
@@ -28,18 +28,20 @@ def rows_by_cause(inputs: Inputs, year: int | None = None) -> pl.DataFrame:
     return pl.concat([totals, by_cause], how="diagonal")
 
 
-def cause_counts(rows: pl.DataFrame, ages: Ints, causes: Sequence[str]) -> Counts:
+def cause_counts(
+    rows: pl.DataFrame, ages: Ints, causes: Sequence[str], lists: pl.DataFrame | None = None
+) -> Counts:
     """A cause without rows is zero if the area's source lists it and accounts for all deaths.
 
-    Otherwise it was not delivered, and is NaN.
+    Otherwise it was not delivered, and is NaN. `lists` has each `chosen_source` and `cause`, if the
+    rows are of too few areas to show them.
     """
     deaths = from_rows(rows, "deaths", ages, causes)
     pairs = rows.select("area_code", "chosen_source", "cause").unique()
-    listed = (
-        pairs.select("area_code", "chosen_source")
-        .unique()
-        .join(pairs.drop("area_code").unique(), "chosen_source")
+    lists = (
+        pairs.drop("area_code") if lists is None else lists.filter(pl.col("cause").is_in(causes))
     )
+    listed = pairs["area_code", "chosen_source"].unique().join(lists.unique(), "chosen_source")
     given, in_list = (np.zeros(deaths.values.shape[:2], bool) for _ in range(2))
     for marks, cells in ((given, pairs), (in_list, listed)):
         marks[positions(cells["area_code"], deaths.areas), positions(cells["cause"], causes)] = True
@@ -111,7 +113,7 @@ class CauseShares:
         national = None if area == NATION else self.of(NATION, first_year, last_year, ages)
         usual = national.values if national else np.full(shares.shape, np.nan)
         shares = np.where(np.isnan(shares), np.nan_to_num(usual), shares)
-        lean = _PRIOR_DEATHS / (total + _PRIOR_DEATHS) * np.nan_to_num(usual - shares)
+        lean = PRIOR_DEATHS / (total + PRIOR_DEATHS) * np.nan_to_num(usual - shares)
         known = listed[-1, :, :1, :1]
         if not known.any():
             return None

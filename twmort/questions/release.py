@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from twmort.history.behind import Behind, has_lineage
@@ -13,7 +14,9 @@ from twmort.warehouse.database import records
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import DRAFT, HELD, Manifest, find_release, load_manifest
 from twmort.warehouse.releases import reading
+from twmort.wording.staleness import stale_warning
 from twmort.wording.text import Text, moment
+from twmort.wording.words import SYNTHETIC
 
 Row = dict[str, Any]
 
@@ -34,6 +37,21 @@ class Release:
     def title(self) -> Text:
         title = _UNPUBLISHED.get(self.name, _PUBLISHED)
         return title.fill(number=self.manifest.release_id, time=moment(self.manifest.published_at))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What goes with any figure of it."""
+        found = [
+            SYNTHETIC if self.manifest.synthetic else None,
+            self.title if self.name in _UNPUBLISHED else None,
+            stale_warning(self.manifest),
+        ]
+        return [each.en for each in found if each]
+
+    def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """With a column that says so, if they are synthetic or a draft."""
+        labels = {"synthetic": self.manifest.synthetic, "draft": self.name == DRAFT}
+        return rows.with_columns(**{name: True for name, applies in labels.items() if applies})
 
     @cached_property
     def columns(self) -> dict[str, dict[str, str]]:

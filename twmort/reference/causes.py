@@ -10,6 +10,14 @@ OTHER = "other"
 # A disaster or an epidemic can multiply these in one year.
 SUDDEN_CAUSES = ("accidents", "covid19", "influenza")
 
+# Years that lifted the deaths of the nation, or of some counties, far off their course.
+DISASTERS = {
+    1999: "the Chi-Chi earthquake",
+    2009: "Typhoon Morakot",
+    2022: "COVID-19",
+    2023: "COVID-19",
+}
+
 CAUSE_ROWS = read_rows("causes.csv")
 CAUSES = tuple(row["cause"] for row in CAUSE_ROWS)
 

@@ -2,12 +2,31 @@
 
 from collections.abc import Iterable
 
+import polars as pl
+
 from twmort.questions.release import Row
 from twmort.warehouse.doubts import Doubt
 from twmort.wording.text import SEMICOLON, Text, join
 from twmort.wording.words import CAUTIONS, DEATH_SOURCES, STAND_INS, area_name, word
 
 _DOUBTS_SHOWN = 3
+_FLAGS = ("source", "estimated_inputs", "reliability", "coverage", "series_break")
+
+
+def flags_of(rows: pl.DataFrame) -> list[Row]:
+    """Each combination of the columns that qualify a figure."""
+    present = [column for column in _FLAGS if column in rows.columns]
+    return rows.select(present).unique().to_dicts() if present else []
+
+
+def flagged(rows: list[Row]) -> list[Text]:
+    """A line for each caution and each stand-in."""
+    caution = Text("Caution in some rows: {why}", "部分資料列須注意：{why}")
+    stand_in = Text("Stand-in: {what}", "替代輸入：{what}")
+    return [
+        *(caution.fill(why=each) for each in cautions(rows)),
+        *(stand_in.fill(what=each) for each in stand_ins(rows)),
+    ]
 
 
 def caution(row: Row) -> Text | None:
@@ -34,11 +53,6 @@ def _in_words(doubt: Doubt) -> Text:
     return Text("{problem}", "{area} {year} 年（{problem}）").fill(
         area=area_name(doubt.area_code), year=doubt.year, problem=doubt.problem
     )
-
-
-def warned(warning: Row) -> str:
-    """One that `Behind.warnings` found."""
-    return f"{warning['message']} [{warning['rule']}]"
 
 
 def _reasons(row: Row) -> list[Text]:

@@ -39,6 +39,10 @@ DEATH_SOURCES = {
 CAUTIONS = {
     "doubtful_input": Text("a count behind it is in doubt", "所依據的資料有疑義"),
     "few_deaths": Text("too few deaths", "死亡人數過少"),
+    "suppressed": Text("blanked, to hide a small count", "為避免揭露過小的人數而隱匿"),
+    "partial_causes": Text(
+        "the listed causes cover its ICD ranges only in part", "死因分類僅涵蓋其 ICD 範圍的一部分"
+    ),
     "empty_age_group": Text("an age group has no population", "部分年齡組沒有人口"),
     "small_population": Text("5,000 person-years or fewer", "人年數在 5,000 以下"),
     "borrowed_rate": Text(

@@ -129,18 +129,15 @@ def _add_tables(result: Result, batch: _Batch) -> None:
         reason = f"its oldest age group starts below {YOUNGEST_OPEN_AGE}"
         result.skipped += [(area, reason) for area in areas]
         return
-    groups = common_ages(grid, abridged_ages(100))
-    if OPEN_AGE not in grid and is_coarse(groups):
-        groups = grid
-    deaths, exposure = (regroup(each, grid, groups) for each in (batch.deaths, batch.exposure))
+    deaths, exposure = batch.deaths, batch.exposure
     try:
-        plain = chiang_table(deaths, exposure, groups, SEXES)
+        plain = _unsmoothed(batch)
     except ValueError:
         # Among tables that are possible, these would be NaN.
         result.skipped += [(area, TOO_MANY_DEATHS) for area in areas]
         return
     usable = _is_plausible(plain)
-    published = _annual(batch) if OPEN_AGE in grid else _Table("chiang", with_both_between(plain))
+    published = _published(batch, plain)
     replaced = np.zeros(usable.shape, bool)
     if (thin := _is_thin(published.table, batch)).any():
         borrowed, replaced = _borrowed(batch, thin)
@@ -160,6 +157,37 @@ def _add_tables(result: Result, batch: _Batch) -> None:
             fault = "no deaths or no population"
         but = ", so only its borrowed table is given" if replaced[row, sex] else ""
         result.skipped.append((areas[int(row)], f"sex {SEXES[sex]} has {fault}{but}"))
+
+
+def default_table(
+    deaths: Floats, exposure: Floats, grid: Ints, reference: Reference | None
+) -> tuple[ObservedTable, set[str]] | None:
+    """The tables by SEXES, and their stand-ins, that any area with these counts gets by default."""
+    batch = _Batch(pl.DataFrame(), deaths[None], exposure[None], grid, reference)
+    try:
+        plain = _unsmoothed(batch)
+    except ValueError:
+        return None
+    made, usable = _published(batch, plain), _is_plausible(plain)
+    if (thin := _is_thin(made.table, batch)).any():
+        borrowed, replaced = _borrowed(batch, thin)
+        made, usable = (borrowed, replaced) if replaced.any() else (made, usable)
+    columns = {name: each[0] for name, each in vars(made.table).items() if name != "ages"}
+    columns["life_expectancy"] = np.where(usable[0, :, None], columns["life_expectancy"], np.nan)
+    notes = {note for note, marks in made.notes.items() if np.any(marks)}
+    return ObservedTable(made.table.ages, **columns), notes
+
+
+def _unsmoothed(batch: _Batch) -> ObservedTable:
+    grid, groups = batch.grid, common_ages(batch.grid, abridged_ages(100))
+    if OPEN_AGE not in grid and is_coarse(groups):
+        groups = grid
+    deaths, exposure = (regroup(each, grid, groups) for each in (batch.deaths, batch.exposure))
+    return chiang_table(deaths, exposure, groups, SEXES)
+
+
+def _published(batch: _Batch, plain: ObservedTable) -> _Table:
+    return _annual(batch) if OPEN_AGE in batch.grid else _Table("chiang", with_both_between(plain))
 
 
 def _is_plausible(table: ObservedTable) -> Flags:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from twmort.methods.arrays import Ints
 from twmort.products.counts import Counts, from_rows
 from twmort.products.frames import with_note
 from twmort.products.rates.death_rates import AGES
@@ -30,7 +31,9 @@ class CodedDeaths(NamedTuple):
         )
 
 
-def coded_deaths(rows: pl.DataFrame, names: Sequence[str], ranges: Ranges) -> CodedDeaths:
+def coded_deaths(
+    rows: pl.DataFrame, names: Sequence[str], ranges: Ranges, ages: Ints = AGES
+) -> CodedDeaths:
     """Of one year of core.deaths_by_icd. `ranges` gives each class's by revision, and they may overlap.
 
     A class is NaN where it is not known: the revision lacks it, or an extract does not cover it.
@@ -54,7 +57,7 @@ def coded_deaths(rows: pl.DataFrame, names: Sequence[str], ranges: Ranges) -> Co
     listed = pl.DataFrame(members, {"icd": pl.String, "cause": pl.String}, orient="row")
     # Every row keeps its area and its age group in the counts, whatever its class.
     parts = [rows.join(listed, "icd", maintain_order="left"), rows.with_columns(cause=pl.lit(ALL))]
-    deaths = from_rows(pl.concat(parts), "deaths", AGES, [*names, ALL])
+    deaths = from_rows(pl.concat(parts), "deaths", ages, [*names, ALL])
     is_known = np.zeros((len(deaths.areas), len(names), 1, 1), bool)
     for area, name in known:
         is_known[deaths.index[area], names.index(name)] = True

@@ -14,7 +14,7 @@ from twmort.methods import (
 )
 from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Floats, ratio
-from twmort.methods.intervals import EXACT_BELOW
+from twmort.methods.intervals import EXACT_BELOW, Estimate
 from twmort.methods.standardisation import PER
 from twmort.products.believable import too_wide
 from twmort.products.counts import SEXES, Counts, by_grid, from_rows, with_both_sexes
@@ -91,20 +91,27 @@ def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.D
                 regroup(n, grid, shared),
             )
             sdr = standardised_rate(regroup(d, grid, shared), lived, weights)
-            empty = np.broadcast_to((lived == 0).any(axis=-1), total.shape)
             yield cells.with_columns(
                 standard=pl.lit(name),
                 sdr=sdr.value.ravel(),
                 sdr_lower=sdr.lower.ravel(),
                 sdr_upper=sdr.upper.ravel(),
-                reliability=pl.when(pl.col("deaths") < EXACT_BELOW)
-                .then(pl.lit("few_deaths"))
-                .when(pl.Series(empty.ravel()))
-                .then(pl.lit("empty_age_group"))
-                .when(pl.Series(too_wide(sdr.value, sdr.lower, sdr.upper).ravel()))
-                .then(pl.lit("wide_interval"))
-                .otherwise(pl.lit("coarse_ages" if is_coarse(shared) else "reliable")),
+                reliability=rate_reliability(sdr, lived, is_coarse(shared)),
             ).filter(pl.col("deaths").is_not_nan())
+
+
+def rate_reliability(sdr: Estimate, lived: Floats, coarse: bool) -> pl.Expr:
+    """For a frame with `deaths`, and a row for each of the rates. `lived` is in the standard's groups."""
+    empty = np.broadcast_to((lived == 0).any(axis=-1), sdr.value.shape)
+    return (
+        pl.when(pl.col("deaths") < EXACT_BELOW)
+        .then(pl.lit("few_deaths"))
+        .when(pl.Series(empty.ravel()))
+        .then(pl.lit("empty_age_group"))
+        .when(pl.Series(too_wide(sdr.value, sdr.lower, sdr.upper).ravel()))
+        .then(pl.lit("wide_interval"))
+        .otherwise(pl.lit("coarse_ages" if coarse else "reliable"))
+    )
 
 
 def _against_nation(

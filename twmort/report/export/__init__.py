@@ -1,16 +1,20 @@
-"""Any table of a release as a file."""
+"""Any table of a release, or an answer, as a file."""
 
 import sys
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 import polars as pl
 
 from twmort.errors import UsageError
+from twmort.questions.asking import Answer, with_words
+from twmort.questions.release import Release
+from twmort.questions.tables import Selection, with_names
 from twmort.report.export import life_tables, workbooks
-from twmort.report.export.about import about
-from twmort.report.export.selection import Selection, with_names
+from twmort.report.export.about import Part, about, about_answer
 from twmort.warehouse.disk import replacing
 from twmort.warehouse.manifest import DRAFT
 from twmort.wording.choices import output_file
@@ -51,32 +55,54 @@ def export(
         return _write_hmd(life_tables.hmd_files(selection, rows), output), rows.height, warnings
 
     named, name = with_names(rows, selection.table), selection.table.partition(".")[2]
-    if release.manifest.synthetic:
-        named = named.with_columns(synthetic=True)
-    if is_draft := release.name == DRAFT:
-        named = named.with_columns(draft=True)
+    said = partial(about, selection, rows, warnings)
+    if kind != "moi":
+        return _write(release, name, named, said, kind, output), rows.height, warnings
+    path = output_file(output, f"{'draft_' * (release.name == DRAFT)}{name}_moi.xlsx")
+    with replacing(path) as aside:
+        life_tables.write_ministry(aside, selection, rows, said())
+    return path, rows.height, warnings
+
+
+def export_answer(release: Release, name: str, answer: Answer, output: Path) -> Path:
+    """In the format that the output's name says, and by default as a workbook."""
+    kind = _format(None, output)
+    if kind == "xlsx" and answer.rows.height > workbooks.MOST_ROWS:
+        raise UsageError(
+            f"{answer.rows.height:,} rows are more than Excel holds; write a .csv file"
+        )
+    said = partial(about_answer, release, answer)
+    return _write(release, name, with_words(answer.rows), said, kind, output)
+
+
+def _write(
+    release: Release,
+    name: str,
+    rows: pl.DataFrame,
+    said: Callable[[], list[Part]],
+    kind: str,
+    output: Path | None,
+) -> Path:
+    rows = release.labelled(rows)
     if output == STANDARD_OUTPUT:
-        _write_csv(named, sys.stdout.buffer)
-        return output, rows.height, warnings
-    stem = "draft_" * is_draft + name + "_moi" * (kind == "moi")
-    path = output_file(output, stem + _SUFFIXES[kind][0])
+        _write_csv(rows, sys.stdout.buffer)
+        return output
+    path = output_file(output, "draft_" * (release.name == DRAFT) + name + _SUFFIXES[kind][0])
     with replacing(path) as aside:
         if kind == "csv":
             with aside.open("wb") as file:
-                _write_csv(named, file)
+                _write_csv(rows, file)
         elif kind == "parquet":
             notes = {
                 f"twmort.{title.en.split()[0].lower()}": join(
                     (join(line, SENTENCES) for line in lines), LINES
                 ).en
-                for title, lines in about(selection, rows, warnings)
+                for title, lines in said()
             }
-            named.write_parquet(aside, metadata=notes)
-        elif kind == "moi":
-            life_tables.write_ministry(aside, selection, rows, about(selection, rows, warnings))
+            rows.write_parquet(aside, metadata=notes)
         else:
-            workbooks.write_table(aside, name, _flat(named), about(selection, rows, warnings))
-    return path, rows.height, warnings
+            workbooks.write_table(aside, name, _flat(rows), said())
+    return path
 
 
 def _format(kind: str | None, output: Path | None) -> str:

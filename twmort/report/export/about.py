@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from twmort.report.export.selection import Selection
-from twmort.report.provenance import agencies, cautions, stand_ins
+from twmort.questions.asking import Answer
+from twmort.questions.release import Release, Row
+from twmort.questions.tables import Selection
+from twmort.report.provenance import agencies, flagged, flags_of
 from twmort.wording.staleness import stale_warning
 from twmort.wording.text import Text, join, text
 from twmort.wording.words import SYNTHETIC
 
-_FLAGS = ("source", "estimated_inputs", "reliability", "coverage", "series_break")
+_RELEASE, _NOTES = Text("Release", "版本"), Text("Notes", "附註")
 _NOT_OFFICIAL = Text(
     "Computed by twmort from the agencies' files. These are not official statistics.",
     "由 twmort 依各機關檔案計算，並非官方發布的統計。",
@@ -27,20 +29,32 @@ _WARNINGS = Text("Warnings on these areas and years", "這些地區與年份的�
 Part = tuple[Text, Sequence[Sequence[object]]]
 
 
-def about(selection: Selection, rows: pl.DataFrame, warnings: list[str]) -> list[Part]:
-    release, manifest = selection.release, selection.release.manifest
-    present = [column for column in _FLAGS if column in rows.columns]
-    flags = rows.select(present).unique().to_dicts() if present else []
-    notes = [
-        SYNTHETIC if manifest.synthetic else _NOT_OFFICIAL,
-        stale_warning(manifest),
-        _CONVENTIONS,
-        *(
-            Text("Caution in some rows: {why}", "部分資料列須注意：{why}").fill(why=c)
-            for c in cautions(flags)
-        ),
-        *(Text("Stand-in: {what}", "替代輸入：{what}").fill(what=s) for s in stand_ins(flags)),
+def about_answer(release: Release, answer: Answer) -> list[Part]:
+    lines = [*notes_on(release, flags_of(answer.rows)), *answer.notes]
+    return [
+        release_part(release, [Text("Question", "查詢"), answer.about]),
+        (_NOTES, [["", line] for line in lines]),
     ]
+
+
+def release_part(release: Release, *more: Sequence[object]) -> Part:
+    code = f"twmort {release.manifest.code_version} ({release.manifest.code_fingerprint})"
+    return _RELEASE, [[_RELEASE, release.title], [Text("Code", "程式"), code], *more]
+
+
+def notes_on(release: Release, flags: list[Row]) -> list[Text]:
+    """On the release, and on rows with these flags."""
+    notes = [
+        SYNTHETIC if release.manifest.synthetic else _NOT_OFFICIAL,
+        stale_warning(release.manifest),
+        *flagged(flags),
+    ]
+    return list(filter(None, notes))
+
+
+def about(selection: Selection, rows: pl.DataFrame, warnings: list[str]) -> list[Part]:
+    release, manifest, flags = selection.release, selection.release.manifest, flags_of(rows)
+    notes = [*notes_on(release, flags), _CONVENTIONS]
     named = [] if manifest.synthetic else agencies(flags)
     schema, name = selection.table.split(".")
     meanings = release.query(
@@ -52,20 +66,13 @@ def about(selection: Selection, rows: pl.DataFrame, warnings: list[str]) -> list
         name,
     )
     return [
-        (
-            Text("Release", "版本"),
-            [
-                [Text("Release", "版本"), release.title],
-                [
-                    Text("Code", "程式"),
-                    f"twmort {manifest.code_version} ({manifest.code_fingerprint})",
-                ],
-                [Text("Table", "資料表"), selection.table],
-                [Text("Filters", "篩選條件"), selection.in_words() or Text("None", "無")],
-                [Text("Rows", "列數"), f"{rows.height:,}"],
-            ],
+        release_part(
+            release,
+            [Text("Table", "資料表"), selection.table],
+            [Text("Filters", "篩選條件"), selection.in_words() or Text("None", "無")],
+            [Text("Rows", "列數"), f"{rows.height:,}"],
         ),
-        (Text("Notes", "附註"), [["", note] for note in notes if note]),
+        (_NOTES, [["", note] for note in notes]),
         *[(_WARNINGS, [["", warning] for warning in warnings])][: bool(warnings)],
         (
             Text("Sources in the release", "本版資料來源"),

@@ -10,9 +10,9 @@ import polars as pl
 
 from twmort.errors import UsageError
 from twmort.questions.release import Row
+from twmort.questions.tables import Selection
 from twmort.reference.areas import NATION
 from twmort.report.export.about import Part
-from twmort.report.export.selection import Selection
 from twmort.report.export.workbooks import put, workbook
 from twmort.report.provenance import cautions, stand_ins
 from twmort.sources.values import ROC_OFFSET

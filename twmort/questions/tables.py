@@ -1,7 +1,6 @@
-"""The rows of one table that an export's filters pick."""
+"""The rows of one table that filters pick, for an export or for Python."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +12,10 @@ from twmort.history.behind import has_lineage
 from twmort.products.resting import DOUBTFUL, figure_keys
 from twmort.progress import spans
 from twmort.questions.release import Release, conditions
+from twmort.questions.selection import each
 from twmort.reference.areas import AREAS
 from twmort.reference.cancer_sites import find_site
 from twmort.reference.classifications import CHAPTERS
-from twmort.report.provenance import warned
 from twmort.warehouse.tables import tables
 from twmort.wording import choices
 from twmort.wording.text import Text
@@ -54,6 +53,14 @@ class Filters:
     cause: Sequence[str] = ()
     where: Sequence[str] = ()
 
+    @staticmethod
+    def of(keywords: Mapping[str, object]) -> "Filters":
+        """Any other keyword is a column."""
+        typed = {name: each(name, given) for name, given in keywords.items()}
+        own = {name: typed.pop(name) for name in Filters.__annotations__ if name in typed}
+        pairs = [f"{column}={value}" for column, values in typed.items() for value in values]
+        return Filters(**own | {"where": [*own.get("where", ()), *pairs]})
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -83,12 +90,15 @@ class Selection:
     def count(self) -> int:
         return self._run("count(*)").fetchall()[0][0]
 
-    def rows(self) -> pl.DataFrame:
-        """In the order of the grain. Raises if there are none, saying which filter left none."""
+    def rows(self, may_be_none: bool = False) -> pl.DataFrame:
+        """In the order of the grain. Raises if there are none, saying which filter left none.
+
+        With `may_be_none`, a table that is empty without filters is no error.
+        """
         declared = tables().get(self.table)
         order = ", ".join(f'"{c}"' for c in declared.grain if c in self.columns) if declared else ""
         rows = self._run("*", f"order by {order or 'all'}").pl()
-        if rows.is_empty():
+        if rows.is_empty() and not (may_be_none and not self.wanted):
             raise UsageError(self._why_empty())
         return rows
 
@@ -103,9 +113,8 @@ class Selection:
         ]
         if "reliability" in keys:
             some.append(rows.filter(reliability=DOUBTFUL).unique(keys, maintain_order=True))
-        return list(
-            map(warned, self.release.behind.warnings(self.table, pl.concat(some).to_dicts()))
-        )
+        found = self.release.behind.warnings(self.table, pl.concat(some).to_dicts())
+        return [f"{warning['message']} [{warning['rule']}]" for warning in found]
 
     def _run(self, what: str, ending: str = "") -> duckdb.DuckDBPyRelation:
         test, values = conditions(self.wanted)
@@ -116,9 +125,9 @@ class Selection:
     def _why_empty(self) -> str:
         so_far = Selection(self.release, self.table, {})
         if so_far.count():
-            for column, each in self.wanted.items():
+            for column, values in self.wanted.items():
                 held = so_far._run(f'distinct "{column}"', "order by 1").fetchall()
-                so_far = Selection(self.release, self.table, so_far.wanted | {column: each})
+                so_far = Selection(self.release, self.table, so_far.wanted | {column: values})
                 if not so_far.count():
                     found = [value for (value,) in held if value is not None]
                     shown = ", ".join(map(str, found[:_VALUES_SHOWN]))
@@ -158,7 +167,7 @@ def select(release: Release, name: str, filters: Filters) -> Selection:
         ("year", filters.year, choices.years),
     ]
     for key, given, read in readers:
-        for typed in (part.strip() for each in given for part in re.split("[,，]", each)):
+        for typed in each(key, given or None):
             _check_column(selection, key)
             selection.wanted.setdefault(key, []).extend(read(typed))
     for pair in filters.where:
