@@ -157,9 +157,8 @@ def yearbook(
     year: str | None, area: str | None, output: Path | None, release_id: str | None
 ) -> None:
     """Write the health ministry's summary tables as a workbook in Chinese, and print its path."""
-    from twmort.report.yearbook import write_yearbook
-
     from twmort.questions.release import open_release
+    from twmort.report.yearbook import write_yearbook
 
     with open_release(console.home(), release_id) as release:
         path, notes = write_yearbook(release, year, area, output)

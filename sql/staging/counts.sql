@@ -39,3 +39,10 @@ inner join staging.members as members using (slice_id)
 left join common_ages('member_ages') as bands
     on members.candidate_id = bands.cell and counts.age = bands.age
 group by members.candidate_id, counts.sex, bands.band_age, bands.band_width, counts.cause;
+
+-- In the cause files, `part` ends with the age code, and the first code is the first four weeks.
+create table staging.first_age_code as
+select slice_id, sex, sum(value) as value
+from delivered_counts
+where age = 0 and part % 100 = 1
+group by slice_id, sex;

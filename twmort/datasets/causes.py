@@ -55,7 +55,7 @@ DEATHS_BY_CAUSE = Dataset(
     sources={"mohw_causes": _BY_TOWNSHIP, "mohw_icd": Source(days_due=240)},
     tidy=Tidy(telltales=(("cause", "deaths"),), finish=with_listing),
     precedence=_NATIONAL_FILE_LAST,
-    tables=("deaths_by_cause", "deaths"),
+    tables=("deaths_by_cause", "deaths", "neonatal_deaths"),
 )
 CANCER_DEATHS = Dataset(
     "cancer_deaths",

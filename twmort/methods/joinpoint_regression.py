@@ -108,8 +108,9 @@ def joinpoint(
         with np.errstate(over="ignore"):
             segments, average = 100 * np.expm1(segments), 100 * np.expm1(average)
         fitted = np.exp(fitted)
+    turns: Any = found if np.isnan(found).any() else found.astype(np.int64)
     return Joinpoint(
-        (found if np.isnan(found).any() else found.astype(np.int64)).reshape(*series, width),
+        turns.reshape(*series, width),
         Estimate(*segments.reshape(3, *series, width + 1)),
         Estimate(*average.reshape(3, *series)),
         fitted.reshape(*series, x.size),

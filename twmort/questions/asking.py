@@ -13,7 +13,7 @@ from twmort.products.product import Lineage
 from twmort.products.resting import doubts_behind, inputs_behind
 from twmort.progress import spans
 from twmort.questions.bands import Band
-from twmort.questions.causes import ALL_CAUSES, CAUSE, SITE, Cause, Causes, in_words
+from twmort.questions.causes import ALL_CAUSES, CAUSE, SITE, Cause, in_words
 from twmort.questions.places import Place
 from twmort.questions.pools import LIFE_TABLES, TABLES, Cell, Counted, Pool, keys_around
 from twmort.questions.release import Release
@@ -60,7 +60,9 @@ class Asking:
         cuts = [age for band in selection.bands for age in band.cuts]
         self.ages = np.union1d(abridged_ages(100) if ages is None else ages, cuts)
         keys = keys_around(release, selection.causes, selection.listing)
-        self.counted = Counted(release, [*selection.places, *others], keys, self.ages, self.source)
+        self.counted = Counted(
+            release, [*selection.places, *others], keys, self.ages, self.source, selection.known
+        )
         self.kind = selection.listing or selection.causes[0].keys[0].kind
         self.causes = selection.causes
         if selection.listing:
@@ -81,7 +83,7 @@ class Asking:
         held = list(self.counted.years_held(places, self.kind))
         cells = [([year], place) for year in held for place in places]
         whole = self.counts(self.counted.pool(cells)).reshape(-1, len(places)).all(axis=1)
-        return [year for year, is_whole in zip(held, whole, strict=True) if is_whole]
+        return [year for year, is_whole in zip(held, np.ravel(whole), strict=True) if is_whole]
 
     def latest(self, places: Sequence[Place], every: bool = False) -> int:
         """The last of the years that have the most of the places' counts, or `every` one's."""
@@ -116,7 +118,7 @@ class Asking:
                 else what
             )
             return f"{name} has no count of deaths {what} {when(unknown)}".replace("  ", " ")
-        band, bounds = band or self.selection.bands[0], yearly.bounds.all(axis=0)
+        band, bounds = band or self.selection.bands[0], np.asarray(yearly.bounds.all(axis=0))
         if not band.fits(self.ages, bounds):
             nearest = band.nearest(self.ages[bounds]).name
             return f"ages {band.name} cut an age group of {name} (the nearest is --age {nearest})"
@@ -150,7 +152,7 @@ class Asking:
             if source != self.source and answers(place, source=source):
                 yield f"--source {source}"
         if not held and self.kind != CAUSE and not self.selection.listing:
-            known = Causes(self.release)
+            known = self.selection.known
             listed = [each for key in self.causes[0].keys for each in known.listed_within(key)]
             counted = [c for c in listed if answers(place, causes=[known.named(c)])]
             yield from [f"--cause {','.join(counted)}"] if counted else []
@@ -184,14 +186,14 @@ class Asking:
             found |= {d.message: d for d in doubts_behind(row, lineage, reached, members)}
         return list(found.values())
 
-    def later_years(self, year: int) -> list[str]:
+    def later_years(self, year: int, flag: str = "--source moi") -> list[str]:
         """A note, if the year was not asked for and the register's deaths go on beyond it."""
         own = self.selection
         if own.years or own.source or self.causes != [ALL_CAUSES]:
             return []
-        register = Counted(self.release, own.places, [], self.ages, "moi")
+        register = Counted(self.release, own.places, [], self.ages, "moi", own.known)
         last = max(register.years_held(own.places), default=year)
-        return [f"MOI's deaths go on to {last}; --source moi takes those."] if last > year else []
+        return [f"MOI's deaths go on to {last}; {flag} takes those."] if last > year else []
 
     def about(self, what: str, years: Sequence[int], place: str | None = None) -> str:
         own = self.selection

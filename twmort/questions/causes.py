@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from twmort.errors import UsageError
@@ -87,10 +87,11 @@ def in_words(name: str) -> Text:
 
 
 class Causes:
-    """Those that a release knows."""
+    """Those that a release knows, and more `groups` as the settings would define them."""
 
-    def __init__(self, release: Release) -> None:
-        listed = release.manifest.settings.get("cause_groups", {})
+    def __init__(self, release: Release, groups: Mapping[str, object] | None = None) -> None:
+        listed = {**release.manifest.settings.get("cause_groups", {}), **(groups or {})}
+        self._codes = cache(self._codes_of)
         self._groups = {name: CauseGroup.model_validate(each) for name, each in listed.items()}
 
     def named(self, typed: str) -> Cause:
@@ -121,7 +122,7 @@ class Causes:
         """What it is made of, by which causes can be seen to hold one another."""
         return frozenset(code for key in cause.keys for code in self._codes(key))
 
-    def _codes(self, key: Key) -> frozenset[object]:
+    def _codes_of(self, key: Key) -> frozenset[object]:
         if key == EVERY_DEATH:
             return frozenset({OTHER}).union(*(self._codes(Key(CHAPTER, c)) for c in CHAPTERS))
         if key == (SITE, OTHER):

@@ -21,7 +21,7 @@ from twmort.progress import spans
 from twmort.questions import places
 from twmort.questions.asking import Answer, Asking, Unanswerable, noted
 from twmort.questions.bands import Band, joined
-from twmort.questions.causes import ALL_CAUSES, Cause, Causes
+from twmort.questions.causes import ALL_CAUSES, Cause
 from twmort.questions.measures import (
     LIFE_EXPECTANCY,
     MEASURES,
@@ -62,7 +62,7 @@ def compare(
     if other_years and "year" in given.by:
         raise UsageError("--by year compares each year with itself, so leave out --against-year")
     second = first if b is None else against(release, first, b)
-    whole = _whole(release, given)
+    whole = _whole(given)
     band, cause = whole.bands[0], whole.causes[0]
     usual = LIFE_EXPECTANCY if cause == ALL_CAUSES and band == Band.of(band.first) else SDR
     how = Measure(one_of("measure", measure or usual, MEASURES), release, whole, [second])
@@ -95,7 +95,11 @@ def compare(
     return Answer(
         pl.concat(frames),
         how.asking.about(NAMES[how.name], years, f"{first.words.en} (a) less {versus} (b)"),
-        [*noted("Left out", [f"{error}." for error, _ in lacks]), *noted("In doubt", doubts)],
+        [
+            *noted("Left out", [f"{error}." for error, _ in lacks]),
+            *noted("In doubt", doubts),
+            *by_cause.later_years(years[-1], "--source moi" if how.is_rate else "--year"),
+        ],
     )
 
 
@@ -122,11 +126,11 @@ def cautions(figures: Sequence[Figure]) -> dict[str, pl.Expr]:
     return {name: pl.lit(columns[name], pl.String) for name in columns if name != "area_code"}
 
 
-def _whole(release: Release, given: Selection) -> Selection:
+def _whole(given: Selection) -> Selection:
     """Without the splits by age and cause, which are parts of one gap."""
-    causes = [Causes(release).pooled(given.causes)]
+    causes = [given.known.pooled(given.causes)]
     if given.listing == "site":
-        causes = [Causes(release).named("all_cancers")]
+        causes = [given.known.named("all_cancers")]
     return replace(given, bands=[joined(given.bands)], causes=causes, listing=None)
 
 
@@ -161,7 +165,7 @@ class _Parts:
     """A gap by age and cause."""
 
     def __init__(
-        self, how: Measure, asking: Asking, cells: list[Cell], sex: str, figures: list[Figure]
+        self, how: Measure, asking: Asking, cells: Sequence[Cell], sex: str, figures: list[Figure]
     ) -> None:
         self.how, self.asking, self.cells, self.figures = how, asking, cells, figures
         self.band, whole = how.asking.selection.bands[0], how.asking.selection.causes[0]
@@ -222,7 +226,7 @@ class _Parts:
             raise Unanswerable("these causes are not all the parts of one whole; pick --cause")
         if (rest[:2] > 1e-6).any():
             name = "other_cancer" if asking.selection.listing == "site" else "other"
-            self.causes.append(Causes(asking.release).named(name))
+            self.causes.append(asking.selection.known.named(name))
             found.append(np.maximum(rest, 0.0))
         return common_ages(grid, pool.ages[pool.bounds[:2].all(axis=0)]), np.stack(found, axis=1)
 

@@ -79,7 +79,7 @@ class Connection:
         """One read-only statement, as `twmort query` runs it."""
         name = None if self.release is None else str(self.release)
         with query(self.home, sql, name) as cursor:
-            rows = cursor.pl()
+            rows = pl.DataFrame(cursor.to_arrow_table())
         with open_release(self.home, self.release) as release:
             self._warn(release.warnings)
         return rows

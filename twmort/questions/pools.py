@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -30,7 +29,6 @@ TABLES = {
     CHAPTER: ("core.deaths_by_icd", "icd"),
     GROUP: ("core.deaths_by_icd", "icd"),
 }
-_CHOSEN = "list_contains($years, year) and area_code in (select unnest($areas::varchar[]))"
 
 # Some years, and a place.
 Cell = tuple[Sequence[int], Place]
@@ -70,8 +68,10 @@ class Counted:
         places: Iterable[Place],
         keys: Iterable[Key],
         ages: Ints,
-        source: str = "mohw",
+        source: str,
+        known: Causes,
     ) -> None:
+        self._causes = known
         self.release, self.ages, self.source = release, ages, source
         self.keys = list(dict.fromkeys([EVERY_DEATH, *keys]))
         units = {unit for place in places for unit in place.terms}
@@ -138,9 +138,9 @@ class Counted:
                 left = deaths[cells, whole] - np.nansum(deaths[cells][:, named], axis=1)
                 deaths[cells, rest] = np.maximum(left, 0.0)
 
-    def _rows(self, table: str, years: list[int], what: str = "*") -> pl.DataFrame:
-        sql = f"select {what} from {table} where {_CHOSEN}"
-        return self.release.database.execute(sql, {"years": years, "areas": self._areas}).pl()
+    def _rows(self, table: str, years: list[int]) -> pl.DataFrame:
+        sql = f"from {table} where year in ({_listed(years)}) and area_code in (select unnest(?))"
+        return self.release.frame(sql, self._areas)
 
     def _read(self, years: list[int]) -> None:
         if not years:
@@ -149,11 +149,11 @@ class Counted:
         tables = {"core.deaths", "core.exposure", *(TABLES[kind][0] for kind in kinds)}
         rows = {table: self._rows(table, years) for table in tables}
         if self._people:
-            rows["people"] = self.release.database.execute(
+            rows["people"] = self.release.frame(
                 "select *, population_group as area_code, 'complete' as coverage "
                 "from core.group_counts where list_contains(?, population_group)",
-                [self._people],
-            ).pl()
+                self._people,
+            )
         lists = {kind: self._lists(kind, years) for kind in kinds & {CAUSE, SITE}}
         split = {name: each.partition_by("year", as_dict=True) for name, each in rows.items()}
         for year in years:
@@ -167,8 +167,8 @@ class Counted:
         The ministry's files, and tables of all deaths by ICD code, have its whole list.
         """
         table, column = TABLES[kind]
-        sql = f"select distinct year, chosen_source, {column} as cause from {table} where list_contains(?, year)"
-        found = self.release.database.execute(sql, [years]).pl()
+        sql = f"select distinct year, chosen_source, {column} as cause from {table} where year in ({_listed(years)})"
+        found = self.release.frame(sql)
         whole = found.filter(pl.col("chosen_source").str.starts_with("mohw_"))
         sources = set(whole["year", "chosen_source"].rows())
         if self.release.has("core.deaths_by_icd"):
@@ -196,7 +196,7 @@ class Counted:
             if keys is None:
                 exposure[at] = counts.values
             else:
-                cells = np.ix_(at, [self.keys.index(key) for key in keys])
+                cells = np.ix_(at, np.array([self.keys.index(key) for key in keys]))
                 deaths[cells] = counts.values.reshape(len(at), len(keys), *shape[2:])
 
         put(from_rows(rows["core.exposure"], "exposure", self.ages))
@@ -250,9 +250,10 @@ class Counted:
             values[:, names.index("covid19")] = 0 * values[:, names.index(ALL)]
         return replace(counts, values=values)
 
-    @cached_property
-    def _causes(self) -> Causes:
-        return Causes(self.release)
+
+def _listed(years: list[int]) -> str:
+    """As constants, by which DuckDB can skip the other years' blocks."""
+    return ", ".join(f"{year:d}" for year in years)
 
 
 def _on_bounds(values: Floats, bounds: Flags) -> Floats:

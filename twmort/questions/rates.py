@@ -16,24 +16,36 @@ from twmort.products.frames import area_axis, long_frame
 from twmort.products.rates.death_rates import rate_reliability
 from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
-from twmort.questions.asking import Answer, Asking, few, noted
+from twmort.questions.asking import Answer, Asking, Unanswerable, few, noted
 from twmort.questions.bands import Band, in_groups
-from twmort.questions.causes import ALL_CAUSES, CAUSE, GROUP, SITE, Cause, Causes, Key
+from twmort.questions.causes import ALL_CAUSES, CAUSE, GROUP, SITE, Cause, Key
 from twmort.questions.places import Place
 from twmort.questions.pools import Cell, Pool
 from twmort.questions.release import Release
-from twmort.questions.selection import Flags, select
-from twmort.questions.suppression import suppressed
+from twmort.questions.selection import Flags, Selection, select
+from twmort.questions.suppression import Members, suppressed
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.reference.standards import STANDARDS
 
-KEYS = ("first_year", "last_year", "area_code", "sex", "first_age", "last_age", "cause")
-_WITH_LIMITS = [
-    f"{r}{end}" for r in ("crude_rate", "sdr", "smr") for end in ("", "_lower", "_upper")
-]
-FIGURES = ("deaths", "exposure", *_WITH_LIMITS, "share", "rank", "median_age")
-CAUTIONS = ("reliability", "series_break", "coverage", "estimated_inputs")
+_RATES = [f"{r}{end}" for r in ("crude_rate", "sdr", "smr") for end in ("", "_lower", "_upper")]
+# What tells a row's count, and so is blanked with it.
+_FIGURES = ("deaths", *_RATES, "share", "rank", "median_age")
+NO_RATES = pl.DataFrame(
+    schema={
+        **dict.fromkeys(("first_year", "last_year"), pl.Int64),
+        **dict.fromkeys(("area_code", "sex"), pl.String),
+        **dict.fromkeys(("first_age", "last_age"), pl.Int64),
+        "cause": pl.String,
+        "deaths": pl.Int64,
+        **dict.fromkeys(("exposure", *_RATES, "share"), pl.Float64),
+        "rank": pl.Int64,
+        "median_age": pl.Float64,
+        "reliability": pl.String,
+        "series_break": pl.Boolean,
+        **dict.fromkeys(("coverage", "estimated_inputs"), pl.String),
+    }
+)
 MOST_ROWS = 5_000_000
 _SEX_LIST = SEXES.tolist()
 
@@ -45,7 +57,12 @@ def rates(
     for name, count in (("top", top), ("min-count", min_count)):
         if count is not None and (not isinstance(count, int | np.integer) or count < 1):
             raise UsageError(f"--{name} takes a whole number from 1, not {count!r}")
-    selection = select(release, flags, by_cause=top is not None)
+    return rates_of(release, select(release, flags, by_cause=top is not None), top, min_count)
+
+
+def rates_of(
+    release: Release, selection: Selection, top: int | None = None, min_count: int | None = None
+) -> Answer:
     asking = Asking(release, selection)
     years = selection.years or [asking.latest(selection.places)]
     periods = [[year] for year in years] if "year" in selection.by else [years]
@@ -64,20 +81,20 @@ def rates(
         rows = rows.filter(place <= top)
     rows, doubts = _with_doubts(asking, cells, rows)
     if min_count is not None:
-        causes, known = {cause.name: cause for cause in asking.causes}, Causes(release)
-        members = {
+        causes, known = {cause.name: cause for cause in asking.causes}, selection.known
+        members: Members = {
             "area_code": {place.name: place.smallest() for place in selection.places},
             "sex": {"male": {"male"}, "female": {"female"}, "both": {"male", "female"}},
             "band": dict(enumerate(band.ages for band in table.bands)),
             # A list's own classes never overlap, whatever their codes in other years.
             "cause": {n: {n} if selection.listing else known.codes(c) for n, c in causes.items()},
         }
-        rows = suppressed(rows, min_count, members, [f for f in FIGURES if f != "exposure"])
+        rows = suppressed(rows, min_count, members, _FIGURES)
     if len(years) <= years[-1] - years[0] and len(periods) == 1:
         notes.append(f"Only {spans(years)} are pooled.")
     about = asking.about("Rates per 100,000", years)
     return Answer(
-        rows.select(*KEYS, *FIGURES, *CAUTIONS),
+        rows.select(NO_RATES.columns),
         f"{about} Standard: {selection.standard}.",
         [*notes, *doubts, *asking.later_years(years[-1])],
     )
@@ -86,7 +103,7 @@ def rates(
 class _Table:
     """The figures of every cell that has them. Causes are ranked among all of their kind."""
 
-    def __init__(self, asking: Asking, cells: list[Cell]) -> None:
+    def __init__(self, asking: Asking, cells: Sequence[Cell]) -> None:
         self.asking, self.cells, self.ages = asking, cells, asking.ages
         self.pool = asking.counted.pool(cells)
         self.can = asking.can(self.pool)
@@ -128,17 +145,19 @@ class _Table:
     def _why_none(self, cell: Cell) -> UsageError:
         cause = self.asking.causes[0]
         if cause.only_sex and not {cause.only_sex, "both"} & set(self.asking.selection.sexes):
-            return UsageError(f"{cause.name} is counted in one sex; give --sex {cause.only_sex}")
+            return Unanswerable(f"{cause.name} is counted in one sex; give --sex {cause.only_sex}")
         return self.asking.refusal(cell)
 
     def notes(self, rows: pl.DataFrame) -> list[str]:
         """What was asked for and has no row."""
         asking, own = self.asking, self.asking.selection
         gaps: list[tuple[int, Cause | None, Band | None]] = [
-            (cell, None, None) for cell in np.flatnonzero(~self.can)
+            (cell, None, None) for cell in np.flatnonzero(~self.can).tolist()
         ]
         for cause in () if own.listing else own.causes:
-            gaps += [(c, cause, None) for c in np.flatnonzero(self.can & ~self.pool.knows(cause))]
+            gaps += [
+                (int(c), cause, None) for c in np.flatnonzero(self.can & ~self.pool.knows(cause))
+            ]
         given = set(rows["cell", "band"].unique().rows())
         for cell in np.flatnonzero(self.can).tolist():
             gaps += [(cell, None, b) for i, b in enumerate(self.bands) if (cell, i) not in given]
@@ -169,7 +188,7 @@ class _Table:
         d, n = deaths[at], self._by_sex(self.pool.exposure[at])[:, None]
         nation = national[periods], self._by_sex(self.nation.exposure[periods])[:, None]
         totals = [self.causes.index(Cause.of(_total(cause))) for cause in self.causes]
-        axes = [self._cell_axis(at), self._cause_axis(), {"sex": self.sexes}]
+        axes = [self._cell_axis(at), self._cause_axis(), pl.DataFrame({"sex": self.sexes})]
         breaks = [[bool(c.breaks_within(self.cells[i][0])) for c in self.causes] for i in at]
         for place, band in enumerate(self.bands):
             if not band.fits(ages, bounds):
@@ -182,7 +201,7 @@ class _Table:
             figures["crude_rate"] = {k: PER * ratio(v, people) for k, v in vars(count).items()}
             if band.fits(ages, shared):
                 alike = band.groups(ages, ages[shared])
-                smr = standardised_ratio(*(each @ alike for each in (d, n, *nation)))
+                smr = standardised_ratio(d @ alike, n @ alike, nation[0] @ alike, nation[1] @ alike)
                 figures["smr"] = {end: getattr(smr, end) for end in vars(sdr)}
             starts = ages[fine.argmax(axis=0)]
             ends = np.append(grid, np.inf)[np.searchsorted(grid, starts) + 1]

@@ -74,6 +74,9 @@ class Release:
     def query(self, sql: str, *parameters: object) -> list[Row]:
         return records(self.database.execute(sql, parameters))
 
+    def frame(self, sql: str, *parameters: object) -> pl.DataFrame:
+        return self.database.sql(sql, params=parameters).pl()
+
     def rows(self, table: str, where: str = "true", /, **equal: object) -> list[Row]:
         """In the order of the columns, which start with the grain. A list stands for any of its values."""
         if not self.has(table):

@@ -1,7 +1,7 @@
 """A selection of years, areas, sexes, ages and causes, from what a user types."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -59,10 +59,16 @@ class Selection:
     in_groups: bool
     source: str | None
     standard: str
+    known: Causes
 
 
-def select(release: Release, flags: Flags, by_cause: bool = False) -> Selection:
-    """`by_cause` splits it so, whatever the flags say."""
+def select(
+    release: Release,
+    flags: Flags,
+    by_cause: bool = False,
+    groups: Mapping[str, object] | None = None,
+) -> Selection:
+    """`by_cause` splits it so, whatever the flags say. `groups` are as in `Causes`."""
     if unknown := flags.keys() - Flags.__annotations__.keys():
         hint = choices.suggestion(name := min(unknown), Flags.__annotations__)
         raise UsageError(f"there is no keyword {name}{hint}")
@@ -70,7 +76,7 @@ def select(release: Release, flags: Flags, by_cause: bool = False) -> Selection:
     words = {one_of("by", word.lower(), _AXES) for word in [*typed["by"], *[CAUSE] * by_cause]}
     by = frozenset(_AXES[word] for word in words)
 
-    known = Causes(release)
+    known = Causes(release, groups)
     causes = list(dict.fromkeys(map(known.named, typed["cause"]))) or [ALL_CAUSES]
     listing = _listing(words, causes)
     sexes = list(dict.fromkeys(map(_sex, typed["sex"]))) or ["male", "female"]
@@ -84,6 +90,7 @@ def select(release: Release, flags: Flags, by_cause: bool = False) -> Selection:
         sexes=sexes if "sex" in by or len(sexes) == 1 else ["both"],
         bands=ages if "age" in by else [bands.joined(ages)],
         causes=causes if "cause" in by else [known.pooled(causes)],
+        known=known,
         by=by,
         listing=listing,
         in_groups="age" in by and len(ages) == 1,

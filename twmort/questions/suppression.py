@@ -89,16 +89,16 @@ def _sums(
     for own, found, left in lines.rows():
         yield [~own, *found], left
     if implied := {"cause": "whole", "area_code": "national"}.get(column):
-        lines = parts.filter(pl.col("holder").is_null()).group_by(
+        free = parts.filter(pl.col("holder").is_null()).group_by(
             *others, implied, maintain_order=True
         )
-        found = lines.agg("row", pl.col("deaths").sum()).filter(pl.col("deaths") == pl.col(implied))
+        found = free.agg("row", pl.col("deaths").sum()).filter(pl.col("deaths") == pl.col(implied))
         yield from ((each, 0) for each in found["row"].to_list() if len(each) > 1)
 
 
 def _holders(made_of: Mapping[Any, Set[Hashable]]) -> dict[Any, Any]:
     """For each value, the smallest other that holds it."""
-    rising, holders = sorted(made_of, key=lambda value: len(made_of[value])), {}
+    rising, holders = sorted(made_of, key=lambda value: len(made_of[value])), dict[Any, Any]()
     for place, value in enumerate(rising):
         for other in rising[place + 1 :]:
             if made_of[value] <= made_of[other]:

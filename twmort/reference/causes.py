@@ -10,6 +10,7 @@ OTHER = "other"
 # A disaster or an epidemic can multiply these in one year.
 SUDDEN_CAUSES = ("accidents", "covid19", "influenza")
 
+MATERNAL_CAUSES = ("maternal_conditions", "abortion", "direct_obstetric_causes")
 # Years that lifted the deaths of the nation, or of some counties, far off their course.
 DISASTERS = {
     1999: "the Chi-Chi earthquake",

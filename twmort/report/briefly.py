@@ -30,8 +30,8 @@ def briefly(rows: pl.DataFrame) -> pl.DataFrame:
     dull += ["smr_lower", "smr_upper"] if "smr" in dull else []
     if "first_age" in rows:
         first, last = pl.col("first_age"), pl.col("last_age")
-        ages = pl.when(last.is_null()).then(pl.format("{}+", first)).when(first == last)
-        ages = ages.then(first.cast(pl.String)).otherwise(pl.format("{}-{}", first, last))
+        kinds = pl.when(last.is_null()).then(pl.format("{}+", first)).when(first == last)
+        ages = kinds.then(first.cast(pl.String)).otherwise(pl.format("{}-{}", first, last))
         rows = rows.with_columns(first_age=ages).rename({"first_age": "ages"}).drop("last_age")
         # The heading has what all the rows share.
         dull += [key for key in _KEYS if rows[key].n_unique() == 1]

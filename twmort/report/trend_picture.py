@@ -26,7 +26,7 @@ from twmort.wording.text import number
 
 MOST_LINES = 8
 _NOTES_DRAWN = 8
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "twmort",

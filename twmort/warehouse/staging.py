@@ -34,6 +34,7 @@ _COUNTS = pl.Schema(
         "age": pl.Int16,
         "age_width": pl.Int16,
         "cause": pl.String,
+        "part": pl.Int32,
         "value": pl.Float64,
     }
 )

@@ -268,6 +268,7 @@ _PRODUCTS = {
     "cancer_rate": Text("rates by cancer site", "癌症部位別死亡率"),
     "chapter_rate": Text("rates by ICD chapter", "ICD 章別死亡率"),
     "cause_group_rate": Text("rates by cause group", "自訂死因組別死亡率"),
+    "indicator": Text("infant mortality and other indicators", "嬰兒死亡率等指標"),
     "cause_deleted": Text("cause-deleted tables", "特定死因除外生命表"),
     "decomposition": Text("decompositions", "平均壽命分解"),
     "small_area": Text("townships' life expectancy", "鄉鎮市區平均餘命"),

@@ -1,6 +1,6 @@
 """Annual life tables and life expectancy for the nation, the counties and the groups."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -172,7 +172,7 @@ def default_table(
     if (thin := _is_thin(made.table, batch)).any():
         borrowed, replaced = _borrowed(batch, thin)
         made, usable = (borrowed, replaced) if replaced.any() else (made, usable)
-    columns = {name: each[0] for name, each in vars(made.table).items() if name != "ages"}
+    columns = {each.name: getattr(made.table, each.name)[0] for each in fields(ObservedTable)[1:]}
     columns["life_expectancy"] = np.where(usable[0, :, None], columns["life_expectancy"], np.nan)
     notes = {note for note, marks in made.notes.items() if np.any(marks)}
     return ObservedTable(made.table.ages, **columns), notes

@@ -11,7 +11,7 @@ from twmort.products.yearly_counts import MAIN_AREAS
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import NATION, OFFSHORE_COUNTIES
 from twmort.reference.cancer_sites import SEX_OF_SITE
-from twmort.reference.causes import ALL
+from twmort.reference.causes import ALL, MATERNAL_CAUSES
 
 _MARTS = ("life_table", "life_expectancy", "cause_deleted", "standardised_rate", "cancer_rate")
 _COUNTS = (
@@ -41,7 +41,6 @@ _CELL = ["area_code", "sex"]
 _RATES = ("deaths", "crude_rate", "sdr")
 _NEONATAL_DAYS = "0-27"
 _NO_END = 999
-_MATERNAL = ("maternal_conditions", "abortion", "direct_obstetric_causes")
 
 _Tables = Mapping[str, pl.LazyFrame]
 # Rows, and by measure the column or the expression that gives it.
@@ -223,7 +222,9 @@ def _per_birth(tables: _Tables) -> Iterator[_Measures]:
     ):
         measures = {f"{name}_deaths": pl.col("deaths"), f"{name}_mortality_rate": 1000 * rate}
         yield (_over(rows, births, "births"), measures)
-    mothers = _summed(deaths.filter(pl.col("cause").is_in(_MATERNAL)), "deaths").filter(sex="both")
+    mothers = _summed(deaths.filter(pl.col("cause").is_in(MATERNAL_CAUSES)), "deaths").filter(
+        sex="both"
+    )
     yield (
         _over(mothers, births, "births").with_columns(sex=pl.lit("female")),
         {"maternal_deaths": "deaths", "maternal_mortality_rate": PER * rate},

@@ -18,8 +18,10 @@ _NAME = "a table like those of MOHW's summary workbook"
 _NUMBER = re.compile(r"^[\s附統計]*表\s*[\d一二三四五六七八九十]+([-－]\d+)?|[(（]續\w?[)）]")
 _NUMBERED = re.compile(r"[附統計]*表[0-9一二三四五六七八九十].*(死因|死亡(原因|概況|人數|率))")
 _TITLE = re.compile(r".*(主要|十大).*(死亡原因|死因)|(歷年|各?縣市).*死亡(概況|率|人數)")
-# The interior ministry's tables, and the area columns of records, may stand under a like title.
-_OTHERS = re.compile(r"生命表|死亡數按|及其比率|area_?code|county|(區域|鄉鎮市區|縣市)代碼|age_")
+# The interior ministry's tables, our own yearbook and records with an area may stand under a like title.
+_OTHERS = re.compile(
+    r"twmort|生命表|死亡數按|及其比率|area_?code|county|(區域|鄉鎮市區|縣市)代碼|age_"
+)
 
 
 def _is_title(texts: list[str]) -> bool:
