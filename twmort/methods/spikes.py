@@ -17,9 +17,18 @@ def spikes(years: Ints, values: Floats, errors: Floats, era: Ints, known: Flags)
     above both the line that leads up to it and the one that leads on, which a turning point does not.
     Errors are widened by as much as the series is rougher than they say.
     """
+    # One spike can hide another beside it, so the lines are drawn again without those found.
+    first = _spikes(years, values, errors, era, known, known)
+    return (
+        first | _spikes(years, values, errors, era, known, known | first) if first.any() else first
+    )
 
+
+def _spikes(
+    years: Ints, values: Floats, errors: Floats, era: Ints, known: Flags, shunned: Flags
+) -> Flags:
     def sides(at: int) -> tuple[Ints, Ints]:
-        others = np.flatnonzero((era == era[at]) & ~known)
+        others = np.flatnonzero((era == era[at]) & ~shunned)
         return others[others < at][-_NEIGHBOURS:], others[others > at][:_NEIGHBOURS]
 
     def height(at: int, through: Ints) -> float:
@@ -32,7 +41,7 @@ def spikes(years: Ints, values: Floats, errors: Floats, era: Ints, known: Flags)
     bumps = [
         height(at, np.array([before[-1], after[0]]))
         for at, (before, after) in enumerate(around)
-        if before.size and after.size and not known[at]
+        if before.size and after.size and not shunned[at]
     ]
     rough = max(float(np.median(np.abs(bumps or [0]))) / _MEDIAN_OF_NORMAL, 1.0)
 

@@ -155,7 +155,8 @@ class Causes:
                         "pooled; add --by cause"
                     )
                 kept.append(key)
-        names = (cause.name for cause in causes if set(kept) & set(cause.keys))
+        own = {cause.name: set(kept) & set(cause.keys) for cause in causes}
+        names = (n for n in own if own[n] and not any(own[n] < other for other in own.values()))
         return Cause("+".join(names), tuple(kept))
 
     def listed_within(self, key: Key) -> list[str]:

@@ -22,6 +22,7 @@ from twmort.questions import places
 from twmort.questions.asking import Answer, Asking, Unanswerable, noted
 from twmort.questions.bands import Band, joined
 from twmort.questions.causes import ALL_CAUSES, Cause
+from twmort.questions.expectancies import table_with
 from twmort.questions.measures import (
     LIFE_EXPECTANCY,
     MEASURES,
@@ -29,7 +30,6 @@ from twmort.questions.measures import (
     SDR,
     Figure,
     Measure,
-    in_groups,
     of_sex,
 )
 from twmort.questions.places import REST, Place, Places
@@ -239,7 +239,7 @@ class _Parts:
     def _of_lives(self, grid: Ints, deaths: Floats | None) -> Floats:
         starts = self._starts(grid)
         a, b = (
-            in_groups(
+            table_with(
                 starts, *(c[np.isin(t.ages, starts)] for c in (t.survivors, t.life_expectancy))
             )
             for figure in self.figures

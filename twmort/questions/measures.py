@@ -4,36 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from twmort.errors import UsageError
-from twmort.methods import chiang_table, common_ages, regroup, standardised_rate
+from twmort.methods import common_ages, standardised_rate
 from twmort.methods.annual import OPEN_AGE
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.borrowing import SINGLE
 from twmort.methods.columns import LifeTable
 from twmort.methods.gaps import correlation, weighted_count
 from twmort.methods.intervals import EXACT_BELOW, Estimate, normal_quantile
-from twmort.methods.rate_tables import table_from_rates
 from twmort.methods.standardisation import worth_of_a_death
 from twmort.products.believable import too_wide
 from twmort.products.counts import SEXES, Notes, with_both_sexes
-from twmort.products.life_tables.life_table import (
-    FEW_DEATHS,
-    FROM_MODEL,
-    FROM_NATION,
-    PLAUSIBLE,
-    REPORTED_AGES,
-    YOUNGEST_OPEN_AGE,
-    default_table,
-    reliability,
-)
-from twmort.products.life_tables.nation import reference_from
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.resting import DOUBTFUL
 from twmort.questions.asking import Asking, Unanswerable
 from twmort.questions.bands import Band
 from twmort.questions.causes import ALL_CAUSES, Cause
+from twmort.questions.expectancies import Lives
 from twmort.questions.places import Place
 from twmort.questions.pools import LIFE_TABLES, Cell, Pool
 from twmort.questions.release import Release
@@ -47,7 +35,6 @@ NAMES = {
     SDR: "Standardised rate per 100,000",
     CRUDE_RATE: "Crude rate per 100,000",
 }
-_Z = normal_quantile(0.95)
 
 
 @dataclass(frozen=True)
@@ -156,109 +143,17 @@ class Measure:
     def _life_expectancy(
         self, cell: Cell, pool: Pool, sex: str, age: int, unsmoothed: bool
     ) -> Figure:
-        place, which = cell[1], SEXES.tolist().index(sex)
-        counts = [with_both_sexes(each) for each in (pool.of(ALL_CAUSES), pool.exposure)]
-        grids = [pool.ages[bounds] for bounds in pool.bounds]
-        (d, n), nation = ([regroup(c[i], pool.ages, grids[i]) for c in counts] for i in (0, 1))
-        grid, notes = grids[0], pool.notes[0] - {UNSCALED}
-        no_table = Unanswerable(
-            f"{place.words.en} has too few deaths or age groups for a life table in "
-            f"{cell[0][-1]}; the nearest is --measure sdr"
+        lives = Lives(self.asking, cell, pool, sex, age)
+        found = lives.expectancy(unsmoothed)
+        value, margin = found.table.life_expectancy[0], normal_quantile(0.95) * found.error
+        return Figure(
+            Estimate(value, np.maximum(value - margin, 0.0), value + margin),
+            found.error,
+            found.slopes,
+            of_sex(pool.of(ALL_CAUSES)[0], sex),
+            lives.grid,
+            found.reliability,
+            (pool.notes[0] | found.notes) - {UNSCALED},
+            table=found.table,
+            borrows=found.borrows,
         )
-        if grid[-1] < YOUNGEST_OPEN_AGE:
-            raise no_table
-        is_thin = len(cell[0]) == 1 or (d.sum(axis=-1) < FEW_DEATHS).any()
-        found = None
-        if place.township and is_thin and not (unsmoothed or self.asking.selection.source):
-            found = self._of_a_township(cell, sex, age)
-        borrows = found is not None
-        if found is None and (unsmoothed or place.is_people):
-            # The nation's rates would hide some of the very gap that is asked about.
-            groups = common_ages(grid, [*range(0, 90, 5), 1, age])
-            died, lived = (regroup(each[which], grid, groups)[groups >= age] for each in (d, n))
-            if not lived[0]:
-                raise Unanswerable(self.asking.lack(cell, ALL_CAUSES, Band.of(age, age + 1)))
-            plain = chiang_table(died, lived, groups[groups >= age], sex)
-            caution = reliability(plain, died, lived, groups)[0]
-            found = _from(plain, age), float(plain.standard_error[0]), str(caution)
-        if found is None:
-            has_nation = place.terms != {NATION: 1} and pool.knows(ALL_CAUSES)[1]
-            usable = has_nation and OPEN_AGE in grids[1]
-            reference = reference_from(nation[0], nation[1], grids[1]) if usable else None
-            if (default := default_table(d, n, grid, reference)) is None:
-                raise no_table
-            tables, stand_ins = default
-            if age not in tables.ages:
-                raise Unanswerable(self.asking.lack(cell, ALL_CAUSES, Band.of(age)))
-            at, notes = (which, tables.ages.tolist().index(age)), notes | stand_ins
-            caution = reliability(tables, d, n, grid)[at]
-            found = _from(tables, age, which), float(tables.standard_error[at]), str(caution)
-        table, error, caution = found
-        value = table.life_expectancy[0]
-        if not (np.isfinite(value + error) and PLAUSIBLE[0] <= value + age <= PLAUSIBLE[1]):
-            raise no_table
-        deaths, people = (each[0, which] for each in counts)
-        slopes = _slopes(table, people, pool.ages, grid)
-        borrows |= not notes.isdisjoint({FROM_NATION, FROM_MODEL})
-        estimate = Estimate(value, np.maximum(value - _Z * error, 0.0), value + _Z * error)
-        return Figure(estimate, error, slopes, deaths, grid, caution, notes, (), table, borrows)
-
-    def _of_a_township(self, cell: Cell, sex: str, age: int) -> tuple[LifeTable, float, str] | None:
-        """The mean of its published figures. Each remembers the years before, so their errors do not cancel."""
-        which = {"year": list(cell[0]), "area_code": cell[1].township, "sex": sex}
-        if age not in REPORTED_AGES:
-            nearest = min(REPORTED_AGES, key=lambda each: abs(each - age))
-            raise Unanswerable(
-                f"a township's life expectancy is not estimated at {age}; the nearest is --age {nearest}+"
-            )
-        release = self.asking.release
-        figures = release.rows("mart.life_expectancy", "is_default", age=age, **which)
-        rows = release.rows("mart.small_area_rate", **which)
-        if len(figures) < len(cell[0]) or len({row["year"] for row in rows}) < len(figures):
-            return None
-        ages, rates, people = (
-            np.array([row[name] for row in rows]).reshape(len(figures), -1)
-            for name in ("age", "rate", "exposure")
-        )
-        value, error = np.average(
-            [(f["life_expectancy"], (f["upper"] - f["lower"]) / (2 * _Z)) for f in figures],
-            axis=0,
-            weights=people.sum(axis=1),
-        )
-        pooled = np.average(rates, axis=0, weights=people + 1)
-
-        def table(level: float) -> LifeTable:
-            return _from(table_from_rates(np.exp(level) * pooled, ages[0]), age)
-
-        # The rates give the ages their parts, and the published figure sets the level.
-        level = scipy.optimize.brentq(lambda each: table(each).life_expectancy[0] - value, -5, 3)
-        cautions = (f["reliability"] for f in figures if f["reliability"] != "reliable")
-        return table(level), float(error), next(cautions, "reliable")
-
-
-def _from(table: LifeTable, age: int, which: int | slice = slice(None)) -> LifeTable:
-    """One of the tables, from that age on."""
-    kept = table.ages >= age
-    return in_groups(
-        table.ages[kept], *(c[which][kept] for c in (table.survivors, table.life_expectancy))
-    )
-
-
-def in_groups(ages: Ints, survivors: Floats, expectancy: Floats) -> LifeTable:
-    """The table that has these survivors and life expectancies."""
-    remaining = survivors * expectancy
-    deaths, lived = (-np.diff(each, append=0.0) for each in (survivors, remaining))
-    return LifeTable(
-        ages, ratio(deaths, survivors, 1.0), survivors, deaths, lived, remaining, expectancy
-    )
-
-
-def _slopes(table: LifeTable, people: Floats, axis: Ints, grid: Ints) -> Floats:
-    """A rise in a group's rate costs the years that remain to those who pass through it."""
-    ages = np.intersect1d(table.ages, grid)
-    at = np.isin(table.ages, ages)
-    remaining = table.person_years_remaining[at] / table.survivors[0]
-    closed = np.diff(ages) * (remaining[:-1] + remaining[1:]) / 2
-    at_stake = np.append(closed, remaining[-1] * table.life_expectancy[at][-1])
-    groups = Band.of(int(ages[0])).groups(axis, ages)
-    return np.asarray(groups @ ratio(-at_stake, people @ groups, empty=0.0))

@@ -93,9 +93,9 @@ def _figure(trend: Trend, notes: list[str], synthetic: bool) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(axis="y", alpha=0.25)
     axes.set_ylabel(trend.unit)
-    axes.legend(frameon=False, fontsize=9)
+    axes.legend(edgecolor="white", framealpha=0.9, fontsize=9)
     title = "SYNTHETIC DATA. " * synthetic + _in_latin(trend.about)
-    axes.set_title(textwrap.fill(title, 95), loc="left", fontsize=11)
+    axes.set_title(textwrap.fill(title, 85), loc="left", fontsize=11)
     if len(notes) > _NOTES_DRAWN:
         notes = [*notes[-_NOTES_DRAWN:], "The command prints the other notes."]
     below = [textwrap.fill(_in_latin(note), 135) for note in ["Bars are 95% limits.", *notes]]

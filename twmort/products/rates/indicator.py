@@ -70,8 +70,11 @@ def compute(inputs: Inputs) -> Result:
         ]
     if rows:
         frame = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
-        # A table of births that is not of the same people must not stop the other figures.
-        frame = frame.filter(pl.col("births").is_null() | (pl.col("deaths") <= pl.col("births")))
+        # Births that are not of the same people must not stop the other figures.
+        too_few = (pl.col("deaths") > pl.col("births")).fill_null(False)
+        areas = frame.filter(too_few)["area_code"].unique(maintain_order=True)
+        result.skipped += [(area, "more children died than were born") for area in areas]
+        frame = frame.filter(~too_few)
         result.add("mart.indicator", frame.drop_nulls("value").with_columns(year=inputs.year))
     return result
 
