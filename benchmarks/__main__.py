@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from benchmarks import ageing, ingest, methods, runs
+from benchmarks import ageing, ingest, methods, questions, runs
 from benchmarks.measuring import Unavailable
 
 BENCHMARKS = {
@@ -14,6 +14,8 @@ BENCHMARKS = {
         runs.real_runs,
         methods.lee_carter,
         methods.life_tables,
+        methods.joinpoints,
+        questions.pooled_rates,
         ingest.cause_files,
         runs.tenfold,
         ageing.sixty_months,
@@ -21,7 +23,12 @@ BENCHMARKS = {
 }
 # Together they take longer than all the others.
 ON_REQUEST = {"tenfold", "sixty_months"}
-AT_LEAST = {"lee_carter_speedup": 35, "bootstrap_speedup": 35, "life_table_speedup": 50}
+AT_LEAST = {
+    "lee_carter_speedup": 35,
+    "bootstrap_speedup": 35,
+    "life_table_speedup": 50,
+    "joinpoint_speedup": 30,
+}
 AT_MOST = {
     "ingest_over_floor": 10,
     "no_change_over_floor": 0.3,
@@ -31,6 +38,7 @@ AT_MOST = {
     "peak_memory": 2.0,
     "new_month_disk": 0.1,
     "status_over_import": 4,
+    "rates_over_import": 3,
     "tenfold_time": 11,
     "tenfold_memory": 5,
     "sixty_months_time": 1.2,

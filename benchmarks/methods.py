@@ -1,6 +1,7 @@
 """The methods against a peer, and against a loop."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import polars as pl
@@ -12,11 +13,13 @@ from twmort.methods import (
     chiang_table,
     experience,
     fit_lee_carter,
+    joinpoint,
     lee_carter_poisson,
 )
 
 REPLICATES = 200
 TABLES = 20_000
+SERIES = 1000
 
 
 def lee_carter() -> Iterator[Ratio]:
@@ -63,3 +66,34 @@ def life_tables() -> Iterator[Ratio]:
         repeats=2,
     )
     yield Ratio("life_table_speedup", slow, quick)
+
+
+def joinpoints() -> Iterator[Ratio]:
+    """Up to four joinpoints in 24 years. The loop has its designs ready made, and only searches."""
+    years, random = np.arange(24), np.random.default_rng(1)
+    deaths = random.poisson(500 * 0.97 ** np.abs(years - 10), (SERIES, years.size))
+    grid = [
+        knots
+        for count in range(5)
+        for knots in combinations(range(2, 22), count)
+        if (np.diff(knots) >= 3).all()
+    ]
+    designs = [
+        np.column_stack([years**0, years, *(np.maximum(years - knot, 0) for knot in knots)])
+        for knots in grid
+    ]
+    squares: list[list[float]] = []
+
+    def loop() -> None:
+        for series in deaths:
+            root = np.sqrt(series)
+            y = root * np.log(series)
+            squares.append([np.linalg.lstsq(root[:, None] * each, y)[1][0] for each in designs])
+
+    (slow,) = best_seconds(loop, repeats=1)
+    (quick,) = best_seconds(lambda: joinpoint(years, deaths, np.sqrt(deaths)), repeats=3)
+    sizes = np.array(list(map(len, grid)))
+    best = [grid[at] for at in np.where(sizes == 4, squares, np.inf).argmin(axis=1)]
+    if not np.array_equal(best, joinpoint(years, deaths, np.sqrt(deaths), 4).joinpoints):
+        raise RuntimeError("the two searches found different joinpoints")
+    yield Ratio("joinpoint_speedup", slow, quick, note=f"{len(grid):,} sets of joinpoints")

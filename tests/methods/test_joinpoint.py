@@ -1,6 +1,6 @@
 """Joinpoint regression against the National Cancer Institute's program, a plain search, and simulation."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -32,7 +32,7 @@ def test_the_search_finds_what_trying_every_set_finds(count, breaks):
 
     def is_allowed(knots):
         edges = [1999, *knots, 2020]
-        between = (years[(years > a) & (years < b)] for a, b in zip(edges, edges[1:], strict=False))
+        between = (years[(years > a) & (years < b)] for a, b in pairwise(edges))
         return all(
             np.bincount(np.searchsorted(breaks, own, "right"), minlength=1).max() > 1
             for own in between

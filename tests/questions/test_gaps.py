@@ -84,7 +84,7 @@ def test_the_limits_for_two_small_townships_life_expectancies_cover_the_truth():
         mart_small_area_rate=table(result, "mart.small_area_rate"),
     )
     order = random.permutation(TOWNSHIPS).tolist()
-    pairs = list(zip(order, order[1:], strict=False))[::2]
+    pairs = list(zip(order[::2], order[1::2], strict=True))
     rows = pl.concat(ask(release, *pair, year=2015, by="sex") for pair in pairs)
     a, b = (
         np.array([[np.exp(-towns[t][0].cumsum()).sum() + 0.5 for t in p] for p in pairs])

@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.products.groups.populations import NATIONAL, true_expectancy
-from tests.questions.made_up import counted
+from tests.products.groups.populations import NATIONAL, expected
+from tests.questions.made_up import AGES, counted
 from tests.questions.test_gaps import BIG, SMALL, simulated
 from twmort.errors import UsageError
+from twmort.methods import life_expectancy_from_rates
 from twmort.methods.spikes import spikes
 from twmort.questions.trends import trend
 
@@ -68,7 +69,10 @@ def test_a_gap_is_followed_as_a_ratio_of_rates_or_a_difference_in_years(release)
     assert ask(release, against="rest", area=SMALL).rows["annual_change"][-1] == pytest.approx(
         -1, abs=0.15
     )
-    ours, theirs = (true_expectancy(NATIONAL * fall**21, 0) for fall in (0.9702, 0.98))
+    usual = np.divide(*expected(NATIONAL, 1, AGES))
+    ours, theirs = (
+        life_expectancy_from_rates(usual * fall**21, AGES)[0] for fall in (0.9702, 0.98)
+    )
     gap = ask(release, "life_expectancy", BIG, area=SMALL).rows["annual_change"][-1]
     assert gap == pytest.approx((ours - theirs) / 21, abs=0.02)
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support import command, shared, study
+from tests.support import command, run, shared, study
 
 
 @pytest.fixture(scope="session")
@@ -38,4 +38,16 @@ def studied(real, tmp_path_factory):
     """The home after `twmort study`."""
     home = linked_copy(real, tmp_path_factory.mktemp("studied") / "home")
     study(home)
+    return home
+
+
+@pytest.fixture(scope="session")
+def more(real, tmp_path_factory):
+    """The home with the further files that users have."""
+    folder = tmp_path_factory.mktemp("more")
+    home = linked_copy(real, folder / "home")
+    inbox = shutil.copytree(shared("more"), folder / "inbox", copy_function=shutil.copyfile)
+    inbox.chmod(0o700)
+    shutil.copyfile(shared("samples/cancer108.txt"), inbox / "cancer108.txt")
+    assert run(home, inbox)["status"] == "published"
     return home

@@ -1,11 +1,8 @@
 """The further files that users have, in one home with the extracts."""
 
-import shutil
-
 import pytest
 
-from tests.real.conftest import linked_copy
-from tests.support import run, select, shared, value
+from tests.support import select, shared, value
 
 LEFT_OUT = {
     "portal-error-reply.csv": "error reply",
@@ -13,17 +10,6 @@ LEFT_OUT = {
     "rebuilt/moi_146625_113.csv": "deaths by single age",
     "rebuilt/opendata114.csv": "causes by county",
 }
-
-
-@pytest.fixture(scope="module")
-def more(real, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("more")
-    home = linked_copy(real, folder / "home")
-    inbox = shutil.copytree(shared("more"), folder / "inbox", copy_function=shutil.copyfile)
-    inbox.chmod(0o700)
-    shutil.copyfile(shared("samples/cancer108.txt"), inbox / "cancer108.txt")
-    assert run(home, inbox)["status"] == "published"
-    return home
 
 
 def test_each_file_is_taken_in_or_named_for_what_it_is(more):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -88,8 +89,12 @@ class Asking:
     def latest(self, places: Sequence[Place], every: bool = False) -> int:
         """The last of the years that have the most of the places' counts, or `every` one's."""
         held = self.counted.years_held(places, self.kind)
-        for year in sorted(held, key=lambda year: (held[year], year), reverse=True):
-            counts = self.counts(self.counted.pool([([year], place) for place in places]))
+        years = sorted(held, key=lambda year: (held[year], year), reverse=True)
+        total = Cause.of(self.causes[0].keys[0].total) if self.causes else ALL_CAUSES
+        # A whole list is a better default than a later year's extract of some causes.
+        for is_whole, year in product([bool(self.selection.listing), False], years):
+            pool = self.counted.pool([([year], place) for place in places])
+            counts = self.counts(pool) & (pool.knows(total) if is_whole else True)
             if counts.all() if every else counts.any():
                 return year
         if not (lacking := [place for place in places if not self.years(place)]):

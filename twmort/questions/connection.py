@@ -14,7 +14,7 @@ from twmort.questions.selection import Flags, Typed
 from twmort.questions.tables import Filters, select
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import find_release
-from twmort.warehouse.query import query
+from twmort.warehouse.query import ready_for
 
 
 class Connection:
@@ -78,8 +78,8 @@ class Connection:
     def sql(self, sql: str) -> pl.DataFrame:
         """One read-only statement, as `twmort query` runs it."""
         name = None if self.release is None else str(self.release)
-        with query(self.home, sql, name) as cursor:
-            rows = pl.DataFrame(cursor.to_arrow_table())
+        with ready_for(self.home, sql, name) as database:
+            rows = database.sql(sql).pl()
         with open_release(self.home, self.release) as release:
             self._warn(release.warnings)
         return rows

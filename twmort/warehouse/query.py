@@ -32,7 +32,14 @@ _ONLY_READS = "a query is one statement that only reads, such as SELECT"
 
 @contextmanager
 def query(home: Home, sql: str, release: str | None = None) -> Iterator[DuckDBPyConnection]:
-    """Run one SELECT, by default on the current release, and yield its cursor. It can write no file.
+    """Run one SELECT, by default on the current release, and yield its cursor."""
+    with ready_for(home, sql, release) as database:
+        yield database.execute(sql)
+
+
+@contextmanager
+def ready_for(home: Home, sql: str, release: str | None = None) -> Iterator[DuckDBPyConnection]:
+    """A database on which that one SELECT can write no file. The statement's errors become UsageError.
 
     ops.runs, ops.checks and ops.check_rows come from the journal, so they include the runs since
     the release, refused ones among them.
@@ -46,7 +53,7 @@ def query(home: Home, sql: str, release: str | None = None) -> Iterator[DuckDBPy
                 database.execute("set enable_external_access = false")
             # Logs and profiles go to files that settings name.
             database.execute("set lock_configuration = true")
-            yield database.execute(sql)
+            yield database
     except duckdb.PermissionException as error:
         raise UsageError(f"{_ONLY_READS} ({error})") from error
     except (
