@@ -53,6 +53,7 @@ CASES = {
         "expectancy_does_not_follow": "life_expectancy = life_expectancy + 0.01",
         "outside_own_interval": "lower = upper + 1",
     },
+    "mart.indicator": {"outside_own_interval": "lower = value + 1"},
     "mart.group_smr": {"negative_figure": "heterogeneity = -1"},
     "mart.graduation_study": {"negative_error": "mape = -1"},
     **{
