@@ -173,6 +173,8 @@ def test_the_rest_of_the_population_is_the_nation_less_a_year_of_the_group(relea
     [
         ((SMALL, SMALL), {}, "the same"),
         ((SMALL,), {}, "name a second area"),
+        (("rest", SMALL), {}, "second side"),
+        ((SMALL, BIG), {"cause": "cancer,lung_cancer", "by": "cause"}, "deaths from lung_cancer"),
         (("TW", "rest"), {}, "has no rest"),
         ((SMALL, BIG, "life_expectancy"), {"cause": "cancer"}, "nearest is --measure sdr"),
         ((SMALL, BIG, "life_expectancy"), {"age": "15-64"}, r"nearest is --age 15\+"),

@@ -123,6 +123,7 @@ def test_a_cause_that_some_years_do_not_list_counts_among_the_others(release):
     answer = rates(release, {"year": "2007-2008", "by": "cause"})
     assert set(answer.rows["cause"]) == set(CAUSES) and answer.rows["series_break"].all()
     assert answer.rows["share"].sum() == pytest.approx(1) and "dementia" in answer.notes[0]
+    assert "dementia" in rates(release, {"year": "2007-2008", "cause": "other"}).notes[0]
     by_year = ask(release, year="2007-2008", by="year,cause").filter(cause="dementia")
     assert by_year["first_year", "series_break"].rows() == [(2008, False)]
 
@@ -173,7 +174,7 @@ def test_the_median_age_is_read_off_within_its_group_and_never_in_the_open_one()
         ),
         (
             {"area": NO_PEOPLE},
-            r"臺東市 has no population in any year; the nearest is --area 臺東縣",
+            r"臺東市 has no population in any year; the nearest is its county, 臺東縣",
         ),
         ({"area": [NO_PEOPLE, TAIPEI], "year": 2010}, "no population in 2010"),
         ({"cause": "circulatory"}, r"nearest is --cause stroke; only deaths by ICD code"),
@@ -231,7 +232,11 @@ def test_no_blank_can_be_worked_out_from_the_rest(release, year, age, least, cau
     shown = ask(release, by="area,sex,cause", min_count=least, **flags).sort(keys)
     blank = shown["deaths"].is_null().to_numpy()
     assert blank[whole["deaths"] < least].all()
-    assert shown.filter(~blank).drop("share").equals(whole.filter(~blank).drop("share"))
+    assert (
+        shown.filter(~blank)
+        .drop("share", "^smr.*$")
+        .equals(whole.filter(~blank).drop("share", "^smr.*$"))
+    )
     told = shown.filter(blank).drop("last_age").select(pl.col(pl.Float64), "rank").drop("exposure")
     assert all(column.is_null().all() for column in told)
     own, totals = atoms(shown)
@@ -252,3 +257,36 @@ def test_only_what_would_tell_is_blanked_beside_a_small_cell():
     assert shown(area="09007", within="09007", by="area") == [95, None, 40, None, 33]
     # The women's three deaths are in no row, but are the difference of two.
     assert shown(area=ISLANDS[3], sex="both,male", by="sex") == [33, None]
+
+
+def test_other_figures_do_not_tell_what_is_blank():
+    rows = cells(
+        year=[2010], area_code=["63000"], cause=["cancer", "other"], ages=np.array([0, 60, 85])
+    )
+    deaths = pl.Series([9, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0])
+    people = rows.filter(cause="other").drop("cause").with_columns(exposure=1000)
+    groups = people.filter(age=0).with_columns(dimension=pl.lit("all"), period_years=1.0)
+    made = counted(
+        rows.with_columns(deaths=deaths),
+        people,
+        core_group_counts=pl.concat(
+            groups.with_columns(population_group=pl.lit(name), deaths=n, age_width=None)
+            for name, n in (("indigenous", 7), ("people:amis", 6), ("people:paiwan", 1))
+        ),
+    )
+    # Ten of the eleven deaths are from cancer, one of them at 85.
+    row = ask(made, area="63000", cause="cancer", min_count=3).row(0, named=True)
+    assert (row["deaths"], row["share"]) == (10, None)
+    bands = ask(made, area="63000", age="0+,0-59,60-84,85+", by="age", min_count=3)
+    assert bands["deaths", "sdr", "median_age"].row(0) == (11, None, None)
+    assert ask(made, top=2, age="60+", min_count=3).is_empty()
+    peoples = ask(made, area="indigenous", within="indigenous", by="area", min_count=3)
+    assert peoples["deaths"].to_list() == [14, None, None]
+    with pytest.raises(UsageError, match="may share people"):
+        ask(made, area="indigenous,63000", by="area", min_count=3)
+
+
+def test_years_and_counties_split_as_far_as_there_are_any(release):
+    assert ask(release, by="year")["first_year"].to_list() == list(YEARS)
+    counties = ask(release, area=["pair", "10014020"], by="county")["area_code"]
+    assert counties.to_list() == ["+".join(ISLANDS[:2]), "10014020"]

@@ -111,3 +111,19 @@ def test_chance_and_turns_are_seldom_taken_for_disasters():
     assert sum(bool(found(0 * years, noise)) for noise in (1, 4) for _ in range(50)) <= 3
     assert found(-20.0 * abs(years - 12), 1) == found(20.0 * np.maximum(years - 21, 0), 1) == []
     assert found(15.0 * np.isin(years, [7, 23]), 1) == [7, 23]
+
+
+@pytest.mark.parametrize(
+    ("first", "values", "breaks", "expected"),
+    [
+        (2004, [50, 48, 46, 44, 40, 80], [2008], [2009]),
+        (2019, [409, 391, 407, 444, 429], [], [2022, 2023]),
+        (2017, [430, 420, 410, 400, 390, 420, 371], [], [2022, 2023]),
+        (2017, [430, 420, 410, 400, 390, 380, 370], [], []),
+    ],
+)
+def test_a_known_disaster_is_found_with_few_years_beside_it(first, values, breaks, expected):
+    years = first + np.arange(len(values))
+    era, known = np.searchsorted(breaks, years, "right"), np.isin(years, [2009, 2022, 2023])
+    found = spikes(years, np.array(values, float), np.ones(years.size), era, known)
+    assert years[found].tolist() == expected

@@ -7,6 +7,8 @@ from twmort.methods.arrays import Flags, Floats, Ints
 _NEIGHBOURS = 4
 # In standard errors: a year of a known disaster, any year between others, and a first or last year.
 _KNOWN, _BETWEEN, _AT_AN_END = 2.0, 3.5, 5.0
+# Fewer years say too little of how rough a series is to excuse a known disaster.
+_ENOUGH_BUMPS = 8
 _MEDIAN_OF_NORMAL = 0.6745
 
 
@@ -19,9 +21,12 @@ def spikes(years: Ints, values: Floats, errors: Floats, era: Ints, known: Flags)
     """
     # One spike can hide another beside it, so the lines are drawn again without those found.
     first = _spikes(years, values, errors, era, known, known)
-    return (
+    found = (
         first | _spikes(years, values, errors, era, known, known | first) if first.any() else first
     )
+    # Known years in a row are one disaster.
+    runs = np.cumsum(~known | (np.diff(years, prepend=years[0] - 2) > 1) | ~np.roll(known, 1))
+    return np.isin(runs, runs[found])
 
 
 def _spikes(
@@ -47,10 +52,11 @@ def _spikes(
 
     def is_spike(at: int) -> bool:
         before, after = around[at]
-        if (both := np.concatenate([before, after])).size < 2:
+        both = np.concatenate([before, after])
+        if known[at] and both.size:
+            return height(at, both) > _KNOWN * (rough if len(bumps) >= _ENOUGH_BUMPS else 1)
+        if both.size < 2:
             return False
-        if known[at]:
-            return height(at, both) > _KNOWN * rough
         if before.size and after.size:
             return min(height(at, before), height(at, after)) > _BETWEEN * rough
         # If its neighbour has left the line too, the series has turned.

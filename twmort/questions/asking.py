@@ -19,8 +19,8 @@ from twmort.questions.places import Place
 from twmort.questions.pools import LIFE_TABLES, TABLES, Cell, Counted, Pool, keys_around
 from twmort.questions.release import Release
 from twmort.questions.selection import SOURCES, Selection
-from twmort.reference.areas import AREAS
-from twmort.reference.causes import ALL
+from twmort.reference.areas import AREAS, COUNTIES
+from twmort.reference.causes import ALL, OTHER
 from twmort.warehouse.doubts import Doubt
 from twmort.wording.words import area_name
 
@@ -86,13 +86,22 @@ class Asking:
         whole = self.counts(self.counted.pool(cells)).reshape(-1, len(places)).all(axis=1)
         return [year for year, is_whole in zip(held, np.ravel(whole), strict=True) if is_whole]
 
+    def any_years(self) -> list[int]:
+        """Those that have the counts of any of the selection's places."""
+        places = self.selection.places
+        return [
+            year
+            for year in self.counted.years_held(places, self.kind)
+            if self.counts(self.counted.pool([([year], place) for place in places])).any()
+        ]
+
     def latest(self, places: Sequence[Place], every: bool = False) -> int:
         """The last of the years that have the most of the places' counts, or `every` one's."""
         held = self.counted.years_held(places, self.kind)
         years = sorted(held, key=lambda year: (held[year], year), reverse=True)
         total = Cause.of(self.causes[0].keys[0].total) if self.causes else ALL_CAUSES
         # A whole list is a better default than a later year's extract of some causes.
-        for is_whole, year in product([bool(self.selection.listing), False], years):
+        for is_whole, year in product([True, False], years):
             pool = self.counted.pool([([year], place) for place in places])
             counts = self.counts(pool) & (pool.knows(total) if is_whole else True)
             if counts.all() if every else counts.any():
@@ -146,13 +155,15 @@ class Asking:
             held = Asking(self.release, selection, ages=self.ages, source=self.source).years(where)
             return bool(held) and set(years) <= set(held)
 
-        if held := self.years(place):
+        if (held := self.years(place)) and years:
             near = [year for year in years if year in held]
-            near = near or [min(held, key=lambda year: abs(year - years[0]))]
+            closest = sorted(held, key=lambda year: min(abs(year - each) for each in years))
+            near = near or sorted(closest[: len(years)])
             yield f"--year {spans(near).replace(' ', '')} (there are {spans(held)})"
         parents = {AREAS[unit].parent_code if unit in AREAS else None for unit in place.terms}
-        if len(parents) == 1 and (parent := parents.pop()) and answers(Place.of(parent)):
-            yield f"--area {area_name(parent).zh}"
+        county = parents.pop() if len(parents) == 1 else None
+        if county in COUNTIES and county and answers(Place.of(county)):
+            yield f"its county, {area_name(county).zh}"
         for source in SOURCES if self.causes == [ALL_CAUSES] else ():
             if source != self.source and answers(place, source=source):
                 yield f"--source {source}"
@@ -192,13 +203,26 @@ class Asking:
         return list(found.values())
 
     def later_years(self, year: int, flag: str = "--source moi") -> list[str]:
-        """A note, if the year was not asked for and the register's deaths go on beyond it."""
+        """A note, if the year was not asked for and other counts go on beyond it."""
         own = self.selection
-        if own.years or own.source or self.causes != [ALL_CAUSES]:
+        if own.years or own.source:
             return []
+        if self.causes != [ALL_CAUSES]:
+            later = [each for each in self.counted.years_held(own.places, self.kind) if each > year]
+            cells = [([each], own.places[0]) for each in later]
+            some = np.compress(self.counts(self.counted.pool(cells)), later).tolist()
+            return [f"{spans(some)} has an extract of some causes; --year takes it."] * bool(some)
         register = Counted(self.release, own.places, [], self.ages, "moi", own.known)
         last = max(register.years_held(own.places), default=year)
         return [f"MOI's deaths go on to {last}; {flag} takes those."] if last > year else []
+
+    def folded(self, cells: Sequence[Cell]) -> list[str]:
+        """A note, if `other` is asked for and the cells' years do not all list the same classes."""
+        kinds = {key.kind for cause in self.causes for key in cause.keys if key.name == OTHER}
+        yearly = self.counted.pool([([year], place) for years, place in cells for year in years])
+        known = ((key, yearly.knows(Cause.of(key))) for key in yearly.keys if key.kind in kinds)
+        some = [key.label for key, each in known if each.any() and not each.all()]
+        return [f"Not listed in every year, and so among the others: {few(some)}."] * bool(some)
 
     def about(self, what: str, years: Sequence[int], place: str | None = None) -> str:
         own = self.selection

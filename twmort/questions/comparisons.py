@@ -16,6 +16,7 @@ from twmort.methods.gaps import difference, quotient
 from twmort.products.cause_counts import PRIOR_DEATHS
 from twmort.products.counts import Notes
 from twmort.products.frames import area_axis, long_frame
+from twmort.products.life_tables.life_table import POOLED_YEARS
 from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
 from twmort.questions import places
@@ -36,7 +37,7 @@ from twmort.questions.places import REST, Place, Places
 from twmort.questions.pools import Cell
 from twmort.questions.release import Release
 from twmort.questions.selection import Flags, Selection, Typed, each, one_of, select, years_of
-from twmort.reference.areas import NATION
+from twmort.reference.areas import COUNTIES, NATION
 
 
 def compare(
@@ -98,9 +99,17 @@ def compare(
         [
             *noted("Left out", [f"{error}." for error, _ in lacks]),
             *noted("In doubt", doubts),
+            *(by_cause.folded(cells) if "cause" in given.by or cause != ALL_CAUSES else []),
+            *([] if how.is_rate else _as_published(cells)),
             *by_cause.later_years(years[-1], "--source moi" if how.is_rate else "--year"),
         ],
     )
+
+
+def _as_published(cells: Sequence[Cell]) -> list[str]:
+    years = [own for own, place in cells if place.name in COUNTIES and len(own) == 1]
+    note = "A county's published life expectancy pools {} years, and this is of one year alone."
+    return [note.format(POOLED_YEARS)] * bool(years)
 
 
 def against(release: Release, place: Place, typed: Typed) -> Place:
@@ -213,7 +222,11 @@ class _Parts:
                 raise Unanswerable(asking.lack(cell))
         whole = self.causes[0]
         self.causes = [cause for cause in asking.causes if pool.knows(cause)[:2].all()]
-        if asking.selection.listing:
+        if not asking.selection.listing:
+            for cause, (at, cell) in product(asking.causes, enumerate(self.cells)):
+                if not pool.knows(cause)[at]:
+                    raise Unanswerable(asking.lack(cell, cause))
+        else:
             self.causes = [
                 cause
                 for cause in self.causes
@@ -222,8 +235,10 @@ class _Parts:
         found = [of_sex(pool.of(cause), self.sex) for cause in self.causes]
         # What only one side lists counts among the others.
         rest = of_sex(pool.of(whole), self.sex) - sum(found)
-        if np.isnan(rest[:2]).any() or (rest[:2] < -1e-6).any():
-            raise Unanswerable("these causes are not all the parts of one whole; pick --cause")
+        if np.isnan(rest[:2]).any():
+            raise Unanswerable("only some causes are counted; name those with --cause")
+        if (rest[:2] < -1e-6).any():
+            raise Unanswerable("one of these causes holds another, so their parts would not add up")
         if (rest[:2] > 1e-6).any():
             name = "other_cancer" if asking.selection.listing == "site" else "other"
             self.causes.append(asking.selection.known.named(name))

@@ -59,9 +59,19 @@ class Place:
                     shared[one if _is_within(one, another) else another] += sign * its_sign
         return Place("", {unit: sign for unit, sign in shared.items() if sign})
 
-    def smallest(self) -> frozenset[str]:
-        """Its townships or its TIPD groups, by which places can be seen to hold one another."""
-        return frozenset(part for unit in self.terms for part in _parts(unit, "township"))
+
+def smallest(places: Sequence[Place]) -> dict[str, frozenset[str]]:
+    """Each one's townships or TIPD groups, by which they can be seen to hold one another."""
+    units = {unit for place in places for unit in place.terms}
+    people = units - AREAS.keys()
+    kinds = {unit.partition(":")[0] if unit in people else "area" for unit in units - {NATION}}
+    if people and len(kinds - {INDIGENOUS}) > 1 - ("area" in kinds):
+        raise UsageError("--min-count cannot guard groups and areas that may share people")
+    atoms = [*people, *TOWNSHIPS]
+    return {
+        place.name: frozenset(a for a in atoms if any(_is_within(a, unit) for unit in place.terms))
+        for place in places
+    }
 
 
 def _is_within(unit: str, other: str) -> bool:
@@ -87,7 +97,12 @@ class Places:
         people = self._release.query("select distinct population_group from core.group_counts")
         return groups | {row["population_group"]: [row["population_group"]] for row in people}
 
+    def peoples(self) -> list[Place]:
+        return [Place.of(name) for name in sorted(self._groups) if name.startswith("people:")]
+
     def named(self, typed: str) -> Place:
+        if typed.lower() == REST and typed not in self._groups:
+            raise UsageError("rest can only be the second side, or follow --against")
         if typed == INDIGENOUS and typed not in self._groups:
             raise UsageError(
                 "this release has no TIPD extracts, which give the indigenous population; "
@@ -102,7 +117,12 @@ def parts(place: Place, level: str | None = None) -> list[Place]:
     if level is None and place.name not in AREAS:
         return list(map(Place.of, place.terms))
     level = level or ("county" if place.name == NATION else "township")
-    return [Place.of(part) for unit in place.terms for part in _parts(unit, level)]
+    found: dict[str, list[Place]] = {}
+    for part in (part for unit in place.terms for part in _parts(unit, level)):
+        # A group's townships are pooled within each county.
+        own = part[:5] if level == "county" and part in TOWNSHIPS else part
+        found.setdefault(own, []).append(Place.of(part))
+    return list(map(pooled, found.values()))
 
 
 def pooled(places: Sequence[Place]) -> Place:

@@ -16,10 +16,10 @@ from twmort.products.frames import area_axis, long_frame
 from twmort.products.rates.death_rates import rate_reliability
 from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
-from twmort.questions.asking import Answer, Asking, Unanswerable, few, noted
+from twmort.questions.asking import Answer, Asking, Unanswerable, noted
 from twmort.questions.bands import Band, in_groups
-from twmort.questions.causes import ALL_CAUSES, CAUSE, GROUP, SITE, Cause, Key
-from twmort.questions.places import Place
+from twmort.questions.causes import ALL_CAUSES, GROUP, SITE, Cause, Key
+from twmort.questions.places import Place, smallest
 from twmort.questions.pools import Cell, Pool
 from twmort.questions.release import Release
 from twmort.questions.selection import Flags, Selection, select
@@ -64,7 +64,8 @@ def rates_of(
     release: Release, selection: Selection, top: int | None = None, min_count: int | None = None
 ) -> Answer:
     asking = Asking(release, selection)
-    years = selection.years or [asking.latest(selection.places)]
+    years = selection.years or (asking.any_years() if "year" in selection.by else [])
+    years = years or [asking.latest(selection.places)]
     periods = [[year] for year in years] if "year" in selection.by else [years]
     cells = [(period, place) for period in periods for place in selection.places]
     groups = asking.ages.size if selection.in_groups else len(selection.bands)
@@ -83,13 +84,18 @@ def rates_of(
     if min_count is not None:
         causes, known = {cause.name: cause for cause in asking.causes}, selection.known
         members: Members = {
-            "area_code": {place.name: place.smallest() for place in selection.places},
+            "area_code": smallest(selection.places),
             "sex": {"male": {"male"}, "female": {"female"}, "both": {"male", "female"}},
             "band": dict(enumerate(band.ages for band in table.bands)),
             # A list's own classes never overlap, whatever their codes in other years.
             "cause": {n: {n} if selection.listing else known.codes(c) for n, c in causes.items()},
         }
         rows = suppressed(rows, min_count, members, _FIGURES)
+        if top is not None and rows["deaths"].has_nulls():
+            rows = rows.drop_nulls("deaths")
+            notes.append(
+                "Blank rows are left out, as a leading cause is known to have had a death."
+            )
     if len(years) <= years[-1] - years[0] and len(periods) == 1:
         notes.append(f"Only {spans(years)} are pooled.")
     about = asking.about("Rates per 100,000", years)
@@ -162,15 +168,8 @@ class _Table:
         for cell in np.flatnonzero(self.can).tolist():
             gaps += [(cell, None, b) for i, b in enumerate(self.bands) if (cell, i) not in given]
         lines = [f"{asking.lack(self.cells[cell], *rest)}." for cell, *rest in gaps[:5]]  # type: ignore[arg-type]
-        notes = noted("Left out", lines, len(gaps))
-        if own.listing in (CAUSE, SITE) and "year" not in own.by:
-            years, place = self.cells[int(self.can.argmax())]
-            yearly = asking.counted.pool([([year], place) for year in years])
-            some = [c.name for c in asking.causes if 0 < yearly.knows(c).sum() < len(years)]
-            notes += (
-                [f"Not listed in every year, and so among the others: {few(some)}."] if some else []
-            )
-        return notes
+        folded = asking.folded([self.cells[int(self.can.argmax())]])
+        return [*noted("Left out", lines, len(gaps)), *folded]
 
     def _deaths(self, pool: Pool) -> Floats:
         """By cell, cause, sex and age."""

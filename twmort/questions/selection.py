@@ -9,7 +9,7 @@ from twmort.errors import UsageError
 from twmort.questions import bands, places
 from twmort.questions.bands import ALL_AGES, Band
 from twmort.questions.causes import ALL_CAUSES, CAUSE, CHAPTER, SITE, Cause, Causes
-from twmort.questions.places import Place, Places
+from twmort.questions.places import INDIGENOUS, Place, Places
 from twmort.questions.release import Release
 from twmort.reference.areas import NATION
 from twmort.reference.standards import STANDARDS
@@ -141,7 +141,10 @@ def _places(known: Places, areas: list[str], within: list[str], words: set[str])
     if level := next((word for word in ("township", "county") if word in words), None):
         found = [part for place in (*named, *wholes) for part in places.parts(place, level)]
     elif "area" in words:
-        found = [*named, *(part for place in wholes for part in places.parts(place))]
+        split = (known.peoples() if p.name == INDIGENOUS else places.parts(p) for p in wholes)
+        found = [*named, *(part for parts in split for part in parts)]
     else:
         return [places.pooled([*named, *wholes])]
+    if not found:
+        raise UsageError("this release has no TIPD groups by people")
     return list({place.name: place for place in found}.values())

@@ -14,6 +14,8 @@ from twmort.reference.areas import NATION
 SUPPRESSED = "suppressed"
 # The sums that are solved together, which takes the cube of their number in time.
 _MOST_SUMS = 4000
+# Along a column, the deaths that a share or a ratio to the nation is of.
+_IMPLIED = {"cause": "whole", "area_code": "national"}
 
 # By column: what each of its values is made of.
 Members = Mapping[str, Mapping[Any, Set[Hashable]]]
@@ -31,13 +33,17 @@ def suppressed(
     keys, deaths = ["first_year", *members], rows["deaths"].to_numpy()
     sums: list[list[int]] = []
     # What a total leaves over beyond its rows is a cell too, if it is small.
-    remainders = 0
+    remainders, nearly_all = 0, dict[str, list[int]]()
     for column, made_of in members.items():
         others = [key for key in keys if key != column]
-        for parts, left in _sums(rows, column, others, made_of):
+        parts = _with_holders(rows, column, made_of)
+        for found, left in _sums(parts, column, others):
             if left < least:
-                sums.append([*parts, *[rows.height + remainders] * (left > 0)])
+                sums.append([*found, *[rows.height + remainders] * (left > 0)])
                 remainders += left > 0
+        for found, left in _implied_sums(parts, column, others):
+            sums += [found] if left == 0 and len(found) > 1 else []
+            nearly_all.setdefault(column, []).extend(found if 0 < left < least else ())
     blank = np.append(deaths < least, np.ones(remainders, bool))
     if sums:
         places = np.repeat(np.arange(len(sums)), list(map(len, sums)))
@@ -51,16 +57,34 @@ def suppressed(
     rows = rows.with_columns(blank=blank[: rows.height])
     gone = pl.col("blank")
 
-    def tells_of(column: str, implied: str, *totals: str) -> pl.Expr:
-        """Whether a row's `implied` deaths are those of a blank total beside it."""
-        others = [key for key in keys if key != column]
+    def tells(column: str, *totals: str) -> pl.Expr:
+        """Whether the total that a row implies is a blank beside it, or leaves a small remainder."""
+        others, implied = [key for key in keys if key != column], pl.col(_IMPLIED[column])
         hidden = (pl.col("deaths").filter(gone, pl.col(column) == t).max() for t in totals)
-        return pl.any_horizontal(each.over(others).eq_missing(pl.col(implied)) for each in hidden)
+        is_blank = pl.any_horizontal(each.over(others).eq_missing(implied) for each in hidden)
+        return is_blank | pl.col("row").is_in(nearly_all.get(column, []))
 
-    tells = {"share": tells_of("cause", "whole", "all", "all_cancers", "cancer")}
-    tells |= {f: tells_of("area_code", "national", NATION) for f in figures if f.startswith("smr")}
+    # A figure that weighs the ages is one more equation in the counts of a band's parts.
+    bands, line = members["band"], [key for key in keys if key != "band"]
+    weighs = pl.any_horizontal(
+        False,
+        *(
+            (pl.col("band") == band) & (gone & pl.col("band").is_in(inner)).any().over(line)
+            for band in bands
+            if (inner := [other for other in bands if bands[other] < bands[band]])
+        ),
+    )
+    telling = {
+        "share": tells("cause", "all", "all_cancers", "cancer"),
+        "smr": tells("area_code", NATION) | weighs,
+        "sdr": weighs,
+        "median": weighs,
+    }
     return rows.with_columns(
-        *(pl.when(~(gone | tells.get(name, False))).then(name).alias(name) for name in figures),
+        *(
+            pl.when(~(gone | telling.get(name.partition("_")[0], False))).then(name).alias(name)
+            for name in figures
+        ),
         reliability=pl.when(gone).then(pl.lit(SUPPRESSED)).otherwise("reliability"),
     ).sort(
         # Among the blank rows, their order would tell their ranks.
@@ -73,27 +97,34 @@ def suppressed(
     )
 
 
-def _sums(
-    rows: pl.DataFrame, column: str, others: list[str], made_of: Mapping[Any, Set[Hashable]]
-) -> Iterator[tuple[list[int], int]]:
-    """Rows that add up along a column, with the total's as ~row if it has one, and the deaths left over."""
+def _with_holders(
+    rows: pl.DataFrame, column: str, made_of: Mapping[Any, Set[Hashable]]
+) -> pl.DataFrame:
     holder = _holders({value: made_of[value] for value in rows[column].unique(maintain_order=True)})
     held = pl.col(column).replace_strict(holder, default=None, return_dtype=rows.schema[column])
-    parts = rows.with_columns(held.alias("holder"))
-    totals = rows.select(*others, holder=column, total="deaths", own="row")
+    return rows.with_columns(holder=held)
+
+
+def _sums(parts: pl.DataFrame, column: str, others: list[str]) -> Iterator[tuple[list[int], int]]:
+    """Each total along a column, as ~row, with the rows that it holds and the deaths left over."""
+    totals = parts.select(*others, holder=column, total="deaths", own="row")
     lines = (
         parts.join(totals, [*others, "holder"], maintain_order="left")
         .group_by("own", maintain_order=True)
         .agg("row", left=pl.col("total").first() - pl.col("deaths").sum())
     )
-    for own, found, left in lines.rows():
-        yield [~own, *found], left
-    if implied := {"cause": "whole", "area_code": "national"}.get(column):
-        free = parts.filter(pl.col("holder").is_null()).group_by(
-            *others, implied, maintain_order=True
-        )
-        found = free.agg("row", pl.col("deaths").sum()).filter(pl.col("deaths") == pl.col(implied))
-        yield from ((each, 0) for each in found["row"].to_list() if len(each) > 1)
+    return (([~own, *found], left) for own, found, left in lines.rows())
+
+
+def _implied_sums(
+    parts: pl.DataFrame, column: str, others: list[str]
+) -> list[tuple[list[int], int]]:
+    """Likewise the rows of each total that is in no row, but that their figures tell."""
+    if not (implied := _IMPLIED.get(column)):
+        return []
+    free = parts.filter(pl.col("holder").is_null()).drop_nulls(implied)
+    lines = free.group_by(*others, implied, maintain_order=True).agg("row", pl.col("deaths").sum())
+    return lines.select("row", pl.col(implied) - pl.col("deaths")).rows()
 
 
 def _holders(made_of: Mapping[Any, Set[Hashable]]) -> dict[Any, Any]:

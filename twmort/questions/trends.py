@@ -167,7 +167,7 @@ class _Series:
         if np.median(deaths) < FEWEST_DEATHS:
             raise Unanswerable(
                 f"{place.words.en} has under {FEWEST_DEATHS} such deaths in most years, too few for "
-                "a trend; the nearest is a larger area, or compare --against-year with pooled years"
+                "a trend; the nearest is rates with its years pooled, or a wider selection"
             )
         if not self.how.is_rate:
             return values, errors
@@ -185,7 +185,7 @@ class _Series:
         """The segments, and the points."""
         kept, back = ~self.struck, np.exp if self.how.is_rate else np.asarray
         years: Ints = self.years[kept]
-        values = back(self.values)
+        values, struck = back(self.values), spans(self.years[self.struck].tolist())
         errors = self.errors * (values if self.how.is_rate else 1)
         try:
             found = joinpoint(
@@ -197,10 +197,18 @@ class _Series:
                 log=self.how.is_rate,
             )
         except ValueError as error:
-            raise Unanswerable(f"no such line fits {spans(years.tolist())}: {error}") from None
+            without = f" without the disasters of {struck}" if struck else ""
+            raise Unanswerable(
+                f"no such line fits {spans(self.years.tolist())}{without}: {error}"
+            ) from None
         for year in self.years[self.struck].tolist():
             why = f" ({DISASTERS[year]})" if year in DISASTERS else ""
             self.notes.append(f"{year} is left out as a disaster year{why}.")
+        self.notes += [
+            f"{year} ({DISASTERS[year]}) is kept, as it does not stand out. Being at an end, it weighs much."
+            for year in (years[0], years[-1])
+            if year in DISASTERS
+        ]
         self.notes += [
             f"The line jumps in {year}: {self.cause.breaks[year]}." for year in self.breaks
         ]
@@ -216,7 +224,7 @@ class _Series:
                 "upper": changes["upper"],
             }
         ).with_columns(
-            years_left_out=pl.lit(spans(self.years[self.struck].tolist()) or None, pl.String),
+            years_left_out=pl.lit(struck or None, pl.String),
             jumps=pl.lit(spans(self.breaks) or None, pl.String),
             **cautions([figure for side in self.figures for figure in side]),
         )

@@ -92,6 +92,9 @@ def _side_by_side(
     blocks = []
     for ranked in lists:
         named = [[_codes(book, row), _name(row), *figures(row)] for row in ranked[: places + 1]]
+        for place, (row, cells) in enumerate(zip(ranked, named, strict=False)):
+            if place and row["rank"] != place:
+                cells[1] = f"{cells[1]}（並列第{row['rank']}）"
         named += [[""] * len(named[0])] * (places + 1 - len(named))
         named.insert(LEADING + 1, ["", "其他", *figures(_others(ranked))])
         blocks.append(named)
