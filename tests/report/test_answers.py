@@ -86,6 +86,9 @@ def test_the_yearbook_says_which_file_a_table_lacks_and_is_no_official_table(
     assert status == 0 and list(found) == ["目錄", *(f"表{n}" for n in range(1, 14)), "說明 About"]
     assert "cancer99.txt" in str(found["表3"]) and "cancer99.txt" in messages
     total, cancer, others = (row for row in found["表1"] if isinstance(row[3], float))
+    assert {"順位", "合計", "男性", "女性"} <= set(found["表1"][3]) and "死亡人數" in found["表1"][
+        4
+    ]
     assert (cancer[0], cancer[2], others[2]) == (1, "惡性腫瘤", "其他")
     assert cancer[3] + others[3] == total[3] == total[9] + total[15]
     with zipfile.ZipFile(path) as archive:

@@ -21,10 +21,10 @@ _HEADING = {"bold": True, "bg_color": "#DDE8EE", "bottom": 1}
 
 
 @contextmanager
-def workbook(path: Path, about: list[Part]) -> Iterator[Any]:
-    """Sheets must be written from top to bottom. The one about the release comes last."""
+def workbook(path: Path, about: list[Part], streamed: bool = True) -> Iterator[Any]:
+    """If it is `streamed`, sheets must be written from top to bottom. The one about the release comes last."""
     try:
-        with Workbook(path, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
+        with Workbook(path, {"constant_memory": streamed, "nan_inf_to_errors": True}) as book:
             yield book
             _write_about(book, about)
     except FileCreateError as error:

@@ -36,7 +36,7 @@ def write_yearbook(
     )
     standing = [release.title, *notes_on(release, [])]
     about = [release_part(release), (Text("Notes", "附註"), [["", note] for note in standing[1:]])]
-    with replacing(path) as aside, workbook(aside, about) as sheets:
+    with replacing(path) as aside, workbook(aside, about, streamed=False) as sheets:
         write_contents(sheets, heading, pages, standing)
         for page in pages:
             write_page(sheets, page, standing)

@@ -1,5 +1,6 @@
 """A yearbook's tables as worksheets."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -94,7 +95,7 @@ def _write_table(book: Any, sheet: Any, page: Page) -> int:
             sheet.merge_range(*first, _FIRST_HEADING_ROW + bottom, right, "", heading)
         put(sheet, *first, words, heading)
     start = _FIRST_HEADING_ROW + max(len(column.path) for column in page.columns)
-    sheet.set_row(start - 1, 32)
+    sheet.set_row(start - 1, _height([column.path[-1] for column in page.columns], page.columns))
     styles = [
         book.add_format(
             cell | {"num_format": c.shown, "align": "left" if c.shown == TEXT else "right"}
@@ -102,6 +103,7 @@ def _write_table(book: Any, sheet: Any, page: Page) -> int:
         for c in page.columns
     ]
     for line, row in enumerate(page.rows, start):
+        sheet.set_row(line, _height(row, page.columns))
         for index, (value, style) in enumerate(zip(row, styles, strict=True)):
             if value == "":
                 sheet.write_blank(line, index, None, style)
@@ -110,6 +112,16 @@ def _write_table(book: Any, sheet: Any, page: Page) -> int:
     sheet.freeze_panes(start, 0)
     sheet.repeat_rows(_FIRST_HEADING_ROW, start - 1)
     return start + len(page.rows)
+
+
+def _height(row: Sequence[object], columns: Sequence[Column]) -> int:
+    """Enough for its wrapped text. A Chinese character is three bytes long and two places wide."""
+    lines = (
+        math.ceil((len(cell.encode()) + len(cell)) / 2 / (column.width - 1))
+        for cell, column in zip(row, columns, strict=True)
+        if isinstance(cell, str)
+    )
+    return 15 * max(1, *lines) + 2
 
 
 def _headings(columns: Sequence[Column]) -> Iterator[tuple[int, int, int, int, str]]:

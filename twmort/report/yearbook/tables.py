@@ -54,7 +54,7 @@ def _name(row: Row) -> str:
 
 def _naming(book: Yearbook, kind: str, *above: str) -> list[Column]:
     codes = f"ICD-{revision_in(book.year)}國際死因分類號碼"
-    return [Column((*above, codes), TEXT, 20), Column((*above, _NAME[kind]), TEXT, 30)]
+    return [Column((*above, codes), TEXT, 15), Column((*above, _NAME[kind]), TEXT, 19)]
 
 
 def _figure_columns(*above: str) -> list[Column]:
@@ -221,10 +221,10 @@ def _children(book: Yearbook, page: Page) -> None:
     page.unit, page.columns = "人、每千活產、每十萬活產", [_YEAR]
     for name in ("新生兒", "嬰兒"):
         page.columns += [Column((name, sex), WHOLE) for sex in ("計", "男", "女")]
-        page.columns.append(Column((name, "死亡率(每千活產)"), width=12))
+        page.columns.append(Column((name, "死亡率(每千活產)"), width=19))
     page.columns += [
         Column(("孕產婦", "死亡數"), WHOLE),
-        Column(("孕產婦", "死亡率(每十萬活產)"), width=13),
+        Column(("孕產婦", "死亡率(每十萬活產)"), width=21),
     ]
     for year in sorted({year for year, _ in infants}):
         row: list[object] = [roc(year)]
