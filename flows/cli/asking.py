@@ -102,7 +102,7 @@ def rates(top: int | None, min_count: int | None, **flags: Any) -> None:
 @click.option(
     "--measure",
     type=_MEASURE,
-    help="[life_expectancy, or sdr for a cause or a closed band of ages]",
+    help="Compare this [life_expectancy, or sdr for a cause or a closed band of ages].",
 )
 @_flag("against-year", "Take B in these years.", metavar="YEAR")
 @_by("year or sex, or into the gap's parts by age and cause, site or chapter")
@@ -121,7 +121,7 @@ def compare(a: str, b: str | None, measure: str | None, against_year: Any, **fla
 
 
 @console.command
-@click.option("--measure", type=_MEASURE, help="[sdr]")
+@click.option("--measure", type=_MEASURE, help="Follow this [sdr].")
 @_flag("against", "Follow the gap to this area, or to rest.", metavar="AREA", type=choices.AREA)
 @click.option(
     "--joinpoints",

@@ -44,7 +44,7 @@ NO_WEIGHT = """
 """
 MAY_BE_NONE = """
     *:memory *:start *:normals *:constant piecewise_lines:training chiang_table:infant_years
-    annual_table:reference *:disaster single_age_deaths:exposure mape_grade:percent
+    annual_table:reference *:disaster single_age_deaths:exposure mape_grade:percent joinpoint:joinpoints
 """
 
 

@@ -48,6 +48,9 @@ class Joinpoint(Result):
 
     _axes = ("segment",)
 
+    def _labels(self) -> dict[str, Any]:
+        return {"segment": 1 + np.arange(self.segments.value.shape[-1])}
+
     def _columns(self) -> dict[str, Any]:
         return vars(self.segments)
 
