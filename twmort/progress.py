@@ -111,8 +111,8 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def spans(years: Collection[int]) -> str:
+def spans(years: Collection[int], to: str = "-") -> str:
     """Years as `1992-1993, 2000`."""
     starts = [year for year in sorted(years) if year - 1 not in years]
     ends = [year for year in sorted(years) if year + 1 not in years]
-    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True))
+    return ", ".join(str(a) if a == b else f"{a}{to}{b}" for a, b in zip(starts, ends, strict=True))

@@ -29,7 +29,7 @@ _FILES = {
     SITE: "the health ministry's cancer files give sites",
 }
 _BY_CODE = "only deaths by ICD code give chapters and ranges of codes"
-_NAMES_SHOWN = 5
+NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Answer:
 
 class Unanswerable(UsageError):
     """A selection that the release's counts cannot answer."""
+
+
+def of_other_sex(cause: Cause) -> Unanswerable:
+    return Unanswerable(f"{cause.name} is counted in one sex; give --sex {cause.only_sex}")
 
 
 class Asking:
@@ -243,32 +247,14 @@ class Asking:
         return f"{what}: {'; '.join(parts)}. From {whose} deaths."
 
 
-def with_words(rows: pl.DataFrame) -> pl.DataFrame:
-    """An answer's rows, with each area and cause followed by its Chinese and English names."""
-    columns = []
-    for column in rows.columns:
-        columns.append(pl.col(column))
-        if column in ("area_code", "cause"):
-            stem = column.removesuffix("_code")
-            names = {
-                code: in_words(code) if stem == "cause" else Place(code, {}).words
-                for code in rows[column].unique()
-            }
-            columns += [
-                pl.col(column).replace({c: getattr(n, side) for c, n in names.items()}).alias(name)
-                for side, name in (("zh", f"{stem}_name"), ("en", f"{stem}_english_name"))
-            ]
-    return rows.select(columns)
-
-
 def few(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more
+    more = f" and {len(names) - NAMES_SHOWN:,} more" if len(names) > NAMES_SHOWN else ""
+    return ", ".join(names[:NAMES_SHOWN]) + more
 
 
 def noted(opening: str, lines: Sequence[str], count: int | None = None) -> list[str]:
     """The first few distinct lines, out of `count`."""
     distinct = list(dict.fromkeys(lines))
-    more = (count or len(distinct)) - _NAMES_SHOWN
-    shown = [f"{opening}: {line}" for line in distinct[:_NAMES_SHOWN]]
+    more = (count or len(distinct)) - NAMES_SHOWN
+    shown = [f"{opening}: {line}" for line in distinct[:NAMES_SHOWN]]
     return [*shown, f"{opening}: {more:,} more."] if more > 0 else shown

@@ -9,11 +9,11 @@ import polars as pl
 from twmort.progress import log
 from twmort.questions import comparisons, rates, trends
 from twmort.questions.asking import Answer
-from twmort.questions.release import Release, open_release
+from twmort.questions.release import Release, open_release, warnings_on
 from twmort.questions.selection import Flags, Typed
 from twmort.questions.tables import Filters, select
 from twmort.warehouse.home import Home
-from twmort.warehouse.manifest import find_release
+from twmort.warehouse.manifest import find_release, load_manifest
 from twmort.warehouse.query import ready_for
 
 
@@ -80,8 +80,8 @@ class Connection:
         name = None if self.release is None else str(self.release)
         with ready_for(self.home, sql, name) as database:
             rows = database.sql(sql).pl()
-        with open_release(self.home, self.release) as release:
-            self._warn(release.warnings)
+        found = find_release(self.home, self.release)
+        self._warn(warnings_on(load_manifest(self.home, found), found))
         return rows
 
     def _ask(self, question: Callable[[Release], Answer]) -> pl.DataFrame:

@@ -12,13 +12,13 @@ from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.borrowing import SINGLE
 from twmort.methods.columns import LifeTable
 from twmort.methods.gaps import correlation, weighted_count
-from twmort.methods.intervals import EXACT_BELOW, Estimate, normal_quantile
+from twmort.methods.intervals import Estimate, normal_quantile
 from twmort.methods.standardisation import worth_of_a_death
-from twmort.products.believable import too_wide
 from twmort.products.counts import SEXES, Notes, with_both_sexes
+from twmort.products.rates.death_rates import rate_cautions
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.resting import DOUBTFUL
-from twmort.questions.asking import Asking, Unanswerable
+from twmort.questions.asking import Asking, Unanswerable, of_other_sex
 from twmort.questions.bands import Band
 from twmort.questions.causes import ALL_CAUSES, Cause
 from twmort.questions.expectancies import Lives
@@ -73,8 +73,8 @@ class Measure:
         self, name: str, release: Release, selection: Selection, others: Sequence[Place]
     ) -> None:
         self.name, self.is_rate = name, name != LIFE_EXPECTANCY
-        self.asking = Asking(release, selection, others)
         if self.is_rate:
+            self.asking = Asking(release, selection, others)
             return
         if selection.listing or selection.causes != [ALL_CAUSES]:
             raise UsageError("life expectancy is of all causes; the nearest is --measure sdr")
@@ -94,7 +94,7 @@ class Measure:
         asking = self.asking
         pool = asking.counted.pool([cell, (cell[0], Place.of(NATION))])
         if cause.only_sex and sex not in (cause.only_sex, "both"):
-            raise Unanswerable(f"{cause.name} is counted in one sex; give --sex {cause.only_sex}")
+            raise of_other_sex(cause)
         sex = cause.only_sex or sex
         people = of_sex(pool.exposure[0], sex)[np.isin(asking.ages, list(band.ages))].sum()
         if not (pool.knows(cause)[0] and band.fits(asking.ages, pool.bounds[0]) and people):
@@ -130,12 +130,8 @@ class Measure:
         usual = lived * np.nan_to_num(ratio(deaths[1] @ groups, people[1] @ groups))
         estimate, error = weighted_count(died, each, usual if usual.any() else lived)
         limits = standardised_rate(died, lived, weights)
-        cautions = {
-            "few_deaths": died.sum() < EXACT_BELOW,
-            "empty_age_group": not lived.all(),
-            "wide_interval": too_wide(limits.value, limits.lower, limits.upper),
-            "coarse_ages": self.name == SDR and band.is_coarse(weighed),
-        }
+        coarse = self.name == SDR and band.is_coarse(weighed)
+        cautions = rate_cautions(died.sum(), limits, lived, coarse)
         caution = next((name for name, applies in cautions.items() if applies), "reliable")
         inside = deaths[0] * groups.sum(axis=1)
         return Figure(estimate, float(error), groups @ each, inside, grid, caution, pool.notes[0])

@@ -13,12 +13,12 @@ from twmort.methods.median_age import age_at_share
 from twmort.methods.standardisation import PER
 from twmort.products.counts import SEXES, by_grid, with_both_sexes
 from twmort.products.frames import area_axis, long_frame
-from twmort.products.rates.death_rates import rate_reliability
+from twmort.products.rates.death_rates import first_caution, rate_cautions
 from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
-from twmort.questions.asking import Answer, Asking, Unanswerable, noted
+from twmort.questions.asking import NAMES_SHOWN, Answer, Asking, noted, of_other_sex
 from twmort.questions.bands import Band, in_groups
-from twmort.questions.causes import ALL_CAUSES, GROUP, SITE, Cause, Key
+from twmort.questions.causes import EVERY_DEATH, GROUP, SITE, Cause, Key
 from twmort.questions.places import Place, smallest
 from twmort.questions.pools import Cell, Pool
 from twmort.questions.release import Release
@@ -151,7 +151,7 @@ class _Table:
     def _why_none(self, cell: Cell) -> UsageError:
         cause = self.asking.causes[0]
         if cause.only_sex and not {cause.only_sex, "both"} & set(self.asking.selection.sexes):
-            return Unanswerable(f"{cause.name} is counted in one sex; give --sex {cause.only_sex}")
+            return of_other_sex(cause)
         return self.asking.refusal(cell)
 
     def notes(self, rows: pl.DataFrame) -> list[str]:
@@ -167,7 +167,7 @@ class _Table:
         given = set(rows["cell", "band"].unique().rows())
         for cell in np.flatnonzero(self.can).tolist():
             gaps += [(cell, None, b) for i, b in enumerate(self.bands) if (cell, i) not in given]
-        lines = [f"{asking.lack(self.cells[cell], *rest)}." for cell, *rest in gaps[:5]]  # type: ignore[arg-type]
+        lines = [f"{asking.lack(self.cells[cell], *rest)}." for cell, *rest in gaps[:NAMES_SHOWN]]  # type: ignore[arg-type]
         folded = asking.folded([self.cells[int(self.can.argmax())]])
         return [*noted("Left out", lines, len(gaps)), *folded]
 
@@ -202,6 +202,7 @@ class _Table:
                 alike = band.groups(ages, ages[shared])
                 smr = standardised_ratio(d @ alike, n @ alike, nation[0] @ alike, nation[1] @ alike)
                 figures["smr"] = {end: getattr(smr, end) for end in vars(sdr)}
+            cautions = rate_cautions(count.value, sdr, lived, band.is_coarse(weighed))
             starts = ages[fine.argmax(axis=0)]
             ends = np.append(grid, np.inf)[np.searchsorted(grid, starts) + 1]
             frame = long_frame(
@@ -222,7 +223,7 @@ class _Table:
             )
             yield (
                 frame.with_columns(
-                    reliability=rate_reliability(sdr, lived, band.is_coarse(weighed)),
+                    reliability=first_caution(cautions),
                     band=place,
                     first_age=pl.lit(band.first, pl.Int64),
                     last_age=pl.lit(band.last, pl.Int64),
@@ -276,7 +277,7 @@ class _Table:
 def _total(cause: Cause) -> Key:
     """Sites are a share of all cancers, and anything else of all deaths."""
     totals = {key.total for key in cause.keys}
-    return totals.pop() if len(totals) == 1 else ALL_CAUSES.keys[0]
+    return totals.pop() if len(totals) == 1 else EVERY_DEATH
 
 
 def _with_doubts(

@@ -27,6 +27,21 @@ _UNPUBLISHED: dict[int | str, Text] = {
 }
 
 
+def _title(manifest: Manifest, name: int | str) -> Text:
+    title = _UNPUBLISHED.get(name, _PUBLISHED)
+    return title.fill(number=manifest.release_id, time=moment(manifest.published_at))
+
+
+def warnings_on(manifest: Manifest, name: int | str) -> list[str]:
+    """What goes with any figure of that release."""
+    found = [
+        SYNTHETIC if manifest.synthetic else None,
+        _title(manifest, name) if name in _UNPUBLISHED else None,
+        stale_warning(manifest),
+    ]
+    return [each.en for each in found if each]
+
+
 class Release:
     def __init__(
         self, home: Home, manifest: Manifest, database: DuckDBPyConnection, name: int | str
@@ -35,18 +50,11 @@ class Release:
 
     @property
     def title(self) -> Text:
-        title = _UNPUBLISHED.get(self.name, _PUBLISHED)
-        return title.fill(number=self.manifest.release_id, time=moment(self.manifest.published_at))
+        return _title(self.manifest, self.name)
 
     @property
     def warnings(self) -> list[str]:
-        """What goes with any figure of it."""
-        found = [
-            SYNTHETIC if self.manifest.synthetic else None,
-            self.title if self.name in _UNPUBLISHED else None,
-            stale_warning(self.manifest),
-        ]
-        return [each.en for each in found if each]
+        return warnings_on(self.manifest, self.name)
 
     def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
         """With a column that says so, if they are synthetic or a draft."""

@@ -11,6 +11,8 @@ from twmort.errors import UsageError
 from twmort.history.behind import has_lineage
 from twmort.products.resting import DOUBTFUL, figure_keys
 from twmort.progress import spans
+from twmort.questions.causes import in_words
+from twmort.questions.places import Place
 from twmort.questions.release import Release, conditions
 from twmort.questions.selection import each
 from twmort.reference.areas import AREAS
@@ -22,7 +24,9 @@ from twmort.wording.text import Text
 from twmort.wording.words import SEXES, area_name, cause_name, chapter_name, site_name, word
 
 _VALUES_SHOWN = 12
-_NAMED: dict[str, tuple[str, Callable[[str], Text]]] = {
+# By column of codes: the stem of its names' columns, and what gives a name.
+_Named = dict[str, tuple[str, Callable[[str], Text]]]
+_NAMED: _Named = {
     "area_code": ("area", area_name),
     "population_group": ("group", area_name),
     "cause": ("cause", cause_name),
@@ -202,11 +206,24 @@ def _find_table(release: Release, name: str) -> str:
 
 def with_names(rows: pl.DataFrame, table: str) -> pl.DataFrame:
     """Each code followed by its Chinese and English names, except in the tables that list names."""
+    return rows if table in _LISTS_OF_NAMES else _beside(rows, _NAMED)
+
+
+def with_words(rows: pl.DataFrame) -> pl.DataFrame:
+    """Likewise an answer's areas and causes, which may be pools."""
+    named: _Named = {
+        "area_code": ("area", lambda code: Place(code, {}).words),
+        "cause": ("cause", in_words),
+    }
+    return _beside(rows, named)
+
+
+def _beside(rows: pl.DataFrame, named: _Named) -> pl.DataFrame:
     columns = []
     for column in rows.columns:
         columns.append(pl.col(column))
-        if column in _NAMED and table not in _LISTS_OF_NAMES:
-            stem, name_of = _NAMED[column]
+        if column in named:
+            stem, name_of = named[column]
             names = {code: name_of(code) for code in rows[column].drop_nulls().unique()}
             sides = {"name": {code: name.zh for code, name in names.items()}}
             if column != "sex":

@@ -17,7 +17,7 @@ from twmort.products.life_tables.life_table import FEW_DEATHS
 from twmort.progress import spans
 from twmort.questions.asking import Answer, Unanswerable, noted
 from twmort.questions.bands import Band
-from twmort.questions.causes import Cause
+from twmort.questions.causes import ALL_CAUSES, Cause
 from twmort.questions.comparisons import against, cautions, refusal
 from twmort.questions.measures import MEASURES, NAMES, SDR, Figure, Measure
 from twmort.questions.places import Place
@@ -131,12 +131,7 @@ class _Series:
         if len(sides) > 1 and sides[0].terms == sides[1].terms:
             raise Unanswerable("the two sides are the same; name another area --against")
         asked = asking.selection.years or asking.years(*sides) or [asking.latest(sides, every=True)]
-        # Life tables that borrow in any year would make a trend look flatter and surer than it is.
-        pools = [asking.counted.pool([([year], place) for year in asked]) for place in sides]
-        plain = [
-            bool(place.township or (pool.deaths[:, 0].sum(axis=-1) < 2 * FEW_DEATHS).any())
-            for place, pool in zip(sides, pools, strict=True)
-        ]
+        plain = [not how.is_rate and self._may_borrow(place, asked) for place in sides]
         found, lacks = {}, {}
         for year in asked:
             try:
@@ -158,6 +153,11 @@ class _Series:
         figures = [list(side) for side in zip(*found.values(), strict=True)]
         self.notes += noted("In doubt", [d for side in figures for f in side for d in f.doubts])
         return list(found), figures
+
+    def _may_borrow(self, place: Place, years: Sequence[int]) -> bool:
+        """Life tables that borrow in any year would make a trend look flatter and surer than it is."""
+        deaths = self.how.asking.counted.pool([([year], place) for year in years]).of(ALL_CAUSES)
+        return bool(place.township or (deaths.sum(axis=-1) < 2 * FEW_DEATHS).any())
 
     def _scaled(self, figures: list[Figure], place: Place) -> tuple[Floats, Floats]:
         """Values and errors on the scale of the line."""

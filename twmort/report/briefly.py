@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from twmort.questions.asking import with_words
+from twmort.questions.tables import with_words
 
 # Columns that say nothing where all rows have this, or nothing.
 _USUAL = {"reliability": "reliable", "series_break": False, "share": 1, "smr": 1, "rank": None}

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from twmort.progress import spans
 from twmort.reference.areas import NATION
 from twmort.warehouse.deliveries import Delivered
 
@@ -143,12 +144,5 @@ def lost_years(delivered: Delivered) -> pl.DataFrame:
     gone = [sorted({*(before or ())} - {*(now or ())}) for before, now in lost.rows()]
     return pairs.with_columns(
         lost=pl.Series(map(len, gone), dtype=pl.Int32),
-        years=pl.Series(map(_spans, gone), dtype=pl.String),
+        years=pl.Series([spans(each, " to ") for each in gone], dtype=pl.String),
     )
-
-
-def _spans(years: list[int]) -> str:
-    """`1970 to 1979, 2014`."""
-    starts = (year for year in years if year - 1 not in years)
-    ends = (year for year in years if year + 1 not in years)
-    return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True))

@@ -13,7 +13,7 @@ from twmort.methods import (
     standardised_ratio,
 )
 from twmort.methods.ages import is_coarse
-from twmort.methods.arrays import Floats, ratio
+from twmort.methods.arrays import Flags, Floats, ratio
 from twmort.methods.intervals import EXACT_BELOW, Estimate
 from twmort.methods.standardisation import PER
 from twmort.products.believable import too_wide
@@ -96,22 +96,25 @@ def _rates(deaths: Counts, exposure: Counts, causes: list[str]) -> Iterator[pl.D
                 sdr=sdr.value.ravel(),
                 sdr_lower=sdr.lower.ravel(),
                 sdr_upper=sdr.upper.ravel(),
-                reliability=rate_reliability(sdr, lived, is_coarse(shared)),
+                reliability=first_caution(rate_cautions(total, sdr, lived, is_coarse(shared))),
             ).filter(pl.col("deaths").is_not_nan())
 
 
-def rate_reliability(sdr: Estimate, lived: Floats, coarse: bool) -> pl.Expr:
-    """For a frame with `deaths`, and a row for each of the rates. `lived` is in the standard's groups."""
-    empty = np.broadcast_to((lived == 0).any(axis=-1), sdr.value.shape)
-    return (
-        pl.when(pl.col("deaths") < EXACT_BELOW)
-        .then(pl.lit("few_deaths"))
-        .when(pl.Series(empty.ravel()))
-        .then(pl.lit("empty_age_group"))
-        .when(pl.Series(too_wide(sdr.value, sdr.lower, sdr.upper).ravel()))
-        .then(pl.lit("wide_interval"))
-        .otherwise(pl.lit("coarse_ages" if coarse else "reliable"))
-    )
+def rate_cautions(deaths: Floats, sdr: Estimate, lived: Floats, coarse: bool) -> dict[str, Flags]:
+    """Where each applies, the first being the one to give. `lived` is in the standard's groups."""
+    reasons = {
+        "few_deaths": deaths < EXACT_BELOW,
+        "empty_age_group": (lived == 0).any(axis=-1),
+        "wide_interval": too_wide(sdr.value, sdr.lower, sdr.upper),
+        "coarse_ages": coarse,
+    }
+    return {name: np.broadcast_to(applies, np.shape(deaths)) for name, applies in reasons.items()}
+
+
+def first_caution(cautions: dict[str, Flags]) -> pl.Expr:
+    """`reliability`, for a frame with a row for each of their cells."""
+    given = (pl.when(pl.Series(at.ravel())).then(pl.lit(name)) for name, at in cautions.items())
+    return pl.coalesce(*given, pl.lit("reliable"))
 
 
 def _against_nation(

@@ -10,9 +10,9 @@ from typing import IO
 import polars as pl
 
 from twmort.errors import UsageError
-from twmort.questions.asking import Answer, with_words
+from twmort.questions.asking import Answer
 from twmort.questions.release import Release
-from twmort.questions.tables import Selection, with_names
+from twmort.questions.tables import Selection, with_names, with_words
 from twmort.report.export import life_tables, workbooks
 from twmort.report.export.about import Part, about, about_answer
 from twmort.warehouse.disk import replacing

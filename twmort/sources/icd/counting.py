@@ -87,9 +87,8 @@ class _Table:
             )
         self.deaths = float(rows["deaths"].sum())
         self.lacks = self._lacks()
-        self.is_whole = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS and not (
-            self.lacks and len(self.codes) >= _ENOUGH_CODES
-        )
+        self.is_broad = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS
+        self.is_whole = self.is_broad and not (self.lacks and len(self.codes) >= _ENOUGH_CODES)
         self.empty = empty.select("line", *CELL).filter(self._could_be_empty())
         self._look_over()
 
@@ -128,7 +127,7 @@ class _Table:
             given += self._covered(cancers)
             yield CANCER_DEATHS, self._single_causes(cancers, given)
         why = self.lacks
-        if rows["chapter"].n_unique() < _FEWEST_CHAPTERS:
+        if not self.is_broad:
             why = f"its codes are {' and '.join(rows['chapter'].unique().sort())} only"
         taken = (
             f"for all deaths from {', '.join(given)}; withdraw it if it lacks some of those"
@@ -149,8 +148,7 @@ class _Table:
 
     def _has_infants_only(self) -> bool:
         is_infant = pl.col("age").eq_missing(0) & pl.col("age_width").eq_missing(1)
-        is_broad = self.rows["chapter"].n_unique() >= _FEWEST_CHAPTERS
-        return is_broad and self.rows.select(is_infant.all()).item()
+        return self.is_broad and self.rows.select(is_infant.all()).item()
 
     def _could_be_empty(self) -> pl.Expr:
         """A sex or an end of life that is absent beyond chance has been left out, and is not zero."""
