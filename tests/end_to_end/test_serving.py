@@ -99,9 +99,17 @@ class Served:
     def outcome(self, flow_run):
         def ended():
             state = self.api(f"flow_runs/{flow_run}")["state_type"]
-            return state in ("COMPLETED", "FAILED", "CRASHED") and state
+            return state in ("COMPLETED", "FAILED", "CRASHED", "CANCELLED") and state
 
         return wait_for(lambda: time.sleep(0.4) or ended())
+
+    def made_up(self, flow):
+        """How each of a deployment's runs for a missed time ends."""
+        wanted = {
+            "flow_runs": {"tags": {"all_": ["missed"]}},
+            "deployments": {"id": {"any_": [self.deployment(flow)["id"]]}},
+        }
+        return [self.outcome(each["id"]) for each in self.api("flow_runs/filter", wanted)]
 
     def popen(self, *arguments):
         environment = ENVIRONMENT | AS_CLIENT | {"PREFECT_API_URL": self.url}
@@ -273,6 +281,8 @@ def test_a_missed_run_is_made_up_once_and_only_if_the_deployment_existed(served)
     ):
         assert catch_up(deployment, "0 0 29 2 *", "Asia/Taipei", now.replace(day=1)) is None
         assert catch_up(deployment, "* * * * *", "Asia/Taipei") is not None
+        # Left running, it would not count as dealt with, and the next test's stop would cancel it.
+        assert served.made_up("freshness-check") == ["COMPLETED"]
         assert catch_up(deployment, f"{now.minute} * * * *", "Asia/Taipei") is None
 
 
@@ -297,8 +307,7 @@ def test_it_stops_cleanly_and_makes_up_at_restart_for_what_it_missed(served):
         )
     )
     assert release(served.home) == 2
-    made_up = served.api("flow_runs/filter", {"flow_runs": {"tags": {"all_": ["missed"]}}})
-    assert {served.outcome(flow_run["id"]) for flow_run in made_up} == {"COMPLETED"}
+    assert served.made_up("annual-run") == ["COMPLETED"]
     kept = served.api("flow_runs/filter", {"flow_runs": {"id": {"any_": list(aged.values())}}})
     assert [flow_run["id"] for flow_run in kept] == [aged[29]]
     assert "Traceback" not in served.log.read_text()
