@@ -16,7 +16,7 @@ from flows import stopping
 from flows.server import REPORTS, SERVED_HOME
 from tasks.core import build_core
 from tasks.ingest import ingest
-from tasks.notify import notify, notify_crashed
+from tasks.notify import notify, notify_crashed, notify_signals
 from tasks.products import compute_products
 from tasks.publish import publish
 from tasks.record import name_run, record
@@ -51,6 +51,10 @@ def watched_run(home: Home, command: str) -> Iterator[Run]:
                 if not stopping.asked.is_set():
                     report_trouble(home, run, error)
                 raise
+            finally:
+                # A run may publish, and then fail for a download or an unreadable file.
+                if run.record.status == "published":
+                    notify_signals(home)
             report(run, run.record)
     except Exception as error:
         notify(home, failure_alert(command, error, run.record if run else None))

@@ -6,12 +6,14 @@ from typing import Any
 from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
 
-from twmort.monitoring.alerts import Alert, crash_alert, log_alert
+from twmort.monitoring.alerts import Alert, alert_log, crash_alert, log_alert, signal_alert
+from twmort.monitoring.signals import signal_key
 from twmort.monitoring.webhook import post, without_http_logs
 from twmort.progress import log
 from twmort.settings import load_notify_settings
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import RunRecord, now
+from twmort.warehouse.manifest import current_manifest
 
 
 def notify(home: Home, alert: Alert) -> bool:
@@ -41,6 +43,14 @@ def notify(home: Home, alert: Alert) -> bool:
 def notify_crashed(home: Home, record: RunRecord) -> None:
     cause = f"The run that began at {record.started_at} died before it ended"
     notify(home, crash_alert(record.command, cause, record.run_id))
+
+
+def notify_signals(home: Home) -> None:
+    """An alert that was not delivered is sent again by the freshness check, or with the next release."""
+    alert = signal_alert(home, current_manifest(home))
+    if alert and notify(home, alert):
+        earlier = alert_log(home).get("signals", [])
+        log_alert(home, signals=sorted({*earlier, *map(signal_key, alert.problems)}))
 
 
 def _send_to_block(name: str, alert: Alert) -> str | None:

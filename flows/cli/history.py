@@ -78,6 +78,7 @@ def diff(first: str | None, second: str | None, top: int, as_json: bool) -> None
         "Partitions", [": ".join(pair) for pair in console.years_by_product(found["partitions"])]
     )
     lines += _section("Headline figures", [move["text"] for move in found["headlines"]])
+    lines += _section("Provisional figures that gave way", _given_way(found["provisional"]))
     for table in found["tables"]:
         lines += ["", table["text"]]
         if rows := table["moved_most"]:
@@ -180,6 +181,28 @@ def explain(table: str, key: tuple[str, ...], release: str | None, as_json: bool
     warnings = [f"{each['message']} [{each['rule']}]" for each in found["warnings"]]
     lines += _section("Warnings", warnings or ["none"])
     console.result(found, as_json, lines, found["synthetic"])
+
+
+def _given_way(rows: list[dict[str, Any]]) -> list[str]:
+    """Each of the nation's, and the counties' in one line for each year."""
+    lines = []
+    for year in sorted({row["year"] for row in rows}):
+        own = [row for row in rows if row["year"] == year]
+        lines += [
+            "Life expectancy at birth ({sex}), {year}: {life_expectancy:.2f} provisional ({lower:.2f} to "
+            "{upper:.2f}), {final_life_expectancy:.2f} final, off by {error:+.2f}. "
+            "Standardised rate: {sdr:.1f} provisional, {final_sdr:.1f} final".format(**row)
+            for row in own
+            if row["area_code"] == "TW"
+        ]
+        if counties := [row for row in own if row["area_code"] != "TW"]:
+            error = sum(abs(row["error"]) for row in counties) / len(counties)
+            inside = sum(row["is_within_limits"] for row in counties)
+            lines.append(
+                f"Counties, {year}: off by {error:.2f} years on average from that year's own tables, with "
+                f"{inside} of {len(counties)} inside their limits; --json lists them"
+            )
+    return lines
 
 
 def _section(title: str, lines: list[str]) -> list[str]:

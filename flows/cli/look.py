@@ -8,6 +8,7 @@ import click
 
 from flows.cli import console
 from flows.cli.summary import left_out_in_words
+from twmort.monitoring.signals import signal_in_words
 from twmort.progress import plural, spans
 
 _ROWS_SHOWN = 1000
@@ -80,6 +81,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
     )
     lines += [f"The home takes {report['bytes_used'] / 1e6:,.0f} MB."] if report["runs"] else []
     lines += [f"{name} is out of date; twmort study renews it." for name in report["stale_studies"]]
+    lines += [f"Signal: {signal_in_words(row)}" for row in report["watch"] if row["signal"]]
     lines += ["A rollback made this release current."] if report["rolled_back"] else []
     lines += [f"Wrong settings: {report['settings_error']}"] if report["settings_error"] else []
     lines += [

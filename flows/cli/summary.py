@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from flows.cli import console
+from twmort.monitoring.signals import signal_in_words, signals_of
 from twmort.progress import plural
 from twmort.warehouse.home import Home
 from twmort.warehouse.manifest import Manifest, current_manifest, load_manifest
@@ -58,9 +59,16 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
 
 def show_headlines(home: Home, release_id: int | str) -> None:
     from twmort.history.headlines import headlines_of, latest
+    from twmort.history.provisional import in_words
 
     for f in latest(headlines_of(home, release_id)):
         click.echo(f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}")
+    release = load_manifest(home, release_id)
+    for row in release.provisional:
+        if row["year"] == release.provisional[-1]["year"]:
+            click.echo(f"  {in_words(row)}")
+    for signal in signals_of(release):
+        click.echo(f"  Signal: {signal_in_words(signal)}")
 
 
 def say_problems(home: Home, record: dict[str, Any]) -> tuple[list[Any], list[Any]]:

@@ -7,6 +7,8 @@ with figures as (
     select 'mart.excess_sensitivity', year, area_code, observed, upper from mart.excess_sensitivity
     union all
     select 'mart.excess_weekly', year, area_code, observed, upper from mart.excess_weekly
+    union all
+    select 'mart.excess_by_age', year, area_code, observed, upper from mart.excess_by_age
 )
 
 select *, upper <= observed + 1e-6 as within_the_deaths

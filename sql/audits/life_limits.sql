@@ -10,6 +10,9 @@ with figures as (
     select 'mart.life_expectancy_forecast', year, area_code, sex, age, model, is_default and year = base_year + 1,
         life_expectancy, lower, upper
     from mart.life_expectancy_forecast
+    union all
+    select 'mart.provisional', year, area_code, sex, 0, 'provisional', true, life_expectancy, lower, upper
+    from mart.provisional
 )
 
 select

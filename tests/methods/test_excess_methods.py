@@ -98,6 +98,23 @@ def test_weather_stays_only_where_it_helps():
     assert spread[-1] == pytest.approx(np.hypot(spread[-13], 0.04), rel=0.2)
 
 
+def test_cold_always_stays_and_is_shrunk_the_more_the_less_the_months_tell():
+    random = np.random.default_rng(2)
+    cold = random.normal(size=150)
+    for size, least, most in ((10_000, 0.97, 1.0), (5, 0.05, 0.3)):
+        deaths = noisy(random, size * np.exp(0.002 * cold))
+        plain = baselines.count_baseline(
+            deaths, ONES, TIME, np.column_stack([SEASON, cold]), FITTED
+        )
+        fit, kept = baselines.count_baseline_with_weather(
+            deaths, ONES, TIME, SEASON, FITTED, cold[:, None]
+        )
+        assert kept.all() and abs(plain.coefficients[-1]) < 2 * plain.standard_errors[-1]
+        share = 0.02**2 / (0.02**2 + plain.standard_errors[-1] ** 2)
+        assert fit.coefficients[-1] == pytest.approx(share * plain.coefficients[-1])
+        assert least < share < most
+
+
 def test_an_undetermined_fit_is_none():
     assert baselines.count_baseline(0 * ONES, ONES, TIME, SEASON, FITTED) is None
     assert baselines.count_baseline(ONES, ONES, TIME, SEASON, MONTHS < 10) is None

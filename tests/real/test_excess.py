@@ -66,6 +66,7 @@ def test_the_default_wins_the_study(studied):
     default, theirs = rows.filter("is_default"), rows.filter(model="economist")
     assert sorted(default["year"]) == [*range(2013, 2020)]
     assert round(theirs["mape"].mean(), 2) == 5.33
+    assert default["mape"].mean() <= 2.65
     for ours in (default, rows.filter(model="count_without_weather")):
         assert ours["mape"].mean() <= min(3.2, 0.62 * theirs["mape"].mean())
         assert ours["county_mape"].mean() < 0.8 * theirs["county_mape"].mean()

@@ -15,6 +15,18 @@ CASES = {
         for name in ("deaths", "totals", "sensitivity")
     },
     "mart.excess_weekly": _FIGURES,
+    "mart.excess_by_age": _FIGURES,
+    "mart.mortality_watch": {
+        "outside_own_interval": "lower = expected + 1",
+        "signal_does_not_follow": "signal = not signal",
+    },
+    "mart.provisional": {
+        "outside_own_interval": "sdr_lower = sdr + 1",
+        "not_labelled": "estimated_inputs = null",
+    },
+    "mart.provisional_deaths": {"negative_deaths": "deaths = -1"},
+    "mart.provisional_study": {"coverage_out_of_range": "coverage = 2"},
+    "mart.provisional_backtest": {},
     "mart.excess_coefficient": {"impossible_p_value": "p_value = 2"},
     "mart.excess_weather": {"impossible_days": "cold_days = 32"},
     "mart.excess_study": {"coverage_out_of_range": "coverage = 2"},

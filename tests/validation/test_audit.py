@@ -76,8 +76,10 @@ CASES = {
 MENDS = {
     **{
         f"mart.excess_{name}": "observed = 2"
-        for name in ("deaths", "totals", "sensitivity", "weekly")
+        for name in ("deaths", "totals", "sensitivity", "weekly", "by_age")
     },
+    "mart.mortality_watch": "observed = 2",
+    "mart.provisional": "estimated_inputs = 'provisional'",
     **{f"mart.{name}_forecast": "year = 2" for name in ("mortality", "life_expectancy", "loss")},
     "mart.forecast_backtest": "trial_base_year = 0",
 }

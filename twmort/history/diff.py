@@ -6,7 +6,9 @@ from typing import Any
 from twmort.errors import UsageError
 from twmort.history.comparison import compare
 from twmort.history.headlines import headlines_of, moved
+from twmort.history.provisional import given_way
 from twmort.settings.operations import Revisions
+from twmort.warehouse.database import connect
 from twmort.warehouse.home import Home
 from twmort.warehouse.ledger import files_in_force
 from twmort.warehouse.manifest import Manifest, find_release, load_manifest
@@ -25,6 +27,8 @@ def diff(
     old = load_manifest(home, a)
     with release_database(home, a) as one, release_database(home, b) as other:
         changes = compare(one, other, top) if a != b else []
+        with connect(one, read_only=True) as was, connect(other, read_only=True) as now:
+            provisional = given_way(old, was, now)
     before, after = ({(p.product, p.year): p.fingerprint for p in m.partitions} for m in (old, new))
     codes = [f"{m.code_version} ({m.code_fingerprint})" for m in (old, new)]
     moves = moved(headlines_of(home, a), headlines_of(home, b), Revisions())
@@ -43,6 +47,7 @@ def diff(
         "headlines": [
             {k: v for k, v in asdict(m).items() if k != "excess"} | {"text": str(m)} for m in moves
         ],
+        "provisional": provisional,
         "tables": [asdict(change) | {"text": str(change)} for change in changes],
     }
 

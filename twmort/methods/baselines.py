@@ -32,7 +32,9 @@ from twmort.methods.results import Result
 # Taiwan's age-adjusted death rate left its ten-year trends like a random walk with this standard
 # deviation after a year (yearly deaths, 1976-2012). One baseline is too short to show it.
 DRIFT = 0.01
-# A weather term stays if it raises deaths by this many standard errors.
+# The ridge on the effect of cold, as a standard deviation: studies find about 2% for each degree.
+COLD_EFFECT = 0.02
+# Any other weather term stays only if it raises deaths by this many standard errors.
 HELPFUL_T = 2.0
 
 _SPARE_PERIODS = 6
@@ -264,12 +266,25 @@ def count_baseline(
     if (np.diff(time) <= 0).any():
         raise ValueError("time must rise from each period to the next")
     terms = _by_period("terms", terms, deaths.size)
+    return _count(deaths, exposure, time, terms, fitted, memory, np.zeros(terms.shape[1]))
+
+
+def _count(
+    deaths: Floats,
+    exposure: Floats,
+    time: Floats,
+    terms: Floats,
+    fitted: Flags,
+    memory: Memory | None,
+    ridge: Floats,
+) -> Baseline | None:
+    """`ridge` is, for each term, one over the variance of a normal prior around zero."""
     at = np.flatnonzero(fitted & np.isfinite(deaths + terms.sum(axis=-1)) & (exposure > 0))
     if not deaths[at].sum() > 0:
         return None
     design = np.column_stack([np.ones(len(time)), time - time[at].mean(), terms])
     fit = _memory(memory).call(
-        _count_fit, design[at], deaths[at], exposure[at], time[at], at - at[0]
+        _count_fit, design[at], deaths[at], exposure[at], time[at], at - at[0], ridge
     )
     if fit is None:
         return None
@@ -289,7 +304,9 @@ def count_baseline(
     )
 
 
-def _count_fit(x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints) -> _Fit | None:
+def _count_fit(
+    x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints, ridge: Floats
+) -> _Fit | None:
     coefficients = _poisson_coefficients(x, y, exposure)
     if coefficients is None:
         return None
@@ -315,6 +332,9 @@ def _count_fit(x: Floats, y: Floats, exposure: Floats, time: Floats, at: Ints) -
     moved = x * (np.where(peak, at_peak, off_peak) * mean)[:, None]
     scores = x.T @ (x * mean[:, None]) + moved.T @ _correlations(at, correlation) @ moved
     covariance = inverse @ scores @ inverse
+    # The prior is weighed against the sandwich, as the likelihood overstates what the months can tell.
+    shrinking = np.linalg.inv(np.eye(len(inverse)) + covariance * np.append([0, 0], ridge))
+    coefficients, covariance = shrinking @ coefficients, shrinking @ covariance
     errors, root = np.sqrt(np.diag(covariance)), _root(covariance)
     return _Fit(coefficients, errors, root, freedom, correlation, off_peak, at_peak, crest)
 
@@ -328,23 +348,25 @@ def count_baseline_with_weather(
     weather: Floats,
     memory: Memory | None = None,
 ) -> tuple[Baseline | None, Flags]:
-    """`count_baseline` with those columns of `weather` that help, and which they are.
+    """`count_baseline` with the first column of `weather`, any others that help, and which these are.
 
-    The columns are departures from the season's normal. Where one is NaN the period is taken as
-    normal, and its scatter grows by what the weather could have done.
+    The first is cold, whose effect is shrunk by a ridge. The columns are departures from the season's
+    normal. Where one is NaN the period is taken as normal, and its scatter grows by what the weather
+    could have done.
     """
     known = np.asarray(np.isfinite(weather).all(axis=-1))
     filled = np.where(known[:, None], weather, 0.0)
     kept = np.asarray((filled[fitted] != 0).any(axis=0))
     while kept.any():
-        fit = count_baseline(
-            deaths, exposure, time, np.column_stack([terms, filled[:, kept]]), fitted, memory
-        )
+        ridge = np.append(np.zeros(terms.shape[1]), (np.flatnonzero(kept) == 0) / COLD_EFFECT**2)
+        every = np.column_stack([terms, filled[:, kept]])
+        fit = _count(deaths, exposure, time, every, fitted, memory, ridge)
         if fit is None:
             break
-        effects = fit.coefficients[-kept.sum() :]
-        t = ratio(effects, fit.standard_errors[-kept.sum() :], empty=0.0)
+        t = ratio(fit.coefficients, fit.standard_errors, empty=0.0)[-kept.sum() :]
+        t[: int(kept[0])] = np.inf
         if t.min() >= HELPFUL_T:
+            effects = fit.coefficients[-kept.sum() :]
             unseen = np.std(filled[fitted & known][:, kept] @ effects) * fit.expected * ~known
             return replace(fit, scatter=np.hypot(fit.scatter, unseen)), kept
         kept[np.flatnonzero(kept)[t.argmin()]] = False

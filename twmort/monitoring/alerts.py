@@ -7,16 +7,18 @@ from typing import Any
 
 from twmort.errors import outcome
 from twmort.monitoring.freshness import in_words
+from twmort.monitoring.signals import signal_in_words, signal_key, signals_of
 from twmort.warehouse.disk import read_json, write_json
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import RunRecord
+from twmort.warehouse.manifest import Manifest
 
 _DAYS_BETWEEN_REMINDERS = 7
 
 
 @dataclass(frozen=True)
 class Alert:
-    """`event` is run_refused, run_held, run_failed, run_crashed or sources_late."""
+    """`event` is run_refused, run_held, run_failed, run_crashed, sources_late or mortality_signal."""
 
     event: str
     subject: str
@@ -57,6 +59,16 @@ def lateness_alert(home: Home, late: list[dict[str, Any]], today: date) -> Alert
     return Alert(
         "sources_late", "twmort: sources are late", "\n".join(map(in_words, late)), problems=late
     )
+
+
+def signal_alert(home: Home, release: Manifest | None) -> Alert | None:
+    """None unless the newest month has a signal that no alert has delivered."""
+    signals = signals_of(release)
+    if not release or set(map(signal_key, signals)) <= set(alert_log(home).get("signals", [])):
+        return None
+    subject = f"twmort: more deaths than expected in {signals[0]['month']}"
+    lines = ["SYNTHETIC data."] * release.synthetic + [signal_in_words(each) for each in signals]
+    return Alert("mortality_signal", subject, "\n".join(lines), release.run_id, signals)
 
 
 def late_periods(late: list[dict[str, Any]]) -> list[str]:

@@ -63,6 +63,16 @@ def write_metrics(home: Home) -> None:
         put("release_synthetic", "1 if its data is synthetic", release["synthetic"])
         for table, rows in release["table_rows"].items():
             put("table_rows", "Rows in the current release", rows, table=table)
+    for row in report["watch"]:
+        meanings = {
+            "signal": "1 if the newest month's deaths are over the watch's upper limit",
+            "observed": "The newest month's deaths",
+            "expected": "The deaths that the watch expected in it",
+        }
+        for name, meaning in meanings.items():
+            put(f"mortality_{name}", meaning, row[name], area=row["area_code"])
+        start = _seconds(f"{row['month']}-01")
+        put("mortality_month_timestamp_seconds", "When the watch's newest month began", start)
     for source in report["sources"]:
         labels = {"source": source["source"], "dataset": source["dataset"] or ""}
         put("source_late", "1 if the next period is overdue", source["late"], **labels)

@@ -44,6 +44,7 @@ def status(home: Home, today: date | None = None) -> dict[str, Any]:
         "runs": [asdict(run) for run in runs],
         "failed_checks": [p for p in ended.problems if p["severity"] == "error"] if ended else [],
         "sources": freshness(manifest.sources if manifest else [], days_due, today or date.today()),
+        "watch": manifest.watch if manifest else [],
         "warnings": manifest.warnings if manifest else [],
         "skipped": [asdict(skip) for skip in manifest.skipped] if manifest else [],
         "pending": [{"product": p, "year": y} for p, y in manifest.awaiting_a_run]

@@ -227,6 +227,8 @@ class Plan:
             return
         complete = set.intersection(*held.values())
         possible = sorted(complete)[-1:] if product.is_study else sorted(set.union(*held.values()))
+        if product.only_years:
+            possible = sorted(product.only_years(complete, product.own_settings(self._settings)))
         if product.base_years:
             possible = self._base_years(product, possible, complete)
         for year in possible:

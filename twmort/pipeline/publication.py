@@ -6,6 +6,8 @@ from pathlib import Path
 from twmort import __version__
 from twmort.errors import Held
 from twmort.history.headlines import Move, headlines, headlines_of, moved
+from twmort.history.provisional import national_rows
+from twmort.monitoring.signals import newest_month
 from twmort.pipeline.admission import NOTHING_PUBLISHED, Admitted
 from twmort.pipeline.assembly import audit_changes, nearest_release, start_from
 from twmort.pipeline.currency import changes_nothing_else, same_recipe
@@ -114,6 +116,7 @@ def _build(run: Run, manifest: Manifest, contents: Contents, aside: Path) -> lis
                 [*(check for check in run.checks if check.holds), *results], NOTHING_PUBLISHED
             )
         contents.headlines = headlines(database)
+        manifest.provisional, manifest.watch = national_rows(database), newest_month(database)
         before = headlines_of(run.home, run.previous.release_id) if run.previous else []
         moves = moved(before, contents.headlines, run.settings.revisions)
         run.record.changes = [str(move) for move in moves[:_MOVES_KEPT]]

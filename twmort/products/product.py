@@ -137,6 +137,8 @@ class Product:
     # A forecast picks each series' latest year from the core tables. It has a partition for those,
     # for the years that a run asks for, and for those already published.
     base_years: Callable[[dict[str, pl.DataFrame], Settings], Iterable[int]] | None = None
+    # Picks the years that get a partition, from those that have its inputs. By default, all.
+    only_years: Callable[[Collection[int], Settings], Iterable[int]] | None = None
     # A section of the settings without which it has nothing to compute.
     only_with: str | None = None
 

@@ -22,7 +22,7 @@ from twmort.report.blocks import (
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation, ratio_sign, verdict
 from twmort.report.charts import GREY, RED, TEAL, Point, Series, points
 from twmort.report.maps import Atlas
-from twmort.report.sections import causes, excess, headline, longevity, losses, townships
+from twmort.report.sections import causes, excess, headline, longevity, losses, now, townships
 from twmort.report.sections.common import CAUSE, DEATHS, dated, main_sex, marked
 from twmort.wording.staleness import stale_warning
 from twmort.wording.text import SEMICOLON, Text, interval, join, number, text, years
@@ -41,6 +41,8 @@ def briefing(release: Release, county: str) -> Page:
         *headline.cards(release, county),
         *_findings(release, county, rates),
         longevity.county_trend(release, county),
+        *now.cards(release, county),
+        *now.figures(release, county),
     ]
     no_excess = Text("excess deaths", "超額死亡")
     burden = [

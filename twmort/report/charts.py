@@ -28,6 +28,7 @@ PALETTE = (BLUE, RED, TEAL, AMBER, PURPLE, "#6fb1dd", "#8c6d3f")
 _HEIGHT, _ROW_HEIGHT, _MARGINS = 360, 27, 90
 # More names than this do not fit down an axis.
 _MOST_NAMED = 45
+_INTERVAL = Text("95% interval", "95% 區間")
 
 Trace = dict[str, Any]
 
@@ -53,13 +54,13 @@ class Point:
             y=self.shown(digits), limits=interval(self.lower, self.upper, digits)
         )
 
-    def tooltip(self, name: Text, unit: Text, digits: int) -> Text:
+    def tooltip(self, name: Text, unit: Text, digits: int, band: Text = _INTERVAL) -> Text:
         value = number(self.y, digits)
         en = f"{self.label.en} · {name.en}\n{unit.en}: {value}"
         zh = f"{self.label.zh} · {name.zh}\n{unit.zh}：{value}"
         if self.lower is not None:
             limits = interval(self.lower, self.upper, digits)
-            en, zh = f"{en}\n95% interval: {limits.en}", f"{zh}\n95% 區間：{limits.zh}"
+            en, zh = f"{en}\n{band.en}: {limits.en}", f"{zh}\n{band.zh}：{limits.zh}"
         if self.caution:
             en, zh = f"{en}\n{MARK} {self.caution.en}", f"{zh}\n{MARK} {self.caution.zh}"
         return Text(en, zh)
@@ -74,6 +75,7 @@ class Series:
     colour: str = TEAL
     style: str = "line"
     keyed: bool = True
+    band: Text = _INTERVAL
 
 
 def points(
@@ -294,7 +296,9 @@ def _trace(series: Series, drawn: Sequence[Point | None], unit: Text, digits: in
         "name": series.name,
         "showlegend": series.keyed,
         "hoverinfo": "text",
-        "hovertext": [point and point.tooltip(series.name, unit, digits) for point in drawn],
+        "hovertext": [
+            point and point.tooltip(series.name, unit, digits, series.band) for point in drawn
+        ],
         "marker": {
             "color": series.colour,
             "symbol": ["circle-open" if point and point.caution else "circle" for point in drawn],

@@ -14,6 +14,7 @@ from twmort.report.sections import (
     health,
     longevity,
     losses,
+    now,
     quality,
     townships,
 )
@@ -24,8 +25,10 @@ def national_report(release: Release, ending: health.Ending | None = None) -> Pa
     verdict, home = health.live_parts(release.home, release.manifest, ending)
     atlas = Atlas(release)
     opening = [
+        *now.cards(release),
         *headline.cards(release),
         verdict,
+        *now.figures(release),
         changes.what_changed(release),
         *headline.leading_causes(release),
     ]

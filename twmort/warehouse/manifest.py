@@ -54,7 +54,8 @@ class Manifest:
 
     `in_use` has the checksums of the files that still contribute rows. `sources` has each source's
     first and last period and its latest delivery. `unasked` has the forecast base years that
-    no run has asked for. `doubts` are those that mark its figures.
+    no run has asked for. `doubts` are those that mark its figures. `provisional` has the nation's
+    rows of that table, and `watch` the newest month of mart.mortality_watch.
     """
 
     release_id: int
@@ -78,6 +79,8 @@ class Manifest:
     table_rows: dict[str, int] = field(default_factory=dict)
     database_sha256: str = ""
     doubts: list[Doubt] = field(default_factory=list)
+    provisional: list[dict[str, Any]] = field(default_factory=list)
+    watch: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def awaiting_a_run(self) -> list[tuple[str, int]]:

@@ -38,6 +38,9 @@ DEATH_SOURCES = {
 
 CAUTIONS = {
     "doubtful_input": Text("a count behind it is in doubt", "所依據的資料有疑義"),
+    "provisional": Text(
+        "provisional, as the deaths by age are not yet known", "暫估值，年齡別死亡數尚未公布"
+    ),
     "few_deaths": Text("too few deaths", "死亡人數過少"),
     "suppressed": Text("blanked, to hide a small count", "為避免揭露過小的人數而隱匿"),
     "partial_causes": Text(
@@ -69,6 +72,16 @@ CAUTIONS = {
 }
 
 STAND_INS = {
+    "provisional": Text(
+        "provisional: deaths by sex and age estimated from monthly totals",
+        "暫估：性別及年齡別死亡數由每月總數推估",
+    ),
+    "registration_delay_estimated": Text(
+        "registered deaths, corrected for the delay in registering", "登記死亡數已校正登記時間差"
+    ),
+    "population_extrapolated": Text(
+        "the population carried on from its last count", "人口數由最近一期外推"
+    ),
     "opening_population": Text(
         "the last year-end's population for the rate", "以上年底人口計算比率"
     ),
@@ -282,6 +295,10 @@ _PRODUCTS = {
     "economic_loss": Text("earnings lost", "所得損失"),
     "loss_forecast": Text("forecasts of losses", "損失推估"),
     "excess_deaths": Text("excess deaths", "超額死亡"),
+    "excess_by_age": Text("excess deaths by age", "年齡別超額死亡"),
+    "mortality_watch": Text("the monthly watch", "每月死亡監測"),
+    "provisional": Text("provisional life expectancy", "暫估平均壽命"),
+    "provisional_study": Text("backtest of provisional figures", "暫估值回溯測試"),
     "excess_weekly": Text("weekly excess deaths", "每週超額死亡"),
     "excess_epidemic": Text("the ministry's epidemic model", "衛福部疫情模型"),
     "forecast_study": Text("forecast study", "推估模型比較"),

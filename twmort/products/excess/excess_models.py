@@ -56,7 +56,7 @@ def count(series: Series, window: Window, excess: Excess) -> Fit | None:
     if baseline is None:
         return None
     if kept.any():
-        notes |= _weather_notes(series) | {"normal_weather": np.isnan(weather.sum(axis=-1))}
+        notes |= weather_notes(series) | {"normal_weather": np.isnan(weather.sum(axis=-1))}
     names += [name for name, used in zip(("cold", "heat"), kept, strict=False) if used]
     notes |= _unfinished(series, window, fitted)
     return Fit(baseline, fitted, notes, ["intercept", "trend", *names])
@@ -179,10 +179,10 @@ def _ministry_terms(series: Series, level: Floats | None, threshold: int | slice
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
-def _weather_notes(series: Series) -> dict[str, Flags]:
+def weather_notes(series: Series) -> dict[str, Flags]:
     borrowed = series.weather.known & (series.area != NATION)
     return series.weather.notes | {"national_weather": borrowed}
 
 
 def _ministry_notes(series: Series) -> dict[str, Flags]:
-    return _weather_notes(series) | {"june_for_mid_year": series.older_is_estimated}
+    return weather_notes(series) | {"june_for_mid_year": series.older_is_estimated}

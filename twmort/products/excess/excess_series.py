@@ -21,6 +21,7 @@ from twmort.reference.office_days import are_office_days
 from twmort.settings.excess import Excess
 
 EVENTS = "core.monthly_events"
+EVENT_COLUMNS = ("year", "month", "area_code", "basis", "deaths", "coverage")
 MONTH_NUMBER = 12 * pl.col("year").cast(pl.Int32) + pl.col("month") - 1
 
 Members = Mapping[str, Sequence[str]]
@@ -34,7 +35,7 @@ _LEADS = {
     "core.epidemic_deaths": 0,
 }
 _COLUMNS = {
-    EVENTS: ("year", "month", "area_code", "basis", "deaths", "coverage"),
+    EVENTS: EVENT_COLUMNS,
     "core.population": PEOPLE_COLUMNS,
     "core.weather": ("year", "date", "station", *TEMPERATURES, "weight"),
     "core.epidemic_deaths": ("year", "month", "area_code", "covid_deaths", "is_lumped"),

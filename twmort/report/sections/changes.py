@@ -1,9 +1,10 @@
 """What a release changed from the one before it."""
 
 from twmort.history.headlines import Move, headlines, headlines_of, moved
+from twmort.history.provisional import is_whole_year
 from twmort.progress import spans
 from twmort.questions.release import Release
-from twmort.report.blocks import Note
+from twmort.report.blocks import Note, only
 from twmort.settings.operations import Revisions
 from twmort.warehouse.manifest import STUDY, Manifest, load_manifest
 from twmort.warehouse.releases import is_kept
@@ -11,6 +12,7 @@ from twmort.wording.text import SEMICOLON, SPACE, Text, join, number, text
 from twmort.wording.words import SEXES, cause_name, product_name
 
 _NAMED = 5
+_CELL = ("year", "area_code", "sex")
 _MEASURES = {
     "life expectancy at birth": Text("Life expectancy at birth", "平均壽命"),
     "standardised rate": Text("Standardised rate", "標準化死亡率"),
@@ -36,6 +38,7 @@ def what_changed(release: Release) -> Note:
         return Note(Text("What changed", "本版異動"), first, points)
     old = load_manifest(release.home, new.parent_id)
     points = [
+        *_given_way(release, old),
         *_revisions(release, old),
         *_files([e.sha256 for e in old.ledger], new),
         *_partitions(old, new),
@@ -61,6 +64,25 @@ def what_changed(release: Release) -> Note:
 def _some(items: list[Text], between: Text = SEMICOLON) -> Text:
     more = Text("and {count:,} more", "另有 {count:,} 項").fill(count=len(items) - _NAMED)
     return join([*items[:_NAMED], more if len(items) > _NAMED else None], between)
+
+
+def _given_way(release: Release, old: Manifest) -> list[Text]:
+    words = Text(
+        "Life expectancy at birth for {year} is now final at {final}. The provisional figure was {before}.",
+        "{year} 年平均壽命的確定值為 {final} 歲，先前的暫估值為 {before} 歲。",
+    )
+    return [
+        words.fill(
+            year=row["year"],
+            final=number(final["life_expectancy"], 2),
+            before=number(row["life_expectancy"], 2),
+        )
+        for row in only(old.provisional, sex="both")
+        if is_whole_year(row)
+        for final in release.rows(
+            "mart.life_expectancy", "is_default", age=0, **{key: row[key] for key in _CELL}
+        )
+    ]
 
 
 def _revisions(release: Release, old: Manifest) -> list[Text]:

@@ -3,7 +3,7 @@
 from twmort.questions.release import Row
 from twmort.report.blocks import MARK
 from twmort.report.provenance import caution
-from twmort.wording.text import Text, number, years
+from twmort.wording.text import Text, number, text, years
 
 YEAR, AGE, CAUSE, SEX = (
     Text("Year", "年"),
@@ -23,6 +23,11 @@ def dated(title: Text, first: int, last: int | None = None) -> Text:
     return Text("{title}, {years}", "{title}，{years}").fill(
         title=title, years=years(first, last, roc=True)
     )
+
+
+def month_label(index: int) -> Text:
+    """Of a month counted from January of year 0."""
+    return text(f"{index // 12}-{index % 12 + 1:02}")
 
 
 def pooled(title: Text, row: Row) -> Text:

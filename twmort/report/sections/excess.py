@@ -7,7 +7,8 @@ from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, labelled, only
 from twmort.report.charts import AMBER, GREY, INK, RED, TEAL, Point, Series, points
-from twmort.report.sections.common import DEATHS, LIMITS, YEAR, marked
+from twmort.report.sections.common import DEATHS, LIMITS, YEAR, marked, month_label
+from twmort.report.sections.excess_ages import by_age
 from twmort.wording.text import SENTENCES, Text, interval, join, number, text
 from twmort.wording.words import EXCESS_MODELS, MOI, word
 
@@ -25,7 +26,7 @@ def section(release: Release) -> Section:
     months = release.rows(_MONTHS, "is_default", area_code=NATION)
     if not months:
         note = absence.absent(release, Text("excess deaths", "超額死亡"), _MONTHS, absence.MONTHS)
-        return Section("excess", _TITLE, [note])
+        return Section("excess", _TITLE, [note, *by_age(release, NATION)])
     totals = release.rows(_TOTALS, "is_default", area_code=NATION)
     running = only(totals, is_cumulative=True)
     running = only(running, first_month=running[-1]["first_month"]) if running else []
@@ -36,7 +37,7 @@ def section(release: Release) -> Section:
     else:
         what = Text("the split into direct and indirect deaths", "直接與間接死亡的區分")
         blocks.append(absence.absent(release, what, "", absence.COVID, half=True))
-    blocks += [*_models(release, running), *by_year(release, NATION)]
+    blocks += [*_models(release, running), *by_year(release, NATION), *by_age(release, NATION)]
     return Section("excess", _TITLE, blocks, _lead(running[-1]) if running else None)
 
 
@@ -96,9 +97,6 @@ def _method(row: Row) -> Text:
 
 
 def _by_month(months: list[Row], years: list[Row], running: list[Row]) -> Figure:
-    def label(index: int) -> Text:
-        return text(f"{index // 12}-{index % 12 + 1:02}")
-
     start = (years[0]["year"] if years else months[-1]["year"]) - _YEARS_BEFORE
     rows = [
         row
@@ -115,14 +113,21 @@ def _by_month(months: list[Row], years: list[Row], running: list[Row]) -> Figure
 
     def split(own: list[Row]) -> list[Series]:
         return [
-            Series(_TITLE, points(own, "index", "excess", LIMITS, label), INK),
-            Series(_DIRECT, points(own, "index", "covid_deaths", label=label), RED),
+            Series(_TITLE, points(own, "index", "excess", LIMITS, month_label), INK),
+            Series(_DIRECT, points(own, "index", "covid_deaths", label=month_label), RED),
         ]
 
     plain = [
-        Series(Text("Observed", "實際死亡數"), points(rows, "index", "observed", label=label), INK),
         Series(
-            _EXPECTED, points(rows, "index", "expected", ("fewest", "most"), label), TEAL, "dash"
+            Text("Observed", "實際死亡數"),
+            points(rows, "index", "observed", label=month_label),
+            INK,
+        ),
+        Series(
+            _EXPECTED,
+            points(rows, "index", "expected", ("fewest", "most"), month_label),
+            TEAL,
+            "dash",
         ),
     ]
     views = [

@@ -25,14 +25,14 @@ from twmort.wording.words import MOHW, SEXES, cause_name
 LEADING = 10
 
 _RATES = "mart.standardised_rate"
-_INTERVAL = Text("95% interval {limits}", "95% 區間 {limits}")
+INTERVAL = Text("95% interval {limits}", "95% 區間 {limits}")
 _CHANGE = Text("{change} on {year}", "較 {year} 年 {change}")
 _AGAINST = Text("Taiwan {nation}; gap {gap}", "全國 {nation}，差距 {gap}")
 _COUNTED = {
     "moi": Text("Household register", "戶籍統計"),
     "mohw": Text("Cause-of-death files", "死因統計"),
 }
-_EXPECTANCIES = {
+EXPECTANCIES = {
     "both": AT_BIRTH,
     "male": Text("Life expectancy, men", "男性平均壽命"),
     "female": Text("Life expectancy, women", "女性平均壽命"),
@@ -64,7 +64,7 @@ def _expectancies(release: Release, area: str) -> list[Card]:
         for row in only(rows, sex=sex)[-1:]:
             lines: list[Cell | None] = [
                 years(row["first_year"], row["last_year"], roc=area == NATION),
-                _INTERVAL.fill(limits=interval(row["lower"], row["upper"], 2)),
+                INTERVAL.fill(limits=interval(row["lower"], row["upper"], 2)),
             ]
             if area == NATION:
                 for old in only(rows, sex=sex, year=row["year"] - 1):
@@ -75,7 +75,7 @@ def _expectancies(release: Release, area: str) -> list[Card]:
                     nation=number(gap.nation, 2), gap=number(gap.years, 2, True)
                 )
                 lines += [against, verdict(gap.sign, higher_is_better=True)]
-            label = _EXPECTANCIES[sex]
+            label = EXPECTANCIES[sex]
             value = marked(row, "life_expectancy", 2)
             found.append(Card(label, value, Text("years", "歲"), [*lines, _flag(row)]))
     return found
@@ -92,7 +92,7 @@ def _deaths(release: Release, area: str) -> list[Card]:
     counts: list[Cell | None] = [period, _COUNTED.get(row["source"])]
     rates: list[Cell | None] = [
         period,
-        _INTERVAL.fill(limits=interval(row["sdr_lower"], row["sdr_upper"], 1)),
+        INTERVAL.fill(limits=interval(row["sdr_lower"], row["sdr_upper"], 1)),
     ]
     for old in only(own, year=row["year"] - 1, source=row["source"]):
         for lines, column in [(counts, "deaths"), *[(rates, "sdr")] * (area == NATION)]:

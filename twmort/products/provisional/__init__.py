@@ -1,0 +1,1 @@
+"""Figures for years that have monthly totals and no deaths by age."""
