@@ -91,7 +91,9 @@ def watch(
         learns = held[:, at] & ~skipped & ~excluded[at]
         gain = shared * (learns / variance)[:, None]
         errors = np.where(learns, np.maximum(deaths[:, at], limits[0]) / expected - 1, 0.0)
-        state = (state + gain * errors[:, None]) @ _ONWARD.T
+        # The expected deaths move by this share, so their log moves by a little less.
+        share = (gain * terms).sum(axis=-1) * errors
+        state = (state + gain * (errors * ratio(np.log1p(share), share, 1.0))[:, None]) @ _ONWARD.T
         spread = _ONWARD @ (spread - gain[..., None] * shared[:, None]) @ _ONWARD.T
         spread += np.diag(_EACH_MONTH**2)
         spread[seen[:, at] == 0] = start

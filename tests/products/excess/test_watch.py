@@ -22,11 +22,11 @@ TAITUNG = "10014"
 
 def as_file(by_area):
     rows = [
-        (month // 12, month % 12 + 1, area, "occurrence", int(count))
+        (month // 12, month % 12 + 1, area, "occurrence", "", int(count))
         for area, counts in by_area.items()
         for month, count in zip(MONTHS, counts, strict=False)
     ]
-    return to_csv("year,month,area_code,basis,deaths", rows)
+    return to_csv("year,month,area_code,basis,births,deaths", rows)
 
 
 def watched(by_area, years=(2015,), **settings):

@@ -44,9 +44,9 @@ def deaths(years, sizes=None, levels=None):
 def months(totals, basis="occurrence", last=None):
     """Each year's total, by year and area, in twelve even months up to `last`."""
     rows = [
-        (year, month, area, basis, int(total * month // 12 - total * (month - 1) // 12))
+        (year, month, area, basis, "", int(total * month // 12 - total * (month - 1) // 12))
         for (year, area), total in totals.items()
         for month in range(1, 13)
         if last is None or (year, month) <= last
     ]
-    return to_csv("year,month,area_code,basis,deaths", rows)
+    return to_csv("year,month,area_code,basis,births,deaths", rows)
