@@ -7,7 +7,7 @@ create table mart.forecast_backtest (
     year smallint not null,
     area_code varchar not null,
     sex varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    model varchar not null,  -- The model's name, such as age_trends, li_lee or lee_carter
     is_default boolean not null,  -- True for one model of each series
     trial_base_year smallint not null,  -- The last year of data that the trial uses
     life_expectancy double not null,  -- The trial's forecast, in years

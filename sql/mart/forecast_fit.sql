@@ -7,14 +7,14 @@ create table mart.forecast_fit (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    model varchar not null,  -- The model's name, such as age_trends, li_lee or lee_carter
     is_default boolean not null,  -- True for one model of each series
     source varchar not null,  -- Whose deaths: moi, mohw_scaled (to MOI's totals) or mohw, joined by + if mixed
     first_year smallint not null,  -- First year fitted
     years_fitted smallint not null,  -- Number of years fitted
     excluded_years varchar,  -- Years since the first that are excluded or missing, comma-separated
     breaks varchar,  -- Breaks in the cause's series that the fit spans and allows for, comma-separated
-    estimator varchar,  -- How the model was fitted, and after + its second stage
+    estimator varchar,  -- How the model was fitted, and after + its second stage. from_the_sexes means that it is made from men's and women's forecasts, and sums their deviance, AIC and BIC
     index_method varchar,  -- How its first index was forecast, such as arima(0,1,1)
     jump_off varchar not null,  -- The rates that the forecast starts from: smoothed, observed or fitted
     deviance double,  -- Poisson deviance of the fit
@@ -25,5 +25,8 @@ create table mart.forecast_fit (
     backtest_grade varchar,  -- highly_accurate (under 10%), good (20%), reasonable (50%) or inaccurate
     reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series or poor_backtest
     coverage varchar not null,
-    estimated_inputs varchar
+    estimated_inputs varchar,
+    aic double,  -- Akaike's criterion, from the Poisson likelihood. Compare it only between models of the same ages and counts
+    bic double,  -- Schwarz's criterion, likewise
+    shock_years varchar  -- The excluded years whose rise in deaths is behind the second limits, comma-separated
 );

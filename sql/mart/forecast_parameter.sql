@@ -7,7 +7,7 @@ create table mart.forecast_parameter (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd or naive
+    model varchar not null,  -- The model's name, such as age_trends, li_lee or lee_carter
     parameter varchar not null,  -- a, b, k, k1, k2, cohort, an index's forecast (k.forecast) or a coefficient (k.drift)
     age smallint,  -- Lower bound of the age group, for a parameter by age
     year smallint,  -- Calendar year, or year of birth for cohort; NULL for the others

@@ -7,7 +7,7 @@ create table mart.life_expectancy_forecast (
     year smallint not null,
     area_code varchar not null,
     sex varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd, naive or national_ratio
+    model varchar not null,  -- The model's name, such as age_trends, li_lee or lee_carter
     age smallint not null,  -- Exact age, in years
     is_default boolean not null,  -- True for one model of each series
     life_expectancy double not null,  -- Years
@@ -15,5 +15,7 @@ create table mart.life_expectancy_forecast (
     upper double not null,  -- Upper 95% limit, in years
     reliability varchar not null,  -- reliable, or the first reason for caution: spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
     coverage varchar not null,
-    estimated_inputs varchar
+    estimated_inputs varchar,
+    shock_lower double,  -- Lower 95% limit if pandemics and disasters come as often as they have
+    shock_upper double  -- Upper 95% limit with them
 );

@@ -8,7 +8,7 @@ create table mart.mortality_forecast (
     area_code varchar not null,
     sex varchar not null,
     cause varchar not null,
-    model varchar not null,  -- e0_trend, lee_carter, li_lee, cbd, apc, lee_carter_svd, naive or national_ratio
+    model varchar not null,  -- The model's name, such as age_trends, li_lee or lee_carter
     age smallint not null,
     age_width smallint,
     is_default boolean not null,  -- True for one model of each series
@@ -17,5 +17,7 @@ create table mart.mortality_forecast (
     upper double not null,  -- Upper 95% limit, per person-year
     reliability varchar not null,  -- reliable, or the first reason for caution: wide_interval, spans_break, coarse_ages, few_deaths, short_series, poor_backtest or far_ahead
     coverage varchar not null,
-    estimated_inputs varchar
+    estimated_inputs varchar,
+    shock_lower double,  -- Lower 95% limit if pandemics and disasters come as often as they have
+    shock_upper double  -- Upper 95% limit with them
 );

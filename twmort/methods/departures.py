@@ -31,14 +31,15 @@ _AT_FIRST = 0.5**2
 
 @dataclass(frozen=True)
 class Departures:
-    """On the log scale: `level` by age, and the mean square error of keeping it, by step ahead and age."""
+    """On the log scale: `level` and its yearly `trend` by age, and by step ahead and age, the mean square
+    error of keeping the level."""
 
     level: Floats
+    trend: Floats
     variance: Floats
 
 
 def departures(fit: MortalityFit, horizon: int) -> Departures:
-    """An age's own trend widens the error, and is not itself forecast."""
     data, ones = fit.data, np.ones((len(_WANDER), fit.data.ages.size))
     share = 1 if fit.reference is None else _RELATIVE
     wander, trends, noise = share * _WANDER, share * _TREND, share * _NOISE
@@ -69,4 +70,7 @@ def departures(fit: MortalityFit, horizon: int) -> Departures:
     later = np.cumsum(carried**2, axis=0) - carried**2
     variance = p + 2 * carried * c + carried**2 * r + later * renewed + ahead * wander + noise
     variance += (level + carried * trend - mean) ** 2
-    return Departures(np.log(np.maximum(mean, 0.05)), (weights * variance).sum(axis=1))
+    mean = np.maximum(mean, 0.05)
+    # Excluded years at the end have faded it.
+    pace = (weights * trend).sum(axis=0) / mean / _FADING ** data.fitted_years[::-1].argmax()
+    return Departures(np.log(mean), pace, (weights * variance).sum(axis=1))

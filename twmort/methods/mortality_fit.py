@@ -101,15 +101,45 @@ class MortalityFit(Result):
     @property
     def deviance(self) -> float:
         """Poisson's, in which a cell without deaths adds twice its fitted deaths."""
+        return float(self._deviances.sum())
+
+    @property
+    def residuals(self) -> Floats:
+        """Deviance residuals by year and age, scaled to a mean square of about one. NaN where excluded."""
+        freedom = max(np.count_nonzero(self.data.weights) - self.parameters, 1)
+        sizes = np.sqrt(ratio(np.maximum(self._deviances, 0.0) * freedom, self.deviance, 0.0))
+        signs = np.sign(self.data.deaths - self.fitted_deaths)
+        return np.where(self.data.weights > 0, signs * sizes, np.nan)
+
+    @property
+    def _deviances(self) -> Floats:
         d, fitted = self.data.deaths, self.fitted_deaths
         by_cell = scipy.special.xlogy(d, ratio(d, fitted, 1.0)) - d + fitted
-        return float(2 * (self.data.weights * by_cell).sum())
+        return np.asarray(2 * self.data.weights * by_cell)
 
     @property
     def log_likelihood(self) -> float:
         d, fitted = self.data.deaths, self.fitted_deaths
         by_cell = scipy.special.xlogy(d, fitted) - fitted - scipy.special.gammaln(d + 1)
         return float((self.data.weights * by_cell).sum())
+
+    @property
+    def parameters(self) -> int:
+        """How many are free: of Lee-Carter's a, b and k, of CBD's lines, or of APC's three effects."""
+        ages, years = self.data.ages.size, int(self.data.fitted_years.sum())
+        if self.cohorts:
+            return ages + years + self.cohorts.born.size - 3
+        return 2 * ages + years - 2 if len(self.terms) == 1 else len(self.terms) * years
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """Each cell that is fitted counts as one observation."""
+        cells = np.count_nonzero(self.data.weights)
+        return float(np.log(cells) * self.parameters - 2 * self.log_likelihood)
 
     def _labels(self) -> dict[str, Any]:
         return self.data._labels()

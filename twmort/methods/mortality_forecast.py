@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from twmort.methods.arguments import (
     choice,
@@ -12,6 +13,7 @@ from twmort.methods.arguments import (
     function,
     generator,
     instance,
+    numbers,
     whole_number,
 )
 from twmort.methods.arrays import Floats, ratio
@@ -35,6 +37,7 @@ from twmort.methods.zero_cells import without_zeros
 _HIGHEST = 3.0
 _LOWEST = -40.0
 _STEP = 1e-5
+_BOUNDS = (45, 85), (0.6, 0.2)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,9 @@ class Simulation:
     With `index_only`, the intervals carry the indices' uncertainty alone, as Lee and Carter's did.
     With `close_up`, excluded years are deleted from the indices, and the first step ahead is called
     the year after the base year even if the last years were deleted.
+
+    With `bounded`, no age's error about the model grows past 20% among the old, or 60% under 45. That
+    suits all causes together, whose ages have never drifted far apart.
     """
 
     horizon: int
@@ -52,14 +58,15 @@ class Simulation:
     jump_off: str = "smoothed"
     close_up: bool = False
     index_only: bool = False
+    bounded: bool = False
 
     def __post_init__(self) -> None:
         for name in ("horizon", "draws"):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
         function("index", self.index)
         choice("jump_off", self.jump_off, ("smoothed", "observed", "fitted"))
-        flag("close_up", self.close_up)
-        flag("index_only", self.index_only)
+        for name in ("close_up", "index_only", "bounded"):
+            flag(name, getattr(self, name))
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,18 @@ class MortalityForecast(Result):
         return MortalityForecast(
             self.data, log_rates, draws, other.indices, self.filled or other.filled
         )
+
+    @property
+    def errors(self) -> Floats:
+        """Each draw's log rates less the forecast's; 0 at an age whose rate is zero."""
+        known = np.isfinite(self.log_rates)
+        return np.where(known, self.draws - _single(np.where(known, self.log_rates, 0.0)), 0)
+
+    def moved(self, logs: ArrayLike, drawn: ArrayLike = 0.0) -> "MortalityForecast":
+        """With `logs` added to the forecast and its draws, and `drawn` to the draws alone."""
+        logs, drawn = numbers("logs", logs), numbers("drawn", drawn, single=True)
+        central, draws = self.log_rates + logs, self.draws + _single(logs) + _single(drawn)
+        return _checked(self.data, central, draws, self.indices, self.filled)
 
     def _labels(self) -> dict[str, Any]:
         years = self.data.years[-1] + np.arange(1, len(self.log_rates) + 1)
@@ -288,7 +307,10 @@ def _jump_off(
         "fitted": 0 * found.level,
     }
     shift = shifts[how.jump_off]
-    spread = (not how.index_only) * np.sqrt(found.variance + (found.level - shift) ** 2)
+    variance = found.variance
+    if how.bounded:
+        variance = np.minimum(variance, variance[0] + np.interp(data.ages, *_BOUNDS) ** 2)
+    spread = (not how.index_only) * np.sqrt(variance + (found.level - shift) ** 2)
     return shift, _single(spread) * _by_age(data, how, random)
 
 

@@ -13,7 +13,17 @@ EVERY_CAUSE = "every_cause"
 _EXCLUDED = {EVERY_CAUSE: [2020, 2021, 2022], "accidents": [1999, 2009]}
 _INDEX_METHODS = ("random_walk", "noisy_walk", "half_drift", "auto_arima", "s_curve")
 
-Model = Literal["e0_trend", "lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive"]
+Model = Literal[
+    "age_trends",
+    "e0_trend",
+    "lee_carter",
+    "li_lee",
+    "cbd",
+    "apc",
+    "lee_carter_svd",
+    "lee_miller",
+    "naive",
+]
 
 
 def _index_method(text: str) -> str:
@@ -66,7 +76,7 @@ class Forecast(Section):
     )
     models: list[Model] = Field(
         default=["lee_carter", "li_lee"],
-        description="Models that are published for the nation, beside the default.",
+        description="Models that are published for the nation, beside the default and e0_trend.",
     )
     county_models: list[Model] = Field(
         default=[], description="Models that are published for the counties, beside the default."
@@ -87,11 +97,21 @@ class Forecast(Section):
         description="By cause, settings in place of forecast.lee_carter.",
         examples=[{"accidents": {"estimator": "weighted"}}],
     )
+    interest: float = Field(
+        default=0.03,
+        ge=-0.05,
+        le=0.3,
+        description="The yearly interest rate of annuities: 0.03 is 3%.",
+    )
     study_first_base_year: int = Field(
         default=1995, description="The first base year of the study's backtests."
     )
     study_last_base_year: int = Field(
         default=2009, description="The last base year of the study's backtests."
+    )
+    recent_study_last_base_year: int = Field(
+        default=2018,
+        description="The last base year of the recent study, which starts after study_last_base_year.",
     )
 
     @field_validator("lee_carter_for")

@@ -187,6 +187,9 @@ STAND_INS = {
 }
 
 SHORT_MODELS = {
+    "age_trends": Text("Lee-Carter with age trends", "Lee-Carter 加年齡別趨勢"),
+    "shares": Text("Shares of all causes", "占全死因的比例"),
+    "lee_miller": text("Lee-Miller"),
     "e0_trend": Text("Life expectancy trend", "壽命趨勢"),
     "lee_carter": text("Lee-Carter"),
     "lee_carter_svd": text("Lee-Carter (SVD)"),
@@ -197,10 +200,14 @@ SHORT_MODELS = {
     "national_ratio": Text("A fixed ratio to the nation", "與全國維持固定比值"),
 }
 MODELS = SHORT_MODELS | {
+    "age_trends": Text(
+        "A Lee-Carter model for each sex, in which each age keeps its recent pace for some years",
+        "男女分別以 Lee-Carter 模型推估，各年齡的近期趨勢會延續數年",
+    ),
     "e0_trend": Text(
         "The trend in life expectancy, spread over the ages by a Lee-Carter model",
         "外推平均壽命的趨勢，再以 Lee-Carter 模型分配至各年齡",
-    )
+    ),
 }
 EXCESS_MODELS = {
     "count": Text("Count model (default)", "計數模型（預設）"),

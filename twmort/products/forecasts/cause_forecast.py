@@ -3,9 +3,10 @@
 import polars as pl
 
 from twmort.products.counts import SEXES
-from twmort.products.forecasts.forecast_models import Series
+from twmort.products.forecasts.forecast_models import SHARES
 from twmort.products.forecasts.forecast_rows import TABLES, Publisher
 from twmort.products.forecasts.forecast_series import by_cause, since_first_year, too_few_years
+from twmort.products.forecasts.series import Series
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
@@ -22,7 +23,7 @@ def compute(inputs: Inputs) -> Result:
     publisher = Publisher(by_cause(inputs, causes), inputs.year)
     for cause in causes:
         for sex in SEXES.tolist():
-            publisher.add(Series(NATION, sex, cause), ["lee_carter"])
+            publisher.add(Series(NATION, sex, cause), [SHARES, "lee_carter"], ["lee_carter"])
     return publisher.result
 
 
@@ -35,7 +36,7 @@ def chosen_causes(rows: pl.DataFrame, settings: Forecast) -> list[str]:
     return sorted({*ranked["cause"][: settings.leading_causes], *settings.causes, _ALWAYS})
 
 
-def _latest_years(core: dict[str, pl.DataFrame], settings: Settings) -> list[int]:
+def base_years(core: dict[str, pl.DataFrame], settings: Settings) -> list[int]:
     exposed = core["core.exposure"].filter(area_code=NATION)["year"].unique().implode()
     rows = core["core.deaths_by_cause"].filter(pl.col("year").is_in(exposed), area_code=NATION)
     rows = rows.filter(pl.col("cause").is_in(chosen_causes(rows, settings.forecast)))
@@ -53,6 +54,10 @@ PRODUCT = Product(
     compute=compute,
     settings=("forecast",),
     owns=lambda row: row["cause"] != ALL,
-    lineage=lambda row: Lineage(without_datasets=("deaths",)),
-    base_years=_latest_years,
+    lineage=lambda row: (
+        Lineage(any_cause=True)
+        if row.get("model") == SHARES
+        else Lineage(without_datasets=("deaths",))
+    ),
+    base_years=base_years,
 )

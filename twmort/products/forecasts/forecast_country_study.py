@@ -11,19 +11,25 @@ from twmort.methods.experience import Experience, experience
 from twmort.methods.index_forecast import CannotForecast
 from twmort.methods.rate_tables import table_from_rates
 from twmort.products.counts import SEXES, positions, with_both_sexes
-from twmort.products.forecasts.forecast_models import DEFAULT, Series, Source
+from twmort.products.forecasts.forecast_models import DEFAULT
 from twmort.products.forecasts.forecast_series import AGES, since_first_year
-from twmort.products.forecasts.forecast_study import rolling_scores, summarised
+from twmort.products.forecasts.forecast_study import base_years, rolling_scores, summarised
+from twmort.products.forecasts.series import Series, Source
 from twmort.products.product import Inputs, Need, Product, Result
 from twmort.reference.hmd_countries import PARTS
 from twmort.settings.forecast import Forecast
 
-MODELS = (DEFAULT, "lee_carter", "li_lee", "lee_carter_svd", "naive")
+MODELS = (DEFAULT, "e0_trend", "lee_carter", "li_lee", "lee_carter_svd", "lee_miller", "naive")
+# The default was chosen on Taiwan and these. Any other country is a fair test.
+CHOSEN_ON = ("AUS", "CHE", "ESP", "GBR_NP", "JPN", "SWE")
 POPULATION = 10_000_000
 # The errors scored are the central forecasts', and coverage is pooled over many of them.
 DRAWS = 200
-# Neighbouring base years' errors are much alike.
-BASE_YEAR_STEP = 3
+# Each table, with whether its base years are the recent ones, and their step: neighbours' errors are much alike.
+TABLES = {
+    "mart.forecast_country_study": (False, 3),
+    "mart.forecast_recent_country_study": (True, 2),
+}
 
 _SINGLE_AGES = np.arange(101)
 _HOME = "TWN"
@@ -41,21 +47,17 @@ def compute(inputs: Inputs) -> Result:
         result.skipped.append((None, "it needs another country's death rates"))
     for (country,), own in sorted(rows.partition_by("country", as_dict=True).items()):
         years, counts = _counts(own)
-        scores, reasons = rolling_scores(
-            partial(_source, years, counts, settings),
-            years[-1],
-            ["male", "female"],
-            MODELS,
-            settings,
-            BASE_YEAR_STEP,
-        )
-        if scores:
-            result.add(
-                "mart.forecast_country_study",
-                summarised(scores).with_columns(country=pl.lit(country)),
+        source = partial(_source, years, counts, settings)
+        for table, (recent, step) in TABLES.items():
+            bases = base_years(settings, recent)[::step]
+            scores, reasons = rolling_scores(
+                source, years[-1], ["male", "female"], MODELS, settings, bases
             )
-        else:
-            result.skipped.append((None, f"{country}: {reasons[-1]}"))
+            if scores:
+                found = summarised(scores).with_columns(country=pl.lit(country))
+                result.add(table, found.with_columns(is_held_out=country not in CHOSEN_ON))
+            else:
+                result.skipped.append((None, f"{country}: {reasons[-1]}"))
     return result
 
 
@@ -92,7 +94,7 @@ def _source(years: Ints, counts: Floats, settings: Forecast, last_year: int) -> 
 
 PRODUCT = Product(
     name="forecast_country_study",
-    tables=("mart.forecast_country_study",),
+    tables=tuple(TABLES),
     needs=(Need("core.hmd", also=since_first_year),),
     compute=compute,
     settings=("forecast",),

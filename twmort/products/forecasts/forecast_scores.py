@@ -10,6 +10,7 @@ from twmort.methods.experience import Experience
 from twmort.methods.forecast_checks import mape
 from twmort.methods.intervals import EXACT_BELOW, Estimate
 from twmort.methods.mortality_forecast import MortalityForecast, quantile_limits
+from twmort.methods.rate_tables import expectancy_of
 from twmort.products.seeds import seeded
 
 
@@ -45,16 +46,17 @@ class Trial:
             axis=1
         )
 
-    def life_expectancy(self) -> tuple[Estimate, Floats]:
-        """At birth: the forecast with the observed figure's sampling error, and that figure."""
+    def life_expectancy(self, age: int = 0) -> tuple[Estimate, Floats]:
+        """The forecast with the observed figure's sampling error, and that figure."""
         later, steps = self.later, self.horizons - 1
+        at = int(np.searchsorted(later.ages, age))
         observed = chiang_table(later.deaths, later.exposure, later.ages, later.sex)
         central, drawn = (
-            later.life_expectancy(np.exp(logs[..., steps, :]))
+            expectancy_of(np.exp(logs[..., steps, :]), later.ages, later.sex)[..., at]
             for logs in (self.forecast.log_rates, self.forecast.draws)
         )
-        drawn = drawn + observed.standard_error[:, 0] * self._random().standard_normal(drawn.shape)
-        return quantile_limits(central, drawn), observed.life_expectancy[:, 0]
+        drawn = drawn + observed.standard_error[:, at] * self._random().standard_normal(drawn.shape)
+        return quantile_limits(central, drawn), observed.life_expectancy[:, at]
 
     def _random(self) -> np.random.Generator:
         return seeded("trial", self.forecast.data.years[-1], self.later.sex)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import polars as pl
 
 from twmort.methods.ages import abridged_ages
 from twmort.methods.arrays import Floats, Ints, ratio
@@ -11,14 +12,15 @@ from twmort.methods.experience import Experience, experience
 from twmort.methods.index_forecast import CannotForecast
 from twmort.products.cause_counts import cause_counts, rows_by_cause
 from twmort.products.counts import SEXES, Counts, Notes, from_rows, with_both_sexes
-from twmort.products.forecasts.forecast_models import Series
+from twmort.products.forecasts.forecast_models import Forecaster
+from twmort.products.forecasts.series import Series
 from twmort.products.product import Inputs
-from twmort.products.register_deaths import UNSCALED
+from twmort.products.register_deaths import SCALED, UNSCALED
 from twmort.products.yearly_counts import yearly_counts
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, series_breaks
 from twmort.settings import Settings
-from twmort.settings.forecast import Forecast
+from twmort.settings.forecast import EVERY_CAUSE, Forecast
 
 AGES = abridged_ages(85)
 # The years on each side of a break by which an age is judged; how many times its step must be that of
@@ -32,11 +34,16 @@ def since_first_year(year: int, held: Collection[int], settings: Settings) -> It
 
 @dataclass(frozen=True)
 class Histories:
-    """Deaths and exposure by year. With `causes`, the deaths have an axis for them."""
+    """Deaths and exposure by year. With `causes`, the deaths have an axis for them.
+
+    Those that are `chosen` are forecast as shares of the `whole`.
+    """
 
     years: dict[int, tuple[Counts, Counts]]
     settings: Forecast
     causes: Sequence[str] = ()
+    chosen: Sequence[str] = ()
+    whole: "Histories | None" = None
     # Every model of every sex asks for the same years.
     _held: dict[tuple[str, str], dict[int, tuple[Counts, Counts]]] = field(
         default_factory=dict, init=False
@@ -44,6 +51,16 @@ class Histories:
 
     def until(self, last_year: int) -> "Histories":
         return replace(self, years={y: pair for y, pair in self.years.items() if y <= last_year})
+
+    def with_every_year(self) -> "Histories":
+        """The excluded ones too."""
+        settings = self.settings.model_copy(update={"excluded_years": {EVERY_CAUSE: []}})
+        return replace(self, settings=settings)
+
+    def forecaster(self, base_year: int, horizon: int) -> Forecaster:
+        whole = self.whole.forecaster(base_year, horizon) if self.whole else None
+        source = self.until(base_year).experience
+        return Forecaster(source, base_year, horizon, self.settings, self.chosen, whole)
 
     def held(self, series: Series) -> dict[int, tuple[Counts, Counts]]:
         """The years that have both counts, for this area and cause alone."""
@@ -97,9 +114,13 @@ class Histories:
             counts[0], counts[1], calendar, AGES[wanted], series.sex, excluded, weights, breaks
         )
 
-    def notes(self, series: Series, years: Iterable[int]) -> list[Notes]:
+    def notes(self, series: Series, years: Sequence[int], as_a_share: bool = False) -> list[Notes]:
         held = self.held(series)
         extra = Notes([UNSCALED] if self.causes else [])
+        if as_a_share and self.whole:
+            every = replace(series, cause=ALL)
+            (extra,) = self.whole.notes(every, [max(self.whole.held(every))])
+            extra |= Notes() if UNSCALED in extra else {SCALED}
         return [held[year][0].notes[0] | held[year][1].notes[0] | extra for year in years]
 
 
@@ -121,6 +142,15 @@ def _comparable(deaths: Floats, exposure: Floats, years: Ints, breaks: Iterable[
         far = (after > _FAR * odds * before) | (_FAR * after < odds * before)
         weights[np.ix_(years < year, far & (np.abs(surprise) > _BEYOND_CHANCE))] = 0.0
     return weights
+
+
+def latest_years(core: dict[str, pl.DataFrame], settings: Settings) -> list[int]:
+    """Each area's last with deaths and exposure."""
+    deaths, exposure = (
+        core[name].select("area_code", "year").unique() for name in ("core.deaths", "core.exposure")
+    )
+    both = deaths.join(exposure, ["area_code", "year"])
+    return both.group_by("area_code").max()["year"].to_list()
 
 
 def too_few_years(inputs: Inputs, table: str) -> str | None:
@@ -148,7 +178,7 @@ def by_cause(inputs: Inputs, causes: Sequence[str]) -> Histories:
         rows = rows_by_cause(own, year).filter(source="mohw")
         exposure = from_rows(own.rows("core.exposure", year), "exposure", AGES)
         years[year] = cause_counts(rows, AGES, listed), exposure
-    return Histories(years, inputs.settings.forecast, listed)
+    return Histories(years, inputs.settings.forecast, listed, causes, all_causes(own, [NATION]))
 
 
 def _years(inputs: Inputs, table: str) -> list[int]:

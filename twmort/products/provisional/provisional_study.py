@@ -10,9 +10,10 @@ from twmort.methods.arrays import ratio
 from twmort.methods.index_forecast import CannotForecast
 from twmort.products.counts import SEXES
 from twmort.products.excess.excess_series import EVENT_COLUMNS, EVENTS
-from twmort.products.forecasts.forecast_models import DEFAULT, Forecaster, Series
+from twmort.products.forecasts.forecast_models import DEFAULT
 from twmort.products.forecasts.forecast_scores import Trial
 from twmort.products.forecasts.forecast_series import Histories, all_causes
+from twmort.products.forecasts.series import Series
 from twmort.products.product import Inputs, Need, Product, Result, every_year
 from twmort.products.provisional.estimates import Estimate, counted, estimates
 from twmort.products.provisional.figures import figures, final_figures
@@ -20,14 +21,12 @@ from twmort.products.provisional.months import Months
 from twmort.products.provisional.provisional import history_of
 from twmort.products.yearly_counts import DEATH_COLUMNS, MAIN_AREAS, History
 from twmort.reference.areas import NATION
-from twmort.settings.forecast import EVERY_CAUSE
 from twmort.warehouse.frames import empty_frame
 
 HORIZONS = (1, 2)
 PANDEMIC_FROM = 2020
 
 _KEY = ("area_code", "sex")
-_NONE: dict[str, list[int]] = {EVERY_CAUSE: []}
 _NO_FIGURES = pl.Series([None] * len(SEXES), dtype=pl.Float64)
 
 
@@ -80,10 +79,9 @@ def _scaled(estimate: Estimate, history: History, base: int) -> pl.Series:
 
 def _forecast_errors(histories: Histories, base: int, year: int) -> pl.Series:
     """Of the default forecast, against the unsmoothed table that it continues."""
-    settings, errors = histories.settings, []
-    forecaster = Forecaster(histories.until(base).experience, base, year - base, settings)
+    forecaster, errors = histories.forecaster(base, year - base), []
     # A year that no fit may use is scored all the same.
-    every = replace(histories, settings=settings.model_copy(update={"excluded_years": _NONE}))
+    every = histories.with_every_year()
     for series in (Series(NATION, sex) for sex in SEXES.tolist()):
         try:
             forecast = forecaster.forecast(series, DEFAULT).forecast
