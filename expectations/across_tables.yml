@@ -13,6 +13,16 @@ checks:
     severity: warning
     problem: "in {source}, life expectancy at {age} for {area_code} in {year} is {both_sexes:.2f} for both sexes, against {male:.2f} for men and {female:.2f} for women"
     advice: It can happen where the sexes' rates cross. Quote each sex.
+  - rule: forecast_outside_the_sexes
+    view: forecasts
+    expectation: expect_column_values_to_be_in_set
+    kwargs: {column: lies_between_the_sexes, value_set: [true]}
+    problem: "the forecast rate ({cause}) at {age} for {area_code} in {year} is {rate:.3g} for both sexes, and {least:.3g} and {most:.3g} for the two"
+  - rule: causes_exceed_all
+    view: forecasts
+    expectation: expect_column_values_to_be_in_set
+    kwargs: {column: fits_in_all_causes, value_set: [true]}
+    problem: "the causes' forecast rates at {age} for {area_code} in {year}, sex {sex}, add up to {rate:.3g}, and that of all causes is {most:.3g}"
   - rule: nobody_dies
     view: probabilities
     expectation: expect_column_values_to_be_in_set

@@ -94,12 +94,20 @@ def report(
     type=click.Path(path_type=Path),
     help="Write to this file or folder, or with - to standard output [the working folder].",
 )
+@click.option(
+    "--paths",
+    "count",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="Write this many simulated futures, when the table named is paths [100].",
+)
 @click.option("--list", "listing", is_flag=True, help="List the tables, and write nothing.")
 @console.release_option
 def export(
     table: str | None,
     kind: str | None,
     output: Path | None,
+    count: int | None,
     listing: bool,
     release_id: str | None,
     **filters: tuple[str, ...],
@@ -109,6 +117,8 @@ def export(
     Filters can be repeated. For example:
 
     twmort export standardised_rate --year 2015 --within 臺東縣 --cause cancer -o cancer.xlsx
+
+    The name paths gives the simulated futures behind the limits of projected_life_table.
     """
     from twmort.questions.release import open_release
     from twmort.questions.tables import Filters, Selection, select
@@ -122,11 +132,20 @@ def export(
             counts = [(name, Selection(release, name, {}).count()) for name in release.columns]
             click.echo(console.table(["table", "rows"], counts))
             return
-        selection = select(release, str(table), Filters(**filters))
-        path, rows, warnings = exports.export(
-            selection, "xlsx" if kind == "excel" else kind, output
-        )
-    console.say(f"Exported {plural(rows, 'row')} of {selection.table}. {release.title.en}.")
+        kind = "xlsx" if kind == "excel" else kind
+        if table == "paths":
+            from twmort.questions.paths import paths
+
+            answer = paths(release, Filters(**filters), count)
+            path = exports.export_answer(release, table, answer, output, kind)
+            rows, warnings = answer.rows.height, answer.notes
+        elif count:
+            raise UsageError("--paths goes with twmort export paths")
+        else:
+            selection = select(release, str(table), Filters(**filters))
+            path, rows, warnings = exports.export(selection, kind, output)
+            table = selection.table
+    console.say(f"Exported {plural(rows, 'row')} of {table}. {release.title.en}.")
     if warning := stale_warning(release.manifest):
         console.say(f"Warning: {warning.en}")
     for each in warnings[:_WARNINGS_SHOWN]:

@@ -174,7 +174,7 @@ def demo(seed: int) -> None:
 
     The demo has a home of its own, ./twmort-demo, unless --home or $TWMORT_HOME names one.
     """
-    from twmort.demo import national_history, write_demo
+    from twmort.demo import latest_months, national_history, write_demo
     from twmort.warehouse.inbox import SYNTHETIC_MARKER, list_files
     from twmort.warehouse.manifest import current_manifest
 
@@ -185,7 +185,9 @@ def demo(seed: int) -> None:
         raise UsageError(f"{home.root} holds real data; name another --home for the demo")
     folder = home.inbox / "synthetic"
     console.say(f"Writing synthetic files to {folder} (see its {SYNTHETIC_MARKER})")
-    national_history.write(folder / "tidy", write_demo(folder, seed))
+    country = write_demo(folder, seed)
+    for more in (national_history, latest_months):
+        more.write(folder / "tidy", country)
     _start(home, "annual", "annual_run", inbox=None)
     console.say(
         f'Try: twmort query --home {home.root} "select * from mart.life_expectancy limit 5"'

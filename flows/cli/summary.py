@@ -59,13 +59,14 @@ def summarise(home: Home, record: dict[str, Any], year: int | None = None) -> No
 
 def show_headlines(home: Home, release_id: int | str) -> None:
     from twmort.history.headlines import headlines_of, latest
-    from twmort.history.provisional import in_words
+    from twmort.history.provisional import in_words, is_whole_year
 
     for f in latest(headlines_of(home, release_id)):
         click.echo(f"  {f.measure.capitalize()} ({f.detail}), {f.year}: {round(f.value, 2):,.10g}")
     release = load_manifest(home, release_id)
+    whole = [row["year"] for row in release.provisional if is_whole_year(row)]
     for row in release.provisional:
-        if row["year"] == release.provisional[-1]["year"]:
+        if row["year"] in (release.provisional[-1]["year"], *whole[-1:]):
             click.echo(f"  {in_words(row)}")
     for signal in signals_of(release):
         click.echo(f"  Signal: {signal_in_words(signal)}")

@@ -11,6 +11,9 @@ with figures as (
         life_expectancy, lower, upper
     from mart.life_expectancy_forecast
     union all
+    select 'mart.provisional_forecast', year, area_code, sex, age, model, year = base_year + 1, life_expectancy, lower, upper
+    from mart.provisional_forecast
+    union all
     select 'mart.provisional', year, area_code, sex, 0, 'provisional', true, life_expectancy, lower, upper
     from mart.provisional
 )

@@ -159,6 +159,7 @@ def _examples():
         "forecast_by_life_expectancy": {"fit": fit} | ahead,
         "forecast_mortality": {"fit": methods.fit_li_lee(data, RATE_GRID), "reference": forecast}
         | ahead,
+        "forecast_with_age_trends": {"fit": fit} | ahead,
         "forecast_no_change": {"data": data} | ahead,
         "from_long_table": {
             "table": {"t": [2001, 2002], "x": [0, 0], "d": [3, 4], "n": [900, 800]},
@@ -299,6 +300,7 @@ def _examples():
         (fit.log_rates, {"predictor": np.log(RATES)}),
         (forecast.rates, level),
         (forecast.life_expectancy, level),
+        (forecast.moved, {"logs": np.full(AGES.size, 0.1), "drawn": np.full(AGES.size, 0.1)}),
         (forecast.with_ages_from, {"other": forecast}),
         (methods.chiang_table(**COUNTS, ages=AGES).interval, level),
         (methods.least_squares(X, Y).predict, {"terms": X[:4]} | level),

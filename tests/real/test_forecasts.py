@@ -9,8 +9,8 @@ from twmort.methods.forecast_checks import mape
 from twmort.methods.index_methods import index_method
 from twmort.methods.mortality_fit import fit_lee_carter
 from twmort.methods.mortality_forecast import Simulation, forecast_mortality
-from twmort.products.forecasts.forecast_models import Series
 from twmort.products.forecasts.forecast_series import by_cause
+from twmort.products.forecasts.series import Series
 from twmort.products.product import Inputs
 from twmort.settings import Settings
 

@@ -8,6 +8,10 @@ import pytest
 from tests.products.excess.inputs import computed, is_covered
 from tests.support import select, shared
 from twmort.products import products
+from twmort.products.product import Inputs
+from twmort.products.provisional.months import Months
+from twmort.products.provisional.provisional import history_of
+from twmort.settings import Settings
 
 
 def core_for(home, product):
@@ -33,6 +37,24 @@ def test_the_study_meets_its_targets(studied):
     assert (rows["pandemic_error"] < 0.15).all() and (rows["county_error"] < 0.3).all()
     for column in ("coverage", "county_coverage", "county_pandemic_coverage"):
         assert rows[column].is_between(0.90, 0.99).all()
+
+
+def test_a_running_years_total_is_within_its_limits_of_the_weekly_deaths(real):
+    days = """
+        select year(day) * 12 + month(day) - 1 as month, sum(deaths) / 7 as deaths
+        from core.weekly_deaths, range(7) as d(n),
+            lateral (select strptime(year || '-' || week || '-' || n + 1, '%G-%V-%u') as day)
+        group by all
+    """
+    died, core, inside = dict(select(real, days).rows()), core_for(real, "provisional"), []
+    for year in range(2009, 2020):
+        inputs = Inputs(year, core, Settings())
+        months = Months(inputs, {y: people for y, (_, people) in history_of(inputs, year).items()})
+        for last in range(12 * year, 12 * year + 11):
+            period = months.period("TW", last)
+            error = period.deaths / sum(died[last - ago] for ago in range(12)) - 1
+            inside.append(abs(error) < 1.96 * period.variance**0.5)
+    assert 0.90 <= sum(inside) / len(inside) <= 0.99
 
 
 def test_2024_gives_way_for_the_nation_alone(more, cli):

@@ -11,6 +11,18 @@ CASES = {
     | {"implausible_life_expectancy": "life_expectancy = 150"},
     "mart.forecast_backtest": {"trial_sees_its_year": "trial_base_year = year"},
     "mart.forecast_fit": {"p_value_out_of_range": "ljung_box_p = 2"},
-    "mart.forecast_study": {"coverage_out_of_range": "coverage = 2"},
-    "mart.forecast_country_study": {"coverage_out_of_range": "coverage = 2"},
+    "mart.provisional_forecast": _FORECAST
+    | {"implausible_life_expectancy": "life_expectancy = 150"},
+    "mart.projected_life_table": {
+        "outside_own_interval": "lower = upper + 1",
+        "not_closed": "age = 110",
+    },
+    "mart.cohort_life_expectancy": {
+        "outside_own_interval": "lower = upper + 1",
+        "annuity_not_discounted": "annuity_due = life_expectancy + 1",
+    },
+    **{
+        f"mart.forecast_{name}study": {"coverage_out_of_range": "coverage = 2"}
+        for name in ("", "country_", "recent_", "recent_country_")
+    },
 }

@@ -26,6 +26,7 @@ SOUND = {
     "sex": "sex",
     "age": "0",
     "cause": "'all'",
+    "model": "'age_trends'",
     "standard": "'who2000'",
     "life_expectancy": "life_expectancy",
     "lower": "life_expectancy - 0.1",
@@ -44,7 +45,20 @@ SPOILS = [
     ("both_sexes_outside", "life_expectancy", BOTH.format(76)),
     ("both_sexes_not_between", "life_expectancy", BOTH.format(83.1)),
     ("both_sexes_not_between", "group_life_table", BOTH.format(76)),
-    ("both_sexes_not_between", "life_expectancy_forecast", BOTH.format(84)),
+    ("both_sexes_outside", "life_expectancy_forecast", BOTH.format(84)),
+    (
+        "both_sexes_not_between",
+        "life_expectancy_forecast",
+        "model = 'lee_carter', " + BOTH.format(84),
+    ),
+    ("forecast_outside_the_sexes", "mortality_forecast", "rate = 0.002 where sex = 'both'"),
+    (
+        "causes_exceed_all",
+        "mortality_forecast",
+        "rate = rate; insert into mart.mortality_forecast select f.* replace "
+        "(c as cause, 'shares' as model, 0.6 * rate as rate) "
+        "from mart.mortality_forecast as f, (values ('cancer'), ('stroke')) as causes(c)",
+    ),
     ("nobody_dies", "life_table", "death_probability = 0"),
     ("nobody_dies", "group_life_table", "death_probability = 0"),
     ("nobody_dies", "cause_deleted_curve", "death_probabilities = [0.001, 0]"),

@@ -6,6 +6,7 @@ The modules import `scipy` as a whole, which loads each part on first use. Impor
 name would cost every run and worker a second.
 """
 
+from twmort.methods.age_trends import forecast_with_age_trends
 from twmort.methods.ages import abridged_ages, common_ages, regroup
 from twmort.methods.annual import AnnualTable, annual_table
 from twmort.methods.arima import arima, auto_arima
@@ -175,6 +176,7 @@ __all__ = [
     "forecast_by_life_expectancy",
     "forecast_mortality",
     "forecast_no_change",
+    "forecast_with_age_trends",
     "from_long_table",
     "gompertz_least_squares",
     "gompertz_poisson",

@@ -15,8 +15,9 @@ from twmort.methods.arrays import Floats, ratio
 # Days from a death to its registration, beyond those that it waits for an office day.
 USUAL_DELAY = 7
 # How far twelve months' registrations, corrected for delay, have been from the deaths that occurred:
-# a standard deviation for any area, and a variance for each death.
-TOTAL_ERROR, TOTAL_CHANCE = 0.0017, 0.08
+# a standard deviation for any area, by the last month, and a variance for each death. The queue at the
+# period's ends is least certain around Lunar New Year.
+TOTAL_ERRORS, TOTAL_CHANCE = (0.0057, 0.0038, *[0.003] * 9, 0.0017), 0.08
 
 # Ages this many years apart have departures with a correlation of 0.6.
 _REACH = 15

@@ -75,6 +75,12 @@ class Connection:
             self._warn(release.warnings)
             return selection.rows(may_be_none=True)
 
+    def paths(self, count: int | None = None, **filters: Typed) -> pl.DataFrame:
+        """Simulated futures of the projected life table, as `twmort export paths` gives them."""
+        from twmort.questions.paths import paths
+
+        return self._ask(lambda release: paths(release, Filters.of(filters), count))
+
     def sql(self, sql: str) -> pl.DataFrame:
         """One read-only statement, as `twmort query` runs it."""
         name = None if self.release is None else str(self.release)

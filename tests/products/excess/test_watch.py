@@ -83,6 +83,19 @@ def test_22_counties_raise_no_more_false_alarms_than_one_nation_would():
     assert counties.filter("signal").n_unique(["year", "month"]) <= 0.06 * 72
 
 
+def test_a_longer_series_by_occurrence_that_has_ended_does_not_stop_the_watch():
+    deaths = 400 * USUAL
+    lines = as_file({"TW": deaths}).replace("occurrence", "registration").splitlines(True)
+    core = core_of(as_file({"TW": deaths[:-12]}), "".join([lines[0], *lines[-48:]]))
+    bases = {
+        year: set(computed(core, year, "mortality_watch")["mart.mortality_watch"]["basis"])
+        for year in (2012, 2014, 2015)
+    }
+    assert bases == {2012: {"occurrence"}, 2014: {"registration"}, 2015: {"registration"}}
+    forced = computed(core, 2015, "mortality_watch", basis="occurrence")
+    assert forced == {"skipped": ["no monthly deaths by occurrence"]}
+
+
 def test_the_first_two_years_are_not_judged():
     found = computed(core_of(as_file({"TW": 400 * USUAL})), 2009, "mortality_watch")
     assert found == {"skipped": ["a month needs the deaths of 24 earlier ones"]}

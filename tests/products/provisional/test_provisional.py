@@ -133,6 +133,21 @@ def test_the_lunar_new_year_moves_registrations_and_not_deaths():
     assert waiting == pytest.approx(7 * 40)
 
 
+def test_a_running_year_does_not_hide_the_one_just_ended(home, cli):
+    totals = {(year, "TW"): counts(year).sum() for year in (2014, 2015)}
+    deliver(
+        home / "inbox",
+        p_csv=PEOPLE_TO_2015,
+        d_csv=DEATHS,
+        m_csv=country.months(totals, last=(2015, 2)),
+    )
+    run(home)
+    ended = select(home, "from mart.provisional where sex = 'both' and year = 2014")
+    page = words((home / "reports/index.html").read_text())
+    assert "Twelve months to 2015-02" in page
+    assert f"Provisional for 2014: {ended['life_expectancy'].item():.1f}" in page
+
+
 def test_it_gives_way_to_the_deaths_by_age_and_diff_says_how_close_it_came(home, cli):
     months = country.months({(2014, "TW"): counts(2014).sum()})
     run(home, deliver(home / "inbox", p_csv=PEOPLE_TO_2015, d_csv=DEATHS, m_csv=months))

@@ -1,6 +1,6 @@
 """Core rows as a monthly series for each area."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
@@ -105,17 +105,33 @@ def latest_month(inputs: Inputs) -> int | None:
     return latest
 
 
-def area_series(inputs: Inputs, window: Window, years: range, groups: Members) -> list[Series]:
+# How well a basis serves, from the months that it has, and which of all months are the baseline's.
+Merit = Callable[[Flags, Flags], tuple[int, int]]
+
+
+def _more_of_the_baseline(held: Flags, baseline: Flags) -> tuple[int, int]:
+    return int(held[baseline].sum()), int(held.any())
+
+
+def area_series(
+    inputs: Inputs,
+    window: Window,
+    years: range,
+    groups: Members,
+    merit: Merit = _more_of_the_baseline,
+) -> list[Series]:
     """For each area with monthly deaths, and each group that has them for all its members."""
     # The baseline's own years all have one set of series.
     return inputs.stage(
         "monthly series",
-        (window, years, tuple(groups)),
-        lambda: _area_series(inputs, window, years, groups),
+        (window, years, tuple(groups), merit),
+        lambda: _area_series(inputs, window, years, groups, merit),
     )
 
 
-def _area_series(inputs: Inputs, window: Window, years: range, groups: Members) -> list[Series]:
+def _area_series(
+    inputs: Inputs, window: Window, years: range, groups: Members, merit: Merit
+) -> list[Series]:
     tables = {
         table: inputs.tables[table].filter(pl.col("year").is_between(years[0] - lead, years[-1]))
         for table, lead in _LEADS.items()
@@ -149,9 +165,9 @@ def _area_series(inputs: Inputs, window: Window, years: range, groups: Members) 
     weather = monthly_weather(tables["core.weather"], months, window, excess)
     series = []
     for area in members:
-        # One basis throughout: that with more of the baseline, and registration is the sooner known.
+        # One basis throughout. Of two that serve as well, registration is the sooner known.
         held = {b: np.isfinite(each[area][0]) for b, each in by_basis.items()}
-        basis = max(held, key=lambda b: (held[b][window.holds(months)].sum(), held[b].any()))
+        basis = max(held, key=lambda b: merit(held[b], window.holds(months)))
         (deaths, partial), (population, older) = by_basis[basis][area], sizes[area]
         opening = np.repeat(year_ends[area].totals()[:-1], 12)
         counted = population[1:] > 0

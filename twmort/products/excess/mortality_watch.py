@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from twmort.methods.arrays import Flags
 from twmort.methods.intervals import EXACT_BELOW
 from twmort.methods.watch import RUN_IN, against_earlier_years, watch
 from twmort.products.excess import excess_series
@@ -31,7 +32,7 @@ def compute(inputs: Inputs) -> Result:
         return Result(skipped=[(None, "no monthly deaths")])
     inputs = replace(inputs, tables=inputs.tables | {t: empty_frame(t) for t in _UNUSED})
     window = Window(12 * counted[0], 12 * year - 1)
-    areas = excess_series.area_series(inputs, window, range(counted[0], year + 1), {})
+    areas = excess_series.area_series(inputs, window, range(counted[0], year + 1), {}, _merit)
     months, weather = areas[0].months, areas[0].weather
     own, is_nation = months // 12 == year, np.array([each.area == NATION for each in areas])
     risks = [each.people.risk(each.time, np.ones_like(own)) for each in areas]
@@ -47,6 +48,7 @@ def compute(inputs: Inputs) -> Result:
         is_nation,
         np.isin(months, [month_number(month) for month in excess.exclude]),
     )
+    reported = set(inputs.rows(excess_series.EVENTS).drop_nulls("deaths")["area_code"])
     skipped: list[tuple[str | None, str]] = []
     for at, (series, (_, notes)) in enumerate(zip(areas, risks, strict=True)):
         if cold.any():
@@ -69,9 +71,16 @@ def compute(inputs: Inputs) -> Result:
             "estimated_inputs": labels(notes, months[own][:, None] == months, []),
         }
         rows.add("mart.mortality_watch", columns, found.judged[at, own])
-        if (np.isfinite(series.deaths) & ~found.judged[at])[own].any():
+        if series.area in reported and not np.isfinite(series.deaths[own]).any():
+            skipped.append((series.area, f"no monthly deaths by {series.basis}"))
+        elif (np.isfinite(series.deaths) & ~found.judged[at])[own].any():
             skipped.append((series.area, f"a month needs the deaths of {RUN_IN} earlier ones"))
     return rows.result(skipped)
+
+
+def _merit(held: Flags, earlier: Flags) -> tuple[int, int]:
+    """It must reach the year that is judged, and needs no more earlier months than the run-in."""
+    return int(held[~earlier].any()), min(int(held[earlier].sum()), RUN_IN)
 
 
 def _earlier_years(year: int, held: Collection[int], settings: Settings) -> list[int]:

@@ -150,7 +150,9 @@ class Publisher:
             tables["mart.forecast_parameter"] = keys.join(
                 forecast_fits.parameters(outcome), how="cross"
             )
-            rates = _columns("rate", _rates(series, outcome.forecast), _rates(series, shocked))
+            rates = _columns(
+                "rate", _rates(series, outcome.forecast, outcome.sexes), _rates(series, shocked)
+            )
             rows = long_frame([keys, years, age_axis(data.ages)], **rates)
             tables["mart.mortality_forecast"] = rows.with_columns(FAR).with_columns(_WIDE)
             if outcome.fit and is_default and (series.area_code, series.cause) == (NATION, ALL):
@@ -214,13 +216,17 @@ def _expectancy(outcome: Outcome) -> Estimate:
     return Estimate(value, np.minimum(found.lower, value), np.maximum(found.upper, value))
 
 
-def _rates(series: Series, forecast: MortalityForecast) -> Estimate:
+def _rates(series: Series, forecast: MortalityForecast, sexes: Sequence[Outcome] = ()) -> Estimate:
     """Nobody is safe from all causes: an age that never had a death gets half of one over all its years."""
     rates = forecast.rates()
     if series.cause != ALL:
         return rates
     least = ratio(0.5, forecast.data.exposure.sum(axis=0))
-    return Estimate(np.where(rates.value > 0, rates.value, least), rates.lower, rates.upper)
+    value = np.where(rates.value > 0, rates.value, least)
+    if sexes:
+        each = [_rates(series, own.forecast).value for own in sexes]
+        value = np.clip(value, np.minimum(*each), np.maximum(*each))
+    return Estimate(value, np.minimum(rates.lower, value), np.maximum(rates.upper, value))
 
 
 def _columns(name: str, estimate: Estimate, shocked: Estimate | None = None) -> dict[str, Any]:

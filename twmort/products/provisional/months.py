@@ -8,7 +8,7 @@ import polars as pl
 
 from twmort.methods.arrays import Floats
 from twmort.methods.borrowing import GROUPS
-from twmort.methods.provisional import TOTAL_CHANCE, TOTAL_ERROR, occurred
+from twmort.methods.provisional import TOTAL_CHANCE, TOTAL_ERRORS, occurred
 from twmort.products.counts import PARTIAL, Counts, Notes, from_rows
 from twmort.products.excess.excess_series import EVENTS, by_area, days_in, registered_days
 from twmort.products.product import Inputs
@@ -80,7 +80,7 @@ class Months:
             raise NotKnown(f"it has no deaths in the twelve months to {month_text(last)}")
         if whole[0] == "registration":
             delayed = occurred(counted, days_in(self._months[at]), self._registered[at])
-            deaths, variance = float(delayed), TOTAL_ERROR**2 + TOTAL_CHANCE / deaths
+            deaths, variance = float(delayed), TOTAL_ERRORS[last % 12] ** 2 + TOTAL_CHANCE / deaths
             notes.add("registration_delay_estimated")
         exposure, ahead = self._exposure(area, middle(last))
         notes |= {EXTRAPOLATED} if ahead else set()

@@ -64,9 +64,13 @@ def export(
     return path, rows.height, warnings
 
 
-def export_answer(release: Release, name: str, answer: Answer, output: Path) -> Path:
-    """In the format that the output's name says, and by default as a workbook."""
-    kind = _format(None, output)
+def export_answer(
+    release: Release, name: str, answer: Answer, output: Path | None, kind: str | None = None
+) -> Path:
+    """Without a `kind`, in the format that the output's name says, and by default as a workbook."""
+    kind = _format(kind, output)
+    if kind in ("moi", "hmd"):
+        raise UsageError(f"{kind} is a layout for life tables; use xlsx, csv or parquet")
     if kind == "xlsx" and answer.rows.height > workbooks.MOST_ROWS:
         raise UsageError(
             f"{answer.rows.height:,} rows are more than Excel holds; write a .csv file"

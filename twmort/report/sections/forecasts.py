@@ -5,11 +5,21 @@ from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Note, Section, View, by_sex, labelled, only
 from twmort.report.charts import INK, PALETTE, SEX_COLOURS, TEAL, Series, points
-from twmort.report.sections.common import AGES, LIMITS, YEAR, YEARS, looking_ahead, main_sex, marked
+from twmort.report.heat import heat
+from twmort.report.sections.common import (
+    AGE,
+    AGES,
+    LIMITS,
+    YEAR,
+    YEARS,
+    looking_ahead,
+    main_sex,
+    marked,
+)
 from twmort.wording.text import SENTENCES, Text, interval, join, number
 from twmort.wording.words import MODELS, MOI, SEXES, SHORT_MODELS, word
 
-_TABLE = "mart.life_expectancy_forecast"
+_TABLE, _PROVISIONAL = "mart.life_expectancy_forecast", "mart.provisional_forecast"
 _TITLE = Text("Forecasts", "推估")
 _YEARS_BEFORE, _YEARS_BEFORE_A_TRIAL = 30, 10
 _UNIT = Text("Years, with 95% prediction intervals", "單位：歲；附 95% 預測區間")
@@ -22,7 +32,9 @@ def section(release: Release) -> Section:
         what = Text("forecasts, which need about ten years of data", "平均餘命推估（約需十年資料）")
         note = absence.absent(release, what, _TABLE, absence.DEATHS, absence.POPULATION)
         return Section("forecasts", _TITLE, [note])
-    base, rows = rows[0]["base_year"], looking_ahead(rows)
+    base = rows[0]["base_year"]
+    later = release.latest(_PROVISIONAL, "true", "base_year", area_code=NATION, age=list(AGES))
+    rows = looking_ahead(later if later and later[0]["base_year"] > base else rows)
     past = release.rows(
         "mart.life_expectancy",
         area_code=NATION,
@@ -30,7 +42,12 @@ def section(release: Release) -> Section:
         age=list(AGES),
         year=list(range(base - _YEARS_BEFORE, base + 1)),
     )
-    blocks = [_fans(release, rows, past), _backtest(release, base, past), _study(release)]
+    blocks = [
+        _fans(release, base, rows, past),
+        _backtest(release, base, past),
+        _study(release),
+        *_residuals(release, base),
+    ]
     return Section("forecasts", _TITLE, blocks, _lead(rows))
 
 
@@ -46,7 +63,11 @@ def _lead(rows: list[Row]) -> Text:
     )
 
 
-def _fans(release: Release, rows: list[Row], past: list[Row]) -> Figure:
+def _fans(release: Release, base: int, rows: list[Row], past: list[Row]) -> Figure:
+    """`base` is the last final year. The rows may start from a later, provisional one."""
+    between = list(range(base + 1, rows[0]["base_year"] + 1))
+    provisional = release.rows("mart.provisional", area_code=NATION, year=between)
+
     def view(age: int) -> View:
         series = []
         for sex, name in SEXES.items():
@@ -58,11 +79,21 @@ def _fans(release: Release, rows: list[Row], past: list[Row]) -> Figure:
                 Series(name, observed, colour),
                 Series(label, ahead, colour, "dash", not observed),
             ]
+            known = points(only(provisional, sex=sex), "year", "life_expectancy") * (age == 0)
+            series += [
+                Series(
+                    Text("{sex}, provisional", "{sex}（暫估）").fill(sex=name),
+                    known,
+                    colour,
+                    "dots",
+                    False,
+                ),
+            ]
         return charts.lines(series, YEAR, YEARS, 2)
 
     first = main_sex(rows)[0]
-    key = {name: first[name] for name in ("base_year", "area_code", "sex", "model")}
-    fits = release.rows("mart.forecast_fit", cause="all", **key)
+    key = {name: first[name] for name in ("area_code", "sex", "model")}
+    fits = release.rows("mart.forecast_fit", cause="all", base_year=base, **key)
     method = [
         Text("{model}.", "{model}。").fill(model=word(MODELS, first["model"])),
         *(
@@ -85,6 +116,13 @@ def _fans(release: Release, rows: list[Row], past: list[Row]) -> Figure:
             "Dashed lines are forecasts. The past is from unsmoothed life tables, which they continue.",
             "虛線為推估值；實線為未修勻生命表的實際值，與推估值口徑相同。",
         ),
+        Text(
+            "It starts from the provisional figures, which are the circles.",
+            "推估自暫估值（圓圈）起算。",
+        )
+        if between
+        else None,
+        _with_shocks(main_sex(only(rows, age=0))[0]),
     ]
     return Figure(
         Text("Life expectancy forecast from {base}", "平均餘命推估（基期 {base} 年）").fill(
@@ -92,9 +130,37 @@ def _fans(release: Release, rows: list[Row], past: list[Row]) -> Figure:
         ),
         _UNIT,
         join(method, SENTENCES),
-        _TABLE,
+        _PROVISIONAL if between else _TABLE,
         [*rows, *past],
         [labelled(label, view(age)) for age, label in AGES.items() if only(rows, age=age)],
+    )
+
+
+def _with_shocks(first: Row) -> Text | None:
+    if first.get("shock_lower") in (None, first["lower"]):
+        return None
+    return Text(
+        "The bands leave out pandemics. If those come as often as they have, the lower limit at "
+        "birth in {year} is {shocked}, not {lower}.",
+        "區間未考量大流行；若其發生頻率與過去相同，{year} 年平均壽命的下限為 {shocked}，而非 {lower}。",
+    ).fill(
+        year=first["year"], shocked=number(first["shock_lower"], 1), lower=number(first["lower"], 1)
+    )
+
+
+def _residuals(release: Release, base: int) -> list[Block]:
+    rows = release.rows("mart.forecast_residual", base_year=base)
+    unit = Text("Scaled deviance residual", "標準化離差殘差")
+    method = Text(
+        "Red cells had more deaths than the Lee-Carter fit, and blue ones fewer. A good fit has no "
+        "patches. The forecast corrects for those of the last years. Excluded years are blank.",
+        "紅色表示實際死亡數高於 Lee-Carter 配適值，藍色則較低；配適良好時不應出現成片色塊。"
+        "推估已校正最近幾年的偏差；排除的年份留白。",
+    )
+    views = by_sex(rows, lambda own: heat(own, "residual", YEAR, AGE, unit))
+    title = Text("Where the fit misses", "配適殘差")
+    return (
+        [Figure(title, unit, method, "mart.forecast_residual", rows, views, [MOI])] if rows else []
     )
 
 

@@ -1,5 +1,7 @@
 """Mortality now: the provisional figures and the monthly watch, beside the last final year."""
 
+from math import ceil, floor
+
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import COUNTIES, NATION
 from twmort.report import charts
@@ -14,6 +16,7 @@ from twmort.wording.words import MOI, SEXES, area_name
 _PROVISIONAL, _WATCH = "mart.provisional", "mart.mortality_watch"
 _LABEL = Text("Provisional", "暫估")
 _FINAL = Text("Final for {years}: {value}", "最近確定值（{years}）：{value}")
+_ENDED = Text("Provisional for {years}: {value}", "全年暫估值（{years}）：{value}")
 _EXPECTED, _MONTH = Text("Expected", "預期死亡數"), Text("Month", "年月")
 _SIGNAL, _USUAL = Text("Signal", "警訊"), Text("Usual range", "常態範圍")
 _YEARS_SHOWN, _MONTHS_SHOWN = 12, 60
@@ -23,8 +26,14 @@ def cards(release: Release, area: str = NATION) -> list[Block]:
     """The latest provisional year, unless a final one is later, and the newest month."""
     rows, final = _provisional(release, area)
     latest = only(rows, year=rows[-1]["year"]) if rows else []
+    # A running year does not hide the whole one before it.
+    ended = (
+        only(rows, year=rows[-1]["year"] - 1) if rows and rows[-1]["last_month"].month < 12 else []
+    )
     found = [
-        _card(EXPECTANCIES[sex], row, ("life_expectancy", *LIMITS), only(final, sex=sex)[-1:])
+        _card(
+            EXPECTANCIES[sex], row, ("life_expectancy", *LIMITS), only(final, sex=sex)[-1:], ended
+        )
         for sex in SEXES
         for row in only(latest, sex=sex)
     ]
@@ -32,7 +41,7 @@ def cards(release: Release, area: str = NATION) -> list[Block]:
     rates = sorted(release.latest("mart.standardised_rate", **key), key=lambda r: r["source"])
     found += [_newest_month(release, row) for row in release.latest(_WATCH, area_code=area)[-1:]]
     found += [
-        _card(SDR, row, ("sdr", "sdr_lower", "sdr_upper"), rates[-1:])
+        _card(SDR, row, ("sdr", "sdr_lower", "sdr_upper"), rates[-1:], ended)
         for row in only(latest, sex="both")
     ]
     return [Cards(found)] if found else []
@@ -63,12 +72,18 @@ def _period(row: Row) -> Text:
     )
 
 
-def _card(label: Text, row: Row, columns: tuple[str, str, str], final: list[Row]) -> Card:
+def _card(
+    label: Text, row: Row, columns: tuple[str, str, str], final: list[Row], ended: list[Row]
+) -> Card:
     value, lower, upper = (row[name] for name in columns)
     is_rate = columns[0] == "sdr"
     lines: list[Cell | None] = [
         _period(row),
         INTERVAL.fill(limits=interval(lower, upper, 1)),
+        *(
+            _ENDED.fill(years=_period(old), value=number(old[columns[0]], 1))
+            for old in only(ended, sex=row["sex"])
+        ),
         *(
             _FINAL.fill(
                 years=years(old.get("first_year") or old["year"], old["year"]),
@@ -100,7 +115,7 @@ def _newest_month(release: Release, row: Row) -> Card:
     lines: list[Cell | None] = [
         Text("Expected {expected}", "預期 {expected}").fill(expected=number(row["expected"])),
         Text("Usual range {limits}", "常態範圍 {limits}").fill(
-            limits=interval(row["lower"], row["upper"], 0)
+            limits=interval(ceil(row["lower"]), floor(row["upper"]), 0)
         ),
         verdict,
         _other_caution(row),
@@ -208,7 +223,7 @@ def _signals(release: Release, month: Row) -> list[Block]:
             area_name(r["area_code"]),
             marked(r, "observed", 0),
             number(r["expected"]),
-            number(r["upper"]),
+            number(floor(r["upper"])),
         ]
         for r in rows
     ]
