@@ -152,7 +152,7 @@ def test_a_withdrawal_brings_back_what_the_file_replaced(home, ask):
 def test_withdrawing_the_only_file_for_a_year_removes_its_figures(home):
     withdraw(home, "d2010.csv")
     assert value(home, "select max(year) from mart.life_table") == 2009
-    assert recomputed(home) == [("forecast", 2009)]
+    assert recomputed(home) == [("forecast", 2009), ("projected_life_table", 2009)]
     withdraw(home, checksum(PEOPLE)[:8])
     assert value(home, "select count(*) from mart.life_table") == 0
 

@@ -300,7 +300,6 @@ def _examples():
         (fit.log_rates, {"predictor": np.log(RATES)}),
         (forecast.rates, level),
         (forecast.life_expectancy, level),
-        (forecast.moved, {"logs": np.full(AGES.size, 0.1), "drawn": np.full(AGES.size, 0.1)}),
         (forecast.with_ages_from, {"other": forecast}),
         (methods.chiang_table(**COUNTS, ages=AGES).interval, level),
         (methods.least_squares(X, Y).predict, {"terms": X[:4]} | level),

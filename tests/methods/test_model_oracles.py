@@ -48,6 +48,7 @@ def test_the_poisson_fit(case, source):
         oracle(f"lc_poisson_{case}_age"),
         summary(f"lc_poisson_{case}"),
     )
+    assert_allclose([fit.aic, fit.bic], [want["aic"], want["bic"]], rtol=1e-8)
     assert_allclose(fit.static, by_age["ax"], atol=1e-6)
     assert_allclose(fit.terms[0].loading, by_age["bx"], atol=1e-6)
     assert_allclose(fit.terms[0].index, oracle(f"lc_poisson_{case}_year")["kt"], atol=1e-6)
@@ -133,6 +134,7 @@ def test_cbd_and_apc():
         [summary(m)["deviance"] for m in ("cbd_log", "apc")],
         rtol=1e-8,
     )
+    assert_allclose([log.bic, apc.bic], [summary(m)["bic"] for m in ("cbd_log", "apc")], rtol=1e-8)
     for fit in (log, logit, apc):
         ahead = forecast_mortality(fit, Simulation(5, 200), np.random.default_rng(1)).rates()
         assert_allclose(ahead.value[0], old.rates[-1], rtol=0.15)

@@ -5,10 +5,13 @@ import polars as pl
 import pytest
 
 from tests.support import select
+from twmort.methods.ages import abridged_ages, regroup
 from twmort.methods.forecast_checks import mape
 from twmort.methods.index_methods import index_method
 from twmort.methods.mortality_fit import fit_lee_carter
 from twmort.methods.mortality_forecast import Simulation, forecast_mortality
+from twmort.methods.projection import closed_rates
+from twmort.products.forecasts import forecast, projected_life_table
 from twmort.products.forecasts.forecast_series import by_cause
 from twmort.products.forecasts.series import Series
 from twmort.products.product import Inputs
@@ -18,19 +21,21 @@ from twmort.settings import Settings
 def test_every_series_is_forecast_from_its_latest_year(real):
     fits = select(real, "from mart.forecast_fit where is_default")
     assert fits.filter(cause="all")["area_code"].n_unique() == 23
-    assert fits.height == 3 * (23 + 10)
+    assert len(fits.filter(base_year=2023)) == 3 * 23
+    assert len(fits.filter(base_year=2015, area_code="TW")) == 3 * 11
     assert set(fits.select(pl.col("cause") == "all", "base_year").rows()) == {
         (True, 2023),
+        (True, 2015),
         (False, 2015),
     }
     assert fits.filter(cause="accidents")["excluded_years"].to_list() == ["1999,2009"] * 3
 
 
 def test_the_sexes_and_the_counties_stay_in_order(real):
-    rows = select(real, "from mart.life_expectancy_forecast where is_default and age = 0")
-    wide = rows.pivot("sex", index=["area_code", "year"], values="life_expectancy").filter(
-        pl.col("area_code") != "09007"
+    rows = select(
+        real, "from mart.life_expectancy_forecast where is_default and age = 0 and base_year = 2023"
     )
+    wide = rows.pivot("sex", index=["area_code", "year"], values="life_expectancy")
     assert ((wide["male"] < wide["both"]) & (wide["both"] < wide["female"])).all()
     spread = wide.group_by("year").agg(pl.col("both").std()).sort("year")["both"]
     assert spread[-1] < spread[0]
@@ -47,30 +52,92 @@ def test_the_papers_accident_forecast(real):
     )
     fit = fit_lee_carter(histories.until(2003).experience(series), "weighted")
     how = Simulation(8, 200, index_method("arima(1,2,0)"), "fitted")
-    forecast = forecast_mortality(fit, how, np.random.default_rng(0)).rates().value
+    rates = forecast_mortality(fit, how, np.random.default_rng(0)).rates().value
     later = histories.until(2011).experience(series).part(slice(-8, None))
     assert later.years[later.fitted_years].tolist() == [2004, 2005, 2006, 2007, 2008, 2010, 2011]
-    assert mape(forecast, later.rates) <= 13
+    assert mape(rates, later.rates) <= 13
 
 
+def scores(home, table, where):
+    """By model, over all its forecasts."""
+    means = ", ".join(
+        f"weighted_avg({name}, forecasts) as {name}" for name in ("mean_absolute_error", "coverage")
+    )
+    rows = select(home, f"select model, {means} from mart.{table} where {where} group by model")
+    return {model: figures for model, *figures in rows.rows()}
+
+
+@pytest.mark.parametrize(
+    ("table", "target", "baseline"),
+    [("forecast_study", 0.42, 0.44), ("forecast_recent_study", 0.35, 0.38)],
+)
+def test_the_default_beats_lee_miller_with_honest_intervals(studied, table, target, baseline):
+    found = scores(studied, table, "sex != 'both'")
+    error, coverage = found["age_trends"]
+    assert found["lee_miller"][0] == pytest.approx(baseline, abs=0.01)
+    assert error <= target and error < found["lee_miller"][0]
+    assert 0.90 <= coverage <= 0.99
+
+
+def test_the_default_beats_it_in_the_countries_held_out(studied):
+    found = scores(studied, "forecast_country_study", "is_held_out")
+    assert found["age_trends"][0] < found["lee_miller"][0]
+    assert 0.90 <= found["age_trends"][1] <= 0.99
+
+
+def test_cancer_at_70_keeps_falling(real):
+    sql = "from mart.mortality_forecast where is_default and cause = 'cancer' and age = 70 order by year"
+    for (_,), rows in select(real, sql).group_by("sex"):
+        assert (rows["rate"].diff().drop_nulls() < 0).all()
+
+
+def computed(home, product, year, **settings):
+    tables = {
+        need.table: select(home, f"from {need.table} where year between 1975 and {year}")
+        for need in product.needs
+    }
+    result = product.compute(Inputs(year, tables, Settings.model_validate({"forecast": settings})))
+    return {name: pl.concat(parts, how="diagonal_relaxed") for name, parts in result.tables.items()}
+
+
+def test_the_limits_are_believable_at_50_years(real):
+    rows = computed(real, forecast.PRODUCT, 2023, horizon=50)["mart.life_expectancy_forecast"]
+    assert (rows["age"] + rows["shock_upper"]).max() < 120
+    first, last = (rows.filter(age=0, year=year) for year in (2024, 2073))
+    assert (first["life_expectancy"] - last["shock_lower"]).filter(last["is_default"]).max() < 3
+
+
+def observed_q(home, years):
+    sql = f"""
+        select sex, age, 1 - exp(-sum(deaths) / sum(exposure)) as observed
+        from core.deaths join core.exposure using (year, area_code, sex, age)
+        where area_code = 'TW' and source = 'moi' and age between 80 and 94 and year in {years}
+        group by all
+    """
+    return select(home, sql)
+
+
+@pytest.mark.parametrize("base", [2009, 2013, 2016])
+def test_the_closed_table_is_near_the_next_three_years(real, base):
+    years = [base + 1, base + 2, base + 3]
+    rows = computed(real, projected_life_table.PRODUCT, base, draws=200)[
+        "mart.projected_life_table"
+    ]
+    found = rows.filter(year=base + 2).join(observed_q(real, years), ["sex", "age"])
+    gaps = found["death_probability"] / found["observed"] - 1
+    print(base, gaps.min(), gaps.max(), gaps.abs().mean())
+    assert len(gaps) == 30 and gaps.abs().mean() < 0.05
+
+
+@pytest.mark.parametrize("years", [(2007, 2008, 2009), (2017, 2018, 2019), (2021, 2022, 2023)])
 @pytest.mark.parametrize("sex", ["male", "female"])
-def test_the_default_beats_plain_lee_carter_with_honest_intervals(studied, sex):
-    rows = select(studied, "from mart.forecast_study where sex != 'both'")
-    assert (rows["forecasts"] == 15).all()
-    assert rows.height == 2 * 7 * 10
-    assert rows.filter(model="lee_carter_svd")["mean_absolute_error"].mean() == pytest.approx(
-        0.59, abs=0.01
-    )
-    default, plain = (
-        rows.filter(is_default=True, sex=sex),
-        rows.filter(model="lee_carter_svd", sex=sex),
-    )
-    assert default["mean_absolute_error"].mean() <= 0.7 * plain["mean_absolute_error"].mean()
-    assert 0.90 <= rows.filter(is_default=True)["coverage"].mean() <= 0.99
-
-
-def test_the_default_is_also_the_best_abroad(studied):
-    sql = "select model, avg(mean_absolute_error) as error, avg(coverage) as coverage from mart.forecast_country_study group by model"
-    best = select(studied, sql).sort("error").row(0, named=True)
-    assert best["model"] == "e0_trend"
-    assert 0.90 <= best["coverage"] <= 0.99
+def test_the_closure_is_within_5_per_cent_of_three_pooled_years(real, years, sex):
+    sql = f"""
+        select age, sum(deaths) as deaths, sum(exposure) as exposure
+        from core.deaths join core.exposure using (year, area_code, sex, age)
+        where area_code = 'TW' and source = 'moi' and sex = '{sex}' and year in {years} group by age order by age
+    """
+    ages, deaths, exposure = select(real, sql).to_numpy().T
+    groups = abridged_ages(100)
+    rates = closed_rates(regroup(deaths, ages, groups), groups, exposure)
+    assert -np.expm1(-rates[80:95]) == pytest.approx(-np.expm1(-deaths / exposure)[80:95], rel=0.05)

@@ -80,7 +80,11 @@ MENDS = {
     },
     "mart.mortality_watch": "observed = 2",
     "mart.provisional": "estimated_inputs = 'provisional'",
-    **{f"mart.{name}_forecast": "year = 2" for name in ("mortality", "life_expectancy", "loss")},
+    **{
+        f"mart.{name}_forecast": "year = 2"
+        for name in ("mortality", "life_expectancy", "loss", "provisional")
+    },
+    "mart.projected_life_table": "death_probability = 0.5, lower = 0.4",
     "mart.forecast_backtest": "trial_base_year = 0",
 }
 SUITES = [suite for suite in all_suites() if suite.name.startswith("mart.")]

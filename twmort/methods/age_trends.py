@@ -13,7 +13,12 @@ from twmort.methods.arrays import Floats
 from twmort.methods.departures import departures
 from twmort.methods.index_forecast import CannotForecast, IndexForecast
 from twmort.methods.mortality_fit import MortalityFit
-from twmort.methods.mortality_forecast import MortalityForecast, Simulation, forecast_mortality
+from twmort.methods.mortality_forecast import (
+    MortalityForecast,
+    Simulation,
+    forecast_mortality,
+    moved,
+)
 
 # The share of a correction's pace that is left after a year.
 _FADING = 0.9
@@ -33,7 +38,7 @@ def forecast_with_age_trends(
     """
     if len(instance("fit", fit, MortalityFit).terms) != 1 or fit.reference is not None:
         raise ValueError("fit must have one index and no reference, as fit_lee_carter's has")
-    data, (term,) = fit.data, fit.terms
+    data, (term,), how = fit.data, fit.terms, instance("how", how, Simulation)
     last = fit.predictor[data.fitted_years][-1]
     nudged = data.life_expectancy(np.exp(last + _STEP * np.eye(data.ages.size + 1, data.ages.size)))
     slopes = np.nan_to_num(nudged[:-1] - nudged[-1]) / _STEP
@@ -52,8 +57,8 @@ def forecast_with_age_trends(
     moves = (wanted - forecast.errors @ slopes) / slope
     trends = departures(fit, 1).trend
     trends = trends - np.average(trends, weights=np.sqrt(fit.fitted_deaths.sum(axis=0)))
-    return forecast.moved(
-        _faded(fit, how.horizon)[:, None] * trends, moves[..., None] * term.loading
+    return moved(
+        forecast, moves[..., None] * term.loading, _faded(fit, how.horizon)[:, None] * trends
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.experience import Experience
-from twmort.methods.mortality_forecast import MortalityForecast
+from twmort.methods.mortality_forecast import MortalityForecast, moved
 
 # Between men's and women's errors: about that of the yearly changes in their life expectancies.
 SEXES_CORRELATION = 0.85
@@ -19,7 +19,7 @@ def loosened(forecast: MortalityForecast) -> MortalityForecast:
     Each draw's error is mixed with the next one's, which keeps its size and leaves SEXES_CORRELATION.
     """
     errors, own = forecast.errors, (1 - SEXES_CORRELATION**2) ** 0.5
-    return forecast.moved(0.0, (SEXES_CORRELATION - 1) * errors + own * np.roll(errors, -1, axis=0))
+    return moved(forecast, (SEXES_CORRELATION - 1) * errors + own * np.roll(errors, -1, axis=0))
 
 
 def share_of_men(people: Floats, rates: Floats, ages: Ints) -> Floats:

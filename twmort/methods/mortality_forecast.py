@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from twmort.methods.arguments import (
     choice,
@@ -13,7 +12,6 @@ from twmort.methods.arguments import (
     function,
     generator,
     instance,
-    numbers,
     whole_number,
 )
 from twmort.methods.arrays import Floats, ratio
@@ -117,12 +115,6 @@ class MortalityForecast(Result):
         known = np.isfinite(self.log_rates)
         return np.where(known, self.draws - _single(np.where(known, self.log_rates, 0.0)), 0)
 
-    def moved(self, logs: ArrayLike, drawn: ArrayLike = 0.0) -> "MortalityForecast":
-        """With `logs` added to the forecast and its draws, and `drawn` to the draws alone."""
-        logs, drawn = numbers("logs", logs), numbers("drawn", drawn, single=True)
-        central, draws = self.log_rates + logs, self.draws + _single(logs) + _single(drawn)
-        return _checked(self.data, central, draws, self.indices, self.filled)
-
     def _labels(self) -> dict[str, Any]:
         years = self.data.years[-1] + np.arange(1, len(self.log_rates) + 1)
         return {"year": years, "age": self.data.ages}
@@ -135,6 +127,16 @@ class MortalityForecast(Result):
             "upper": rates.upper,
             "filled": self.filled,
         }
+
+
+def moved(
+    forecast: MortalityForecast, drawn: Floats, logs: Floats | float = 0.0
+) -> MortalityForecast:
+    """With `drawn` added to the draws alone, and `logs` to both the forecast and its draws."""
+    draws = forecast.draws + _single(drawn) + np.asarray(logs, np.float32)
+    return _checked(
+        forecast.data, forecast.log_rates + logs, draws, forecast.indices, forecast.filled
+    )
 
 
 def quantile_limits(value: Floats, draws: Floats, confidence: float = 0.95) -> Estimate:

@@ -6,7 +6,7 @@ import numpy as np
 
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.experience import Experience
-from twmort.methods.mortality_forecast import MortalityForecast
+from twmort.methods.mortality_forecast import MortalityForecast, moved
 
 # A shock is measured against the level of the last few usable years, carried on at the pace of more.
 _LEVEL_YEARS, _PACE_YEARS = 3, 10
@@ -32,7 +32,7 @@ class Shocks:
         which = np.minimum((np.arange(draws) + 0.5) * self.span // draws, self.years.size)
         which = random.permuted(np.tile(which.astype(int)[:, None], horizon), axis=0)
         rises = np.vstack([self.rises, np.zeros(ages)]).astype(np.float32)
-        return forecast.moved(0.0, rises[which])
+        return moved(forecast, rises[which])
 
 
 def past_shocks(usable: Experience, every_year: Experience) -> Shocks:

@@ -76,7 +76,9 @@ def forecasts(home, year):
 def test_a_plain_run_forecasts_from_each_series_latest_year_and_says_what_it_cannot(home):
     run(home, only="forecast"), run(home, only="cause_forecast")
     assert bases(home) == [
+        ("63000", "all", 2010),
         ("63000", "all", 2011),
+        ("TW", "all", 2010),
         ("TW", "all", 2011),
         ("TW", "all", 2012),
         ("TW", "cancer", 2010),
@@ -88,16 +90,23 @@ def test_a_plain_run_forecasts_from_each_series_latest_year_and_says_what_it_can
         "10014",
         "sex male, li_lee, lee_carter: it has 5 usable years, and 10 are needed",
     ) in reasons
-    assert ("TW", "accidents, sex both, lee_carter: it has no deaths in any usable year") in reasons
+    assert (
+        "TW",
+        "accidents, sex both, shares, lee_carter: it has no deaths in any usable year",
+    ) in reasons
     fits = select(
         home,
-        "select distinct area_code, cause, model, breaks, reliability from mart.forecast_fit where base_year != 2011",
+        "select distinct area_code, cause, model, breaks, reliability from mart.forecast_fit where base_year = 2012 or cause != 'all'",
     )
     assert set(fits.rows()) == {
+        ("TW", "all", "age_trends", None, "reliable"),
         ("TW", "all", "e0_trend", None, "reliable"),
+        ("TW", "cancer", "shares", "2008", "spans_break"),
         ("TW", "cancer", "lee_carter", "2008", "spans_break"),
     }
-    found = forecasts(home, 2012).filter(year=2015, age=80, sex="male").row(0, named=True)
+    found = (
+        forecasts(home, 2012).filter("is_default", year=2015, age=80, sex="male").row(0, named=True)
+    )
     assert found["rate"] == pytest.approx((0.0003 + 4e-5 * np.exp(7.6)) * np.exp(-0.3), rel=0.03)
 
 
@@ -134,12 +143,14 @@ def test_a_backfill_forecasts_as_of_each_year_what_a_run_at_the_time_gave(home, 
 @pytest.mark.slow
 def test_every_model_and_a_causes_own_settings(home):
     (home / "twmort.toml").write_text(
-        '[forecast]\nhorizon = 2\ndraws = 200\nmodels = ["lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "naive"]\n'
+        '[forecast]\nhorizon = 2\ndraws = 200\nmodels = ["lee_carter", "li_lee", "cbd", "apc", "lee_carter_svd", "lee_miller", "naive"]\n'
         "excluded_years.cancer = [2005]\n"
         '[forecast.lee_carter_for.cancer]\nestimator = "weighted"\nsecond_stage = "deaths"\nindex = "ARIMA(1, 2, 0)"\n'
     )
     run(home, only="forecast", year=2012), run(home, only="cause_forecast")
-    fit = select(home, "from mart.forecast_fit where cause = 'cancer'").row(0, named=True)
+    fit = select(home, "from mart.forecast_fit where cause = 'cancer' and is_default").row(
+        0, named=True
+    )
     assert (fit["estimator"], fit["index_method"], fit["excluded_years"]) == (
         "weighted+deaths",
         "arima(1,2,0)",
@@ -149,7 +160,7 @@ def test_every_model_and_a_causes_own_settings(home):
         home,
         "from mart.life_expectancy_forecast where base_year = 2012 and year = 2013 and age = 0 and sex = 'male'",
     )
-    assert ahead["model"].n_unique() == 7
+    assert ahead["model"].n_unique() == 9
     # Plain SVD is led by the noise of young ages, and starts from its fit.
     assert (
         np.ptp(ahead.filter(pl.col("model") != "lee_carter_svd")["life_expectancy"].to_numpy())
@@ -222,7 +233,7 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
     assert not skipped
     for rows in (first, made["mart.mortality_forecast"], made["mart.forecast_fit"]):
         assert set(rows.filter("is_default")["area_code", "model"].rows()) == {
-            ("TW", "e0_trend"),
+            ("TW", "age_trends"),
             ("63000", "li_lee"),
             ("09007", "national_ratio"),
         }
@@ -234,7 +245,7 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
 
 def test_an_age_that_never_had_a_death_is_not_forecast_to_be_safe():
     made, _ = computed({"TW": 2012}, change={"deaths": pl.col("deaths") * (pl.col("age") != 5)})
-    rows = made["mart.mortality_forecast"].filter(age=5, sex="male")
+    rows = made["mart.mortality_forecast"].filter("is_default", age=5, sex="male")
     assert rows["rate"].to_list() == pytest.approx([0.5 / (18 * 1e5)] * 3)
     assert set(rows["reliability"]) == {"reliable"}
 
@@ -301,4 +312,6 @@ def test_a_break_in_an_excluded_base_year_is_flagged_and_explain_names_the_files
     assert fits.rows() == [("2008", "spans_break")]
     key = {"base_year": "2010", "area_code": "TW", "year": "2011", "age": "65"}
     files = explain(Home(home), "mortality_forecast", key)["files"]
+    assert {file["name"] for file in files} == {"c.csv", "d.csv", "p.csv"}
+    files = explain(Home(home), "mortality_forecast", key | {"model": "lee_carter"})["files"]
     assert {file["name"] for file in files} == {"c.csv", "p.csv"}

@@ -1,7 +1,6 @@
 """Yearly excess deaths by sex and age, for the nation and the counties."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -14,11 +13,10 @@ from twmort.methods.intervals import EXACT_BELOW, normal_quantile
 from twmort.products.believable import too_wide
 from twmort.products.counts import SEXES, Notes, with_both_sexes
 from twmort.products.excess.excess_models import CUSTOMARY_YEARS
-from twmort.products.excess.excess_period import USUAL_YEARS, Window, first_day, need
-from twmort.products.excess.excess_series import EVENTS, latest_month
+from twmort.products.excess.excess_period import USUAL_YEARS, Window, first_day
 from twmort.products.frames import age_axis, area_axis, long_frame
 from twmort.products.pooling import deaths_source
-from twmort.products.product import Inputs, Product, Result
+from twmort.products.product import Inputs, Need, Product, Result
 from twmort.products.register_deaths import UNSCALED
 from twmort.products.yearly_counts import (
     DEATH_COLUMNS,
@@ -36,7 +34,7 @@ FEWEST_YEARS = 3
 
 def compute(inputs: Inputs) -> Result:
     year, result = inputs.year, Result()
-    latest = max(latest_month(inputs) or 0, 12 * max(inputs.tables["core.deaths"]["year"]) + 11)
+    latest = 12 * max(inputs.tables["core.deaths"]["year"]) + 11
     window = Window.of(inputs.settings.excess, year, latest)
     # A year is fitted only if all its months are.
     start, end = -(-window.start() // 12), (window.last + 1) // 12
@@ -122,14 +120,27 @@ def _years(held: Collection[int], settings: Settings) -> Iterable[int]:
     return [year for year in held if year >= start or year > max(held) - USUAL_YEARS]
 
 
+def _baseline_years(year: int, held: Collection[int], settings: Settings) -> list[int]:
+    """Those of either baseline, as only the deaths can tell whether it has to roll."""
+    windows = [
+        Window.of(settings.excess, year, latest) for latest in (0, settings.excess.last_month)
+    ]
+    return [y for y in held if any(w.start() // 12 <= y <= w.last // 12 for w in windows)]
+
+
+def _years_read(year: int, held: Collection[int], settings: Settings) -> list[int]:
+    """Its baseline's, and the first that shows the fixed one to be over. A rolling one reads no later year."""
+    over = [each for each in sorted(held) if 12 * each + 11 >= settings.excess.last_month][:1]
+    window = Window.of(settings.excess, year, 12 * max(held, default=0) + 11)
+    return [y for y in held if window.start() // 12 <= y <= window.last // 12] + over
+
+
 PRODUCT = Product(
     name="excess_by_age",
     tables=("mart.excess_by_age",),
     needs=(
-        replace(need("core.deaths", required=True, columns=DEATH_COLUMNS), areas=MAIN_AREAS),
-        replace(need("core.exposure", required=True), areas=MAIN_AREAS),
-        # They only say whether the baseline has to roll.
-        replace(need(EVENTS, columns=("year", "month", "deaths")), shapes_only=True),
+        Need("core.deaths", also=_years_read, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need("core.exposure", also=_baseline_years, areas=MAIN_AREAS),
     ),
     compute=compute,
     settings=("excess",),

@@ -14,6 +14,7 @@ from twmort.settings import Settings
 from twmort.settings.forecast import Forecast
 
 _ALWAYS = "accidents"
+_MODELS = (SHARES, "lee_carter")
 
 
 def compute(inputs: Inputs) -> Result:
@@ -22,8 +23,10 @@ def compute(inputs: Inputs) -> Result:
     causes = chosen_causes(inputs.tables["core.deaths_by_cause"], inputs.settings.forecast)
     publisher = Publisher(by_cause(inputs, causes), inputs.year)
     for cause in causes:
+        # A model that the settings name for this cause is its default.
+        order = -1 if cause in inputs.settings.forecast.lee_carter_for else 1
         for sex in SEXES.tolist():
-            publisher.add(Series(NATION, sex, cause), [SHARES, "lee_carter"], ["lee_carter"])
+            publisher.add(Series(NATION, sex, cause), _MODELS[::order], _MODELS)
     return publisher.result
 
 
