@@ -1,4 +1,4 @@
--- How far townships were found to stray from their county's rates. A smaller deviation means that
+-- How far townships were found to stray from what their county and traits suggest. A smaller deviation means that
 -- the small-area estimator borrows more.
 -- grain: year, sex, term
 -- figure: standard_deviation

@@ -4,7 +4,7 @@
 -- figure: rmse
 create table mart.small_area_study (
     person_years integer not null,  -- Of one sex in each year, after thinning
-    method varchar not null,  -- As in mart.life_expectancy
+    method varchar not null,  -- As in mart.life_expectancy, or smr_10_years: the county's rates times a shrunk SMR
     is_default boolean not null,  -- True for our estimator
     rmse double not null,  -- Root mean squared error in years, the left-out deaths' own noise included
     bias double not null,  -- Mean error, in years

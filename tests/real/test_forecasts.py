@@ -103,8 +103,8 @@ def computed(home, product, year, **settings):
 def test_the_limits_are_believable_at_50_years(real):
     rows = computed(real, forecast.PRODUCT, 2023, horizon=50)["mart.life_expectancy_forecast"]
     assert (rows["age"] + rows["shock_upper"]).max() < 120
-    first, last = (rows.filter(age=0, year=year) for year in (2024, 2073))
-    assert (first["life_expectancy"] - last["shock_lower"]).filter(last["is_default"]).max() < 3
+    first, last = (rows.filter("is_default", age=0, year=year) for year in (2024, 2073))
+    assert (first["life_expectancy"] - last["shock_lower"]).max() < 3
 
 
 def observed_q(home, years):

@@ -53,9 +53,9 @@ def test_the_study_meets_its_targets(studied):
         (size, method): error
         for size, method, error in study["person_years", "method", "rmse"].rows()
     }
-    assert rmse[5000, "small_area"] <= min(1.0, rmse[5000, "chiang"] / 3)
+    assert rmse[5000, "small_area"] <= min(0.88, rmse[5000, "chiang"] / 3)
     for size in (2000, 5000, 20_000, 50_000):
-        assert rmse[size, "small_area"] < min(rmse[size, "topals"], rmse[size, "topals_3_years"])
+        assert rmse[size, "small_area"] == min(e for key, e in rmse.items() if key[0] == size)
     assert (
         study.filter("is_default")
         .select(pl.col("coverage").is_between(0.92, 0.98))
@@ -63,6 +63,34 @@ def test_the_study_meets_its_targets(studied):
         .to_list()
         == [True] * 4
     )
+
+
+def test_the_study_by_kind_meets_its_targets(studied):
+    rows = select(studied, "from mart.small_area_kind_study where person_years = 5000")
+    ours, smr = (rows.filter(method=m, kind="all") for m in ("small_area", "smr_10_years"))
+    assert ours["townships"].item() == 231
+    assert ours["net_rmse"].item() <= min(0.63, 0.8 * smr["net_rmse"].item())
+    kinds = rows.filter("is_default")
+    assert len(kinds) == 4 and kinds["coverage"].is_between(0.92, 0.98).all()
+    assert kinds["bias"].abs().max() < 0.3
+
+
+@pytest.mark.parametrize(
+    "where", ["indigenous = 'plains'", "parent_code = '09007'", "parent_code = '09020'"]
+)
+def test_the_plains_and_the_islands_have_the_deaths_that_their_rates_imply(real, where):
+    sql = f"select sum(rate * exposure), sum(deaths) from mart.small_area_rate {TOWNSHIP} and sex = 'both' and {where}"
+    implied, observed = select(real, sql).row(0)
+    assert abs(implied - observed) < 2 * observed**0.5
+
+
+def test_the_smoothed_series_is_steadier_than_the_default(real):
+    sql = f"""select method, count(*), avg(abs(bend)) from (
+        select method, lag(life_expectancy) over years + lead(life_expectancy) over years - 2 * life_expectancy as bend
+        from mart.life_expectancy {TOWNSHIP} and age = 0 and sex = 'both' and method like 'small_area%'
+        window years as (partition by area_code, method order by year)) group by method order by method"""
+    default, smoothed = select(real, sql).rows()
+    assert default[1] == smoothed[1] == 368 * 15 and smoothed[2] < default[2]
 
 
 def test_raw_tables_with_few_deaths_are_flagged(real):

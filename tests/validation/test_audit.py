@@ -47,6 +47,7 @@ CASES = {
     "mart.small_area_rate": {"negative_rate": "rate = -1"},
     "mart.small_area_prior": {"negative_deviation": "standard_deviation = -1"},
     "mart.small_area_study": {"coverage_out_of_range": "coverage = 2"},
+    "mart.small_area_kind_study": {"coverage_out_of_range": "coverage = 2"},
     "mart.group_life_table": {
         "probability_out_of_range": "death_probability = -0.1",
         "survivors_do_not_follow": "survivors = survivors + age",

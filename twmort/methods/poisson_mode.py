@@ -26,10 +26,12 @@ def poisson_mode(
     precision: Floats,
     mean: Floats | float = 0.0,
     start: Floats | None = None,
+    weights: Floats | None = None,
 ) -> Mode:
     """Maximise the likelihood of deaths ~ Poisson(expected exp(X b)) less (b - mean)' P (b - mean) / 2.
 
     Tables are rows and cells are columns. Newton's method; a table stops when its own step is small.
+    `weights` multiply each table's P.
     """
     size = design.shape[1]
     centre = np.broadcast_to(mean, (len(deaths), size))
@@ -38,14 +40,16 @@ def poisson_mode(
     curvature = np.zeros((len(deaths), size, size))
     active, observed, widest = np.arange(len(deaths)), deaths @ design, np.abs(design).max(axis=0)
     # The trace of a ridge keeps a table without any deaths solvable, though it never converges.
-    ridged = precision + 1e-12 * np.eye(size)
+    weight = np.ones((len(deaths), 1)) if weights is None else weights[:, None]
+    ridged = weight[..., None] * precision + 1e-12 * np.eye(size)
     for _ in range(_MAX_ITERATIONS):
         rows = slice(None) if active.size == len(deaths) else active
         fitted = coefficients[rows] @ design.T
         np.exp(fitted, out=fitted)
         fitted *= expected[rows]
-        curvature[rows] = (fitted @ pairs).reshape(-1, size, size) + ridged
-        score = observed[rows] - fitted @ design - (coefficients[rows] - centre[rows]) @ precision
+        curvature[rows] = (fitted @ pairs).reshape(-1, size, size) + ridged[rows]
+        pull = weight[rows] * ((coefficients[rows] - centre[rows]) @ precision)
+        score = observed[rows] - fitted @ design - pull
         step = np.linalg.solve(curvature[rows], score[..., None])[..., 0]
         # The most that any log rate moves. A bound on it will do, unless the step may need shortening.
         reach = np.abs(step) @ widest

@@ -13,8 +13,8 @@ from twmort.methods.ungroup import ungroup_deaths
 LAST_AGE = 110
 SINGLE_AGES = np.arange(LAST_AGE + 1)
 
-# Older ages are often overstated, and some of the dead are never taken off the register.
-TRUSTED_BELOW = 95
+# Older ages are few and often overstated, and some of the dead are never taken off the register.
+_TRUSTED_BELOW = 100
 _YEARS_FITTED, _YEARS_BLENDED = 15, 10
 
 
@@ -22,9 +22,9 @@ def closed_rates(deaths: Floats, ages: Ints, people: Floats) -> Floats:
     """Rates at SINGLE_AGES, from `deaths` in groups that start at `ages` and person-years by single age.
 
     The groups are split smoothly, and keep their deaths. Kannisto's law is fitted to the last 15
-    ages below the open group or 95, takes over through the last ten of them, and goes on to 110.
+    ages below the open group or 100, takes over through the last ten of them, and goes on to 110.
     """
-    end = min(ages[-1], TRUSTED_BELOW)
+    end = min(ages[-1], _TRUSTED_BELOW)
     closed, infants = ages < end, int(ages[1] == 1)
     bounds, lived = np.append(ages[closed], end), people[:end]
     split = ungroup_deaths(deaths[closed][infants:], bounds[infants:], lived[infants:])

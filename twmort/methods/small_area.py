@@ -27,9 +27,9 @@ TERMS = ("level", "tilt", "spline", "trend", "turn", "shock")
 
 _KNOTS = np.array([2.0, 12, 22, 40, 55, 70, 80, 90])
 # The term of each coefficient: level, tilt, the spline's knots, trend, turn and shock.
-_TERM = np.array([0, 1, *[2] * _KNOTS.size, 3, 4, 5])
+TERM_OF = np.array([0, 1, *[2] * _KNOTS.size, 3, 4, 5])
 # As if each variance had been seen exactly in this many areas, so that few areas cannot make it zero.
-_PRIOR_AREAS = 2.0
+PRIOR_AREAS = 2.0
 # A smaller class keeps a mean of zero, or its members would be drawn towards themselves.
 _SMALLEST_CLASS = 10
 _LEARNING_ROUNDS = 12
@@ -54,7 +54,7 @@ class Prior(Result):
 
 
 def _centred(*deviations: float) -> Prior:
-    return Prior(np.array(deviations), np.zeros((1, _TERM.size)))
+    return Prior(np.array(deviations), np.zeros((1, TERM_OF.size)))
 
 
 # Where learning starts; and the prior for a lone population, which may be far from its standard.
@@ -85,9 +85,9 @@ def small_area_rates(
     counts is NaN. An earlier disaster year is left out, and a last year that is one is fitted alone,
     under the wide prior. `disaster` marks those years, by default as `disaster_years` finds them.
     """
-    d, expected, standard = _cells(deaths, exposure, standard_rates)
+    d, expected, standard = expected_cells(deaths, exposure, standard_rates)
     d, expected, disaster = _without_disasters(d, expected, disaster)
-    design = _design(d.shape[-2], rising_ages(ages, d.shape[-1]))
+    design = design_of(d.shape[-2], rising_ages(ages, d.shape[-1]))
     kinds = _kinds(classes, d, len(instance("prior", prior, Prior).means) - 1)
     fit = _fit(d, expected, design, prior, kinds)
     if (struck := disaster[..., -1].ravel()).any():
@@ -120,27 +120,29 @@ def learn_prior(
 
     `classes` numbers kinds of area from 0, such as mountain townships, that get means of their own.
     """
-    d, expected, _ = _without_disasters(*_cells(deaths, exposure, standard_rates)[:2], disaster)
-    design, kinds = _design(d.shape[-2], rising_ages(ages, d.shape[-1])), _kinds(classes, d)
+    d, expected, _ = _without_disasters(
+        *expected_cells(deaths, exposure, standard_rates)[:2], disaster
+    )
+    design, kinds = design_of(d.shape[-2], rising_ages(ages, d.shape[-1])), _kinds(classes, d)
     prior, fit = (
-        Prior(NEIGHBOURLY.deviations, np.zeros((kinds.max(initial=0) + 1, _TERM.size))),
+        Prior(NEIGHBOURLY.deviations, np.zeros((kinds.max(initial=0) + 1, TERM_OF.size))),
         None,
     )
     has_data = expected.any(axis=(-2, -1)).ravel()
     for _round in range(_LEARNING_ROUNDS):
         fit = _fit(d, expected, design, prior, kinds, fit)
-        variances = prior.deviations[_TERM] ** 2
+        variances = prior.deviations[TERM_OF] ** 2
         departures = fit.coefficients - prior.means[kinds]
         # What the data, and not the prior, has settled of each area's coefficients.
-        settled = np.eye(_TERM.size) - fit.covariance / variances
+        settled = np.eye(TERM_OF.size) - fit.covariance / variances
         squares = (
-            np.bincount(_TERM, (departures**2).sum(axis=0))
-            + _PRIOR_AREAS * NEIGHBOURLY.deviations**2
+            np.bincount(TERM_OF, (departures**2).sum(axis=0))
+            + PRIOR_AREAS * NEIGHBOURLY.deviations**2
         )
-        evidence = np.bincount(_TERM, np.diagonal(settled.sum(axis=0))) + _PRIOR_AREAS
+        evidence = np.bincount(TERM_OF, np.diagonal(settled.sum(axis=0))) + PRIOR_AREAS
         means = prior.means.copy()
         # A Newton step for each class's mean, which has the wide prior around zero.
-        pull = variances / WIDE.deviations[_TERM] ** 2
+        pull = variances / WIDE.deviations[TERM_OF] ** 2
         for kind in np.flatnonzero(np.bincount(kinds, has_data) >= _SMALLEST_CLASS):
             own = kinds == kind
             means[kind] += np.linalg.solve(
@@ -156,7 +158,7 @@ def disaster_years(deaths: ArrayLike, exposure: ArrayLike, standard_rates: Array
 
     A disaster strikes a place, so give both sexes' counts together and use the answer for each.
     """
-    return _disasters(*_cells(deaths, exposure, standard_rates)[:2])
+    return _disasters(*expected_cells(deaths, exposure, standard_rates)[:2])
 
 
 def _fit(
@@ -168,18 +170,19 @@ def _fit(
     last: Mode | None = None,
 ) -> Mode:
     flat = [each.reshape(-1, len(design)) for each in (deaths, expected)]
-    precision = np.diag(prior.deviations[_TERM] ** -2.0)
+    precision = np.diag(prior.deviations[TERM_OF] ** -2.0)
     return poisson_mode(
         flat[0], flat[1], design, precision, prior.means[kinds], last.coefficients if last else None
     )
 
 
-def _design(years: int, ages: Floats) -> Floats:
-    """A row for each year and age, and a column for each coefficient."""
+def design_of(years: int, ages: Floats, year: int = -1) -> Floats:
+    """A row for each year and age, and a column for each coefficient. The turn and shock are about `year`."""
     ago = np.repeat(np.arange(years)[::-1], ages.size)
+    away = np.abs(ago - (years - 1 - year % years))
     x = np.tile(ages, years)
     fading = np.interp(x, [45, 90], [1.5, 0.5])
-    in_time = np.column_stack([(4.5 - ago) / 9, np.clip(1 - ago / 3, 0, None), ago == 0])
+    in_time = np.column_stack([(4.5 - ago) / 9, np.clip(1 - away / 3, 0, None), away == 0])
     return np.column_stack(
         [np.ones_like(x), fading - 0.5, hat_basis(x, _KNOTS), in_time * fading[:, None]]
     )
@@ -190,7 +193,7 @@ def _kinds(classes: ArrayLike, deaths: Floats, last: float = np.inf) -> Ints:
     return np.broadcast_to(given, deaths.shape[:-2]).ravel()
 
 
-def _cells(
+def expected_cells(
     deaths: ArrayLike, exposure: ArrayLike, standard_rates: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     """Deaths, expected deaths and the standard, in one shape."""

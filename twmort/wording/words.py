@@ -229,6 +229,12 @@ METHODS = {
     "chiang": Text("Unsmoothed table", "未修勻生命表"),
     "decennial": Text("Decennial table", "國民生命表"),
     "small_area": Text("Small-area estimator", "小區域估計法"),
+    "small_area_smoothed": Text(
+        "Small-area estimator, with later years", "小區域估計法（含其後年份）"
+    ),
+    "whittaker_gompertz": Text(
+        "Whittaker ratio, Gompertz from 76", "Whittaker 比值法，76 歲起用 Gompertz"
+    ),
     "topals_pooled": Text("TOPALS, years pooled", "TOPALS（合併多年）"),
     "county_standard": Text("The rest of the county's rates", "同縣市其他地區的死亡率"),
     "partial_smr": Text("Partial SMR", "部分 SMR 法"),
@@ -292,6 +298,11 @@ _PRODUCTS = {
     "cause_deleted": Text("cause-deleted tables", "特定死因除外生命表"),
     "decomposition": Text("decompositions", "平均壽命分解"),
     "small_area": Text("townships' life expectancy", "鄉鎮市區平均餘命"),
+    "small_area_smoothed": Text(
+        "townships' smoothed life expectancy", "鄉鎮市區平均餘命（平滑序列）"
+    ),
+    "provisional_forecast": Text("forecasts from provisional years", "自暫估年份起的推估"),
+    "projected_life_table": Text("projected life tables", "推估生命表"),
     "group_life_table": Text("groups' life tables", "群體生命表"),
     "reconciliation": Text("comparison with official figures", "與官方數字核對"),
     "sdr_counties": Text("counties' regression inputs", "縣市迴歸資料"),

@@ -80,6 +80,10 @@ class Publisher:
                     self.add(Series(area, sex), (default, "lee_carter"), beside)
                 if area != NATION:
                     self._borrow_if_unbelievable(area)
+        # Beside a default, a model has no rows for a year in which only the cap would hold its limits.
+        capped = (pl.col("age") + pl.col("shock_upper") >= LONGEST_LIFE).any().over("year")
+        if frames := self.result.tables.get(EXPECTANCY):
+            frames[:] = [rows.filter(pl.col("is_default") | ~capped) for rows in frames]
 
     def add(self, series: Series, defaults: Sequence[str], others: Sequence[str] = ()) -> None:
         """The first of `defaults` that works is the default; the others stand beside it."""

@@ -14,7 +14,6 @@ from twmort.methods.mortality_forecast import quantile_limits
 from twmort.methods.projection import (
     LAST_AGE,
     SINGLE_AGES,
-    TRUSTED_BELOW,
     annuities_due,
     closed_rates,
     projected_probabilities,
@@ -45,6 +44,8 @@ MOST_DRAWS = 1000
 
 _COUNTED = np.arange(101)
 _GROUPS = abridged_ages(100)
+# With an open group from this age on, nearly all the old are counted by age.
+_OLDEST = 95
 # About the share of centenarians who live another year.
 _SURVIVING = 0.6
 
@@ -113,7 +114,7 @@ def projections(inputs: Inputs) -> list[Projection]:
     deaths, people = deaths.summed(NATION), _by_single_age(exposure.summed(NATION))
     shared = deaths.bounds[0] & exposure.bounds.all(axis=0)
     grid = _GROUPS[shared[_GROUPS]]
-    today, is_whole = _by_single_age(lived[-1].take([NATION])), grid[-1] >= TRUSTED_BELOW
+    today, is_whole = _by_single_age(lived[-1].take([NATION])), grid[-1] >= _OLDEST
     made = [
         projected_probabilities(
             outcomes[sex].forecast, closed_rates(own, grid, people[sex]), today[sex], is_whole

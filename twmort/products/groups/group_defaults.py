@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from twmort.products.groups.group_methods import METHODS
+from twmort.products.groups.group_methods import METHODS, WITH_GOMPERTZ
 from twmort.products.life_tables.life_table import possible_limit
 from twmort.products.product import Inputs, Need
 from twmort.reference.areas import NATION
@@ -29,7 +29,7 @@ def with_defaults(
     rows = pl.concat(graduated, how="diagonal_relaxed")
     method, reference = (
         pl.col(column).replace_strict({name: place for place, name in enumerate(names)})
-        for column, names in (("method", METHODS), ("reference", references))
+        for column, names in (("method", [*METHODS, WITH_GOMPERTZ]), ("reference", references))
     )
     order = len(references) * method + reference
     taken = [f"{each['population_group'][0]} {each['sex'][0]}" for each in tables]

@@ -9,7 +9,7 @@ import polars as pl
 from twmort.methods.adjusted_tables import LEAST_PROBABILITY
 from twmort.methods.ages import is_coarse
 from twmort.methods.arrays import Flags, Ints, sum_from
-from twmort.methods.intervals import EXACT_BELOW
+from twmort.methods.intervals import EXACT_BELOW, normal_quantile
 from twmort.methods.reference_graduation import partial_smr
 from twmort.products.counts import SEXES, Notes, by_grid
 from twmort.products.frames import age_axis, area_axis, long_frame, table_columns
@@ -21,8 +21,14 @@ from twmort.products.groups.group_counts import (
     counted_populations,
     has_groups,
 )
-from twmort.products.groups.group_methods import METHODS, WITHOUT_REFERENCE, Evidence, pooled_rates
-from twmort.products.groups.group_tables import margin_of_error, single_age_table
+from twmort.products.groups.group_methods import (
+    METHODS,
+    WITH_GOMPERTZ,
+    WITHOUT_REFERENCE,
+    Evidence,
+    pooled_rates,
+)
+from twmort.products.groups.group_tables import margin_of_error, single_age_table, suits_gompertz
 from twmort.products.life_tables.life_table import (
     LONGEST_LIFE,
     PLAUSIBLE,
@@ -174,8 +180,16 @@ def _add_tables(result: Result, batch: Batch) -> None:
             margins.append(margin_of_error(method, given, rates, random))
     if not keys:
         return
-    table = single_age_table(np.concatenate(graduated), given.exposure, given.ages)
-    expectancy, margin = table.life_expectancy, np.concatenate(margins)
+    plain = [row for row, key in enumerate(keys) if key[0] == "whittaker_ratio"] * suits_gompertz(
+        given.ages
+    )
+    rows_of, by_law = [*range(len(keys)), *plain], np.arange(len(keys) + len(plain)) >= len(keys)
+    keys += [(WITH_GOMPERTZ, keys[row][1]) for row in plain]
+    table = single_age_table(np.concatenate(graduated)[rows_of], given.exposure, given.ages, by_law)
+    expectancy = table.life_expectancy
+    # What the law moves counts as bias, like a graduation's.
+    moved = normal_quantile(0.95) * (expectancy - expectancy[rows_of])
+    margin = np.hypot(np.concatenate(margins)[rows_of], moved)
     age_at_death = expectancy[..., 0] + table.ages[0]
     usable = np.isfinite(expectancy + margin).all(axis=-1)
     usable &= (age_at_death >= PLAUSIBLE[0]) & (age_at_death <= PLAUSIBLE[1])

@@ -115,5 +115,7 @@ METHODS: dict[str, Method] = {
     "lee_carter_partial_smr": _lee_carter_partial_smr,
     "kernel": _kernel,
 }
+# This one is whittaker_ratio with Gompertz's law at the oldest ages.
+WITH_GOMPERTZ = "whittaker_gompertz"
 # These give one table, whose reference is `none`.
 WITHOUT_REFERENCE = {"kernel"}

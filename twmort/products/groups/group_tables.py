@@ -6,12 +6,14 @@ import numpy as np
 
 from twmort.methods.adjusted_tables import with_both_between
 from twmort.methods.annual import with_infants_apart
-from twmort.methods.arrays import Floats, Ints
+from twmort.methods.arrays import Flags, Floats, Ints
 from twmort.methods.chiang import chiang_table
 from twmort.methods.columns import LifeTable
+from twmort.methods.gompertz import gompertz_least_squares
 from twmort.methods.intervals import normal_quantile
 from twmort.methods.rate_tables import (
     bootstrap_standard_error,
+    expectancy_of,
     life_expectancy_from_rates,
     table_from_rates,
 )
@@ -19,11 +21,15 @@ from twmort.methods.ungroup import ungroup_deaths, ungroup_population
 from twmort.products.counts import SEXES
 from twmort.products.groups.group_methods import Evidence, Method
 
+GOMPERTZ_FROM = 76
+_FITTED_FROM, _OLDEST = 70, 120
 
-def single_age_table(rates: Floats, exposure: Floats, grid: Ints) -> LifeTable:
+
+def single_age_table(rates: Floats, exposure: Floats, grid: Ints, by_law: Flags) -> LifeTable:
     """Rates by table, sex and age group, split so that each group keeps its graduated deaths.
 
-    Where the group has both sexes, their joint life expectancy is kept between theirs.
+    The tables that go `by_law` follow Gompertz's from GOMPERTZ_FROM. Where the group has both sexes,
+    their joint life expectancy is kept between theirs.
     """
     has_both = exposure.any(axis=-1).all()
     # An empty group still has a rate, which needs somebody to apply to.
@@ -34,8 +40,29 @@ def single_age_table(rates: Floats, exposure: Floats, grid: Ints) -> LifeTable:
     split = ungroup_deaths(deaths[..., kept:], bounds[kept:], lived[..., kept:])
     closed = np.concatenate([deaths[..., :kept], split], axis=-1) / lived
     single = np.concatenate([closed, rates[..., -1:]], axis=-1)
-    table = table_from_rates(single, np.arange(grid[0], grid[-1] + 1), SEXES)
+    ages = np.arange(grid[0], grid[-1] + 1)
+    if by_law.any():
+        single[by_law] = _with_gompertz(single[by_law], lived, ages)
+    table = table_from_rates(single, ages, SEXES)
     return with_both_between(table) if has_both else table
+
+
+def suits_gompertz(grid: Ints) -> bool:
+    return bool(grid[0] <= _FITTED_FROM and grid[-1] > GOMPERTZ_FROM)
+
+
+def _with_gompertz(rates: Floats, lived: Floats, ages: Ints) -> Floats:
+    """The line is fitted by least squares to the closed ages from 70, weighted by their people (Wang, Yue and Wang).
+
+    The open group gets the rate that gives the line's life expectancy. NaN if the line does not rise.
+    """
+    fitted = np.flatnonzero(ages[:-1] >= _FITTED_FROM)
+    line = gompertz_least_squares(rates[..., fitted], lived[..., fitted], ages[fitted] + 0.5)
+    later = np.arange(GOMPERTZ_FROM, _OLDEST + 1)
+    law = np.where(line.slope[..., None] > 0, line.hazard(later + 0.5), np.nan)
+    closed = ages[-1] - GOMPERTZ_FROM
+    last = 1 / expectancy_of(law, later, "both")[..., closed, None]
+    return np.concatenate([rates[..., ages < GOMPERTZ_FROM], law[..., :closed], last], axis=-1)
 
 
 def margin_of_error(

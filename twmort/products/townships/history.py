@@ -1,24 +1,22 @@
 """The townships' deaths and exposure over the latest years, and their standards."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from twmort.methods.arrays import Flags, Floats, Ints, ratio
+from twmort.methods.borrowing import middles
 from twmort.methods.small_area import disaster_years, learn_prior, small_area_rates
 from twmort.products.counts import Counts, Notes, with_both_sexes
 from twmort.products.product import Inputs
 from twmort.products.yearly_counts import yearly_counts
-from twmort.reference.areas import AREAS, COUNTIES, NATION, TOWNSHIPS
+from twmort.reference.areas import COUNTIES, NATION, TOWNSHIPS
 
 AGES = np.arange(0, 90, 5)
-MIDDLES = AGES + np.where(AGES < 85, 2.5, 5)
+MIDDLES = middles(AGES)
 HISTORY_YEARS = 10
-CLASSES = np.array(
-    [[None, "plains", "mountain"].index(AREAS[code].indigenous) for code in TOWNSHIPS]
-)
 COUNTY_OF = np.array([COUNTIES.index(code[:5]) for code in TOWNSHIPS])
 # With more townships than this the country is covered, and one without any rows is missed.
 _MOST = len(TOWNSHIPS) / 2
@@ -55,6 +53,21 @@ class History:
         d, n, national_d, national_n = (each[..., years, :] for each in counts)
         return History(self.years[years], d, n, national_d, national_n, self.notes[years])
 
+    def without(self, townships: Ints) -> "History":
+        """As if they were no part of the country."""
+        kept = ~np.isin(np.arange(len(TOWNSHIPS)), townships)[:, None, None, None]
+        return replace(
+            self,
+            deaths=self.deaths * kept,
+            exposure=self.exposure * kept,
+            national_deaths=np.maximum(
+                self.national_deaths - self.deaths[townships].sum(axis=0), 0
+            ),
+            national_exposure=np.maximum(
+                self.national_exposure - self.exposure[townships].sum(axis=0), 0
+            ),
+        )
+
     @cached_property
     def national_rates(self) -> Floats:
         return national_rates(self.national_deaths, self.national_exposure)
@@ -86,11 +99,14 @@ def national_rates(deaths: Floats, exposure: Floats) -> Floats:
     return ratio(np.maximum(deaths, 0.5), exposure, empty=0.0)
 
 
-def county_standards(past: History, sex: int, townships: Ints) -> Floats:
+def county_standards(
+    past: History, sex: int, townships: Ints, nation: Floats | None = None
+) -> Floats:
     """For one sex, each of these townships' standard: the smoothed rates of the rest of its county.
 
     The township itself is left out, or a large one would be counted twice. So are the years of a
-    township's disaster, which say nothing of its neighbours.
+    township's disaster, which say nothing of its neighbours. `nation` has other national rates to
+    smooth against, by township.
     """
     counties, rest = [], []
     for counts in (past.deaths, past.exposure):
@@ -108,7 +124,8 @@ def county_standards(past: History, sex: int, townships: Ints) -> Floats:
             "disaster": disaster_years(deaths[:, 1], exposure[:, 1], past.national_rates[-1]),
         }
 
-    return small_area_rates(**arguments(*rest), prior=learn_prior(**arguments(*counties))).history
+    given = arguments(*rest) | ({} if nation is None else {"standard_rates": nation})
+    return small_area_rates(**given, prior=learn_prior(**arguments(*counties))).history
 
 
 def _year(deaths: Counts, exposure: Counts) -> Year:

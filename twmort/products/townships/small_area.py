@@ -3,19 +3,14 @@
 import numpy as np
 import polars as pl
 
-from twmort.methods.arrays import Flags, Floats, Ints
-from twmort.methods.intervals import normal_quantile
-from twmort.products.counts import SEXES, Notes
-from twmort.products.frames import age_axis, area_axis, long_frame
+from twmort.methods.arrays import Flags, Ints
+from twmort.methods.small_area import TERMS
+from twmort.products.counts import SEXES
+from twmort.products.frames import age_axis, long_frame
 from twmort.products.life_tables.life_table import (
-    LONGEST_LIFE,
-    REPORTED_AGES,
-    WIDE_INTERVAL,
     too_small,
 )
-from twmort.products.pooling import deaths_source
 from twmort.products.product import Inputs, Lineage, Need, Product, Result
-from twmort.products.register_deaths import UNSCALED
 from twmort.products.seeds import seeded
 from twmort.products.townships.estimates import (
     DEFAULT,
@@ -26,14 +21,16 @@ from twmort.products.townships.estimates import (
 )
 from twmort.products.townships.history import AGES, HISTORY_YEARS, History, history, year_of
 from twmort.products.townships.township_methods import METHODS
+from twmort.products.townships.township_rows import (
+    CELL,
+    MOSTLY_BORROWED,
+    REPORTED,
+    describe,
+    possible,
+    rows_of,
+)
 from twmort.products.yearly_counts import DEATH_COLUMNS
 from twmort.reference.areas import TOWNSHIPS
-
-# With fewer deaths of its own behind it, a township's figure is mostly its county's.
-MOSTLY_BORROWED = 50
-
-_REPORTED = np.searchsorted(AGES, REPORTED_AGES)
-_CELL = ["area_code", "sex", "age"]
 
 
 def compute(inputs: Inputs) -> Result:
@@ -44,7 +41,7 @@ def compute(inputs: Inputs) -> Result:
         return Result(skipped=[(None, reason)])
     rows = np.flatnonzero(np.isin(TOWNSHIPS, list(past.notes[-1])))
     spans = {len(past.years), *(years for _, years in METHODS.values())}
-    described = {years: _describe(past, rows, years) for years in spans}
+    described = {years: describe(past, rows, years) for years in spans}
     ours = _add_ours(result, past, rows, described[len(past.years)])
     deaths, exposure = past.deaths[rows], past.exposure[rows]
     for name, (method, years) in METHODS.items():
@@ -63,10 +60,10 @@ def compute(inputs: Inputs) -> Result:
             **too_small(*(each[..., -years:, :].sum(axis=-2) for each in (deaths, exposure))),
         }
         value, error = np.stack(found, axis=2)
-        other = _possible(_rows(described[years], value, error, cautions))
+        other = possible(rows_of(described[years], value, error, cautions))
         result.add(
             "mart.life_expectancy",
-            other.join(ours, _CELL, "semi", maintain_order="left").with_columns(
+            other.join(ours, CELL, "semi", maintain_order="left").with_columns(
                 method=pl.lit(name), is_default=False
             ),
         )
@@ -100,25 +97,24 @@ def _add_ours(result: Result, past: History, rows: Ints, about: pl.DataFrame) ->
         }
         own = about.with_columns(method=pl.lit(name), is_default=pl.Series(chosen == name))
         shown = peopled & ((chosen == name) | (name == DEFAULT))[:, None]
-        found = _rows(own, each.life_expectancy, each.standard_error, cautions)
-        frames.append(_possible(found.filter(np.repeat(shown, _REPORTED.size))))
+        found = rows_of(own, each.life_expectancy, each.standard_error, cautions)
+        frames.append(possible(found.filter(np.repeat(shown, REPORTED.size))))
         if name == DEFAULT:
             _add_rates(result, past, rows, about, each, cautions, peopled)
     ours = pl.concat(frames)
     defaults = ours.filter("is_default")
-    result.add("mart.life_expectancy", ours.join(defaults, _CELL, "semi", maintain_order="left"))
+    result.add("mart.life_expectancy", ours.join(defaults, CELL, "semi", maintain_order="left"))
     lacking = long_frame([about, {"sex": SEXES}], peopled=peopled).join(
-        defaults, _CELL[:2], "anti", maintain_order="left"
+        defaults, CELL[:2], "anti", maintain_order="left"
     )
     result.skipped += [
         (code, f"sex {sex} has no {'possible figure' if has_people else 'population'}")
         for code, sex, has_people in lacking["area_code", "sex", "peopled"].rows()
     ]
-    for sex, prior in zip(SEXES.tolist(), estimator.priors, strict=True):
-        result.add(
-            "mart.small_area_prior",
-            prior.to_frame().with_columns(year=past.years[-1], sex=pl.lit(sex)),
-        )
+    prior = long_frame(
+        [{"sex": SEXES}, {"term": TERMS}], standard_deviation=estimator.prior.by_sex()
+    )
+    result.add("mart.small_area_prior", prior.with_columns(year=past.years[-1]))
     return defaults
 
 
@@ -139,48 +135,6 @@ def _add_rates(
         reliability=np.select(list(cautions.values()), list(cautions), "reliable"),
     )
     result.add("mart.small_area_rate", rates.filter(pl.col("rate").is_finite()))
-
-
-def _describe(past: History, rows: Ints, years: int) -> pl.DataFrame:
-    codes = [TOWNSHIPS[row] for row in rows]
-    held = [
-        {
-            year: notes[code]
-            for year, notes in zip(past.years[-years:], past.notes[-years:], strict=True)
-            if code in notes
-        }
-        for code in codes
-    ]
-    return area_axis(
-        codes, [Notes().union(*each.values()) - {UNSCALED} for each in held]
-    ).with_columns(
-        source=pl.Series([deaths_source(each.values()) for each in held]),
-        first_year=pl.Series([min(each) for each in held]),
-        last_year=past.years[-1],
-        year=past.years[-1],
-    )
-
-
-def _rows(
-    about: pl.DataFrame, value: Floats, standard_error: Floats, cautions: dict[str, Flags]
-) -> pl.DataFrame:
-    """The arrays are by township, sex and age. The limits stop where a life expectancy does."""
-    value, margin = value[..., _REPORTED], normal_quantile(0.95) * standard_error[..., _REPORTED]
-    reasons = cautions | {"wide_interval": 2 * margin > WIDE_INTERVAL}
-    return long_frame(
-        [about, {"sex": SEXES}, {"age": REPORTED_AGES}],
-        life_expectancy=value,
-        lower=np.maximum(value - margin, 0.0),
-        upper=np.minimum(value + margin, LONGEST_LIFE - np.array(REPORTED_AGES)),
-        reliability=np.select(list(reasons.values()), list(reasons), "reliable"),
-    )
-
-
-def _possible(rows: pl.DataFrame) -> pl.DataFrame:
-    """A method has no row where it gives no possible figure, or no measure of the figure's error."""
-    measured = pl.col("upper").is_finite() & (pl.col("upper") - pl.col("lower") > 1e-6)
-    lifelike = (pl.col("life_expectancy") + pl.col("age") <= LONGEST_LIFE).all().over(_CELL[:2])
-    return rows.filter(measured & lifelike)
 
 
 PRODUCT = Product(
