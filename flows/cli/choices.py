@@ -64,12 +64,6 @@ def _tables() -> list[str]:
     return sorted({name for p in files for name in (p.stem, f"{p.parent.name}.{p.stem}")})
 
 
-def _counties() -> list[str]:
-    from twmort.reference.areas import AREAS, COUNTIES
-
-    return [name for code in COUNTIES for name in (code, AREAS[code].name)]
-
-
 def _areas() -> list[str]:
     from twmort.reference.areas import AREAS, BUILT_IN_GROUPS
     from twmort.settings import load_settings
@@ -115,7 +109,7 @@ def _settings() -> list[str]:
 
 PRODUCT = Names(lambda: _products(studies=False))
 STUDY = Names(lambda: _products(studies=True))
-TABLE, COUNTY, AREA = Names(_tables), Names(_counties), Names(_areas)
+TABLE, AREA = Names(_tables), Names(_areas)
 CAUSE, DATASET, SETTING = Names(_causes), Names(_datasets), Names(_settings)
 ANY_CAUSE, STANDARD = Names(_any_causes), Names(_standards)
 SEX = Names(lambda: ("male", "female", "both"))

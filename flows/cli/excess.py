@@ -18,24 +18,37 @@ from flows.cli import choices, console
 @click.option("--to", "last", required=True, metavar="MONTH", help="End with this month or year.")
 @click.option(
     "--area",
-    default="TW",
+    "areas",
+    multiple=True,
     metavar="AREA",
     type=choices.AREA,
-    help="Show this county or group [TW].",
+    help="Show this county or group. Repeat it for several [TW].",
 )
 @click.option("--countries", "all_countries", is_flag=True, help="List every country's rank.")
 @console.json_option
-def excess(first: str, last: str, area: str, all_countries: bool, as_json: bool) -> None:
+def excess(
+    first: str, last: str, areas: tuple[str, ...], all_countries: bool, as_json: bool
+) -> None:
     """Show excess deaths over a period under each model, and Taiwan's rank among countries."""
     from twmort.pipeline.period_excess import period_excess
 
-    found = period_excess(console.home(), first, last, area)
-    lines = [
-        "Excess deaths in {area_code}, {first_month} to {last_month}".format(**found),
-        *_totals(found["totals"]),
-        *_ranks(found["countries"], found["countries_not_covering"], all_countries),
+    each = [
+        period_excess(console.home(), first, last, area) for area in dict.fromkeys(areas or ["TW"])
     ]
-    console.result(found, as_json, lines, found["synthetic"])
+    lines: list[str] = []
+    for own in each:
+        lines += [
+            "\n" * bool(lines)
+            + "Excess deaths in {area_code}, {first_month} to {last_month}".format(**own),
+            *_totals(own["totals"]),
+            *_ranks(own["countries"], own["countries_not_covering"], all_countries),
+        ]
+    # Only the nation has a rank.
+    found = max(each, key=lambda own: len(own["countries"])) | {
+        "area_code": ",".join(own["area_code"] for own in each),
+        "totals": [row for own in each for row in own["totals"]],
+    }
+    console.result(found, as_json, lines, each[0]["synthetic"])
 
 
 def _rounded(value: float | None, digits: int | None = None) -> float | None:

@@ -14,9 +14,12 @@ _WARNINGS_SHOWN = 5
 @console.command
 @click.option(
     "--area",
-    metavar="COUNTY",
-    type=choices.COUNTY,
-    help="Write this county's briefing: a name or a code.",
+    metavar="AREA",
+    type=choices.AREA,
+    help="Write the briefing of this county, township or group: a name or a code.",
+)
+@click.option(
+    "--year", metavar="YEAR", help="Show the figures up to this year (CE or ROC) [the latest]."
 )
 @click.option(
     "--language",
@@ -32,9 +35,13 @@ _WARNINGS_SHOWN = 5
 )
 @console.release_option
 def report(
-    area: str | None, language: str | None, output: Path | None, release_id: str | None
+    area: str | None,
+    year: str | None,
+    language: str | None,
+    output: Path | None,
+    release_id: str | None,
 ) -> None:
-    """Write the HTML report again, or a county's briefing, and print its path.
+    """Write the HTML report again, or a place's briefing, and print its path.
 
     Every release writes its report by itself, and reports/index.html is the current release's.
     """
@@ -43,7 +50,7 @@ def report(
 
     home = console.home()
     name = find_release(home, release_id)
-    click.echo(write_on_request(home, name, area, language, output))
+    click.echo(write_on_request(home, name, area, language, output, year))
     if load_manifest(home, name).synthetic:
         console.say(console.SYNTHETIC)
 

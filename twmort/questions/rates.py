@@ -63,7 +63,11 @@ def rates(
 def rates_of(
     release: Release, selection: Selection, top: int | None = None, min_count: int | None = None
 ) -> Answer:
-    asking = Asking(release, selection)
+    return rates_from(Asking(release, selection), top, min_count)
+
+
+def rates_from(asking: Asking, top: int | None = None, min_count: int | None = None) -> Answer:
+    selection = asking.selection
     years = selection.years or (asking.any_years() if "year" in selection.by else [])
     years = years or [asking.latest(selection.places)]
     periods = [[year] for year in years] if "year" in selection.by else [years]

@@ -43,6 +43,10 @@ def warnings_on(manifest: Manifest, name: int | str) -> list[str]:
 
 
 class Release:
+    """With `until`, `rows` and `latest` leave out the figures of later years."""
+
+    until: int | None = None
+
     def __init__(
         self, home: Home, manifest: Manifest, database: DuckDBPyConnection, name: int | str
     ) -> None:
@@ -89,9 +93,16 @@ class Release:
         """In the order of the columns, which start with the grain. A list stands for any of its values."""
         if not self.has(table):
             return []
-        test, values = conditions(equal)
+        test, values = self._conditions(table, equal)
         found = self.query(f"select * from {table} where {where} and {test} order by all", *values)
         return self.with_doubts(table, found)
+
+    def _conditions(self, table: str, equal: dict[str, Any]) -> tuple[str, list[object]]:
+        test, values = conditions(equal)
+        if self.until and table.startswith("mart."):
+            for column in (name for name in ("base_year", "year") if name in self.columns[table]):
+                return f"{test} and {column} <= ?", [*values, self.until]
+        return test, values
 
     def with_doubts(self, table: str, rows: list[Row]) -> list[Row]:
         """Each doubtful row gains its `doubts`, so that they show wherever it does."""
@@ -106,7 +117,7 @@ class Release:
         """Those of `rows` that are of the last year that has any."""
         if not self.has(table):
             return []
-        test, values = conditions(equal)
+        test, values = self._conditions(table, equal)
         last = self.query(
             f"select max({by}) as last from {table} where {where} and {test}", *values
         )

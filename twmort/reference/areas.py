@@ -83,9 +83,7 @@ def from_mohw_code(code: int, year: int) -> str | None:
 @cache
 def _names() -> dict[str, str]:
     names = dict.fromkeys(_NATION_NAMES, NATION)
-    county_names = {
-        row["area_code"]: [row["name"], *row["other_names"].split()] for row in _COUNTY_ROWS
-    }
+    county_names = _names_by_code()
     for row in _COUNTY_ROWS:
         for name in (*county_names[row["area_code"]], row["english_name"]):
             names[normalise(name)] = row["area_code"]
@@ -97,6 +95,23 @@ def _names() -> dict[str, str]:
     for row in _TOWNSHIP_ROWS:
         names.update({normalise(name): row["area_code"] for name in row["other_names"].split()})
     return names
+
+
+def names_of(code: str) -> list[str]:
+    """An area's names, old and new, each with its county's."""
+    return _names_by_code().get(code, [])
+
+
+@cache
+def _names_by_code() -> dict[str, list[str]]:
+    counties = {r["area_code"]: [r["name"], *r["other_names"].split()] for r in _COUNTY_ROWS}
+    return counties | {
+        row["area_code"]: [
+            *(county + row["name"] for county in counties[row["area_code"][:5]]),
+            *row["other_names"].split(),
+        ]
+        for row in _TOWNSHIP_ROWS
+    }
 
 
 def find_area(label: str) -> str | None:

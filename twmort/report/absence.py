@@ -158,7 +158,7 @@ def _recorded(release: Release, makers: set[str], area: str) -> list[Text]:
             years.setdefault(skip.reason, set()).update([skip.year] if skip.year else [])
     latest = sorted(years, key=lambda reason: max(years[reason], default=0))[-_REASONS_SHOWN:]
     return [
-        Text("Skipped for {years}: {reason}", "{years}略過的原因：{reason}").fill(
+        Text("Skipped for {years}: {reason}", "{years}未計算的原因：{reason}").fill(
             years=Text(spans(years[reason]) or "all years", f"{spans(years[reason]) or '各'} 年"),
             reason=reason,
         )

@@ -1,7 +1,7 @@
 """What a page is made of. The template has a macro for each kind of block."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from twmort.questions.release import Row
@@ -24,6 +24,19 @@ class Badge:
         return f'<span class="badge {self.tone}">{self.text.__html__()}</span>'
 
 
+@dataclass(frozen=True)
+class Link:
+    """`to` is a section's name, and after a slash perhaps that of a listing in it."""
+
+    text: Text
+    to: str
+
+    def __html__(self) -> str:
+        return (
+            f'<a href="#{self.to.partition("/")[0]}" data-to="{self.to}">{self.text.__html__()}</a>'
+        )
+
+
 Cell = Text | str | Badge
 
 
@@ -40,13 +53,16 @@ class Table:
 class View:
     """A chart with its numbers, or a table alone. A figure shows one of its views at a time.
 
-    `rows` are its share of the figure's rows, if it has fewer cautions than they do.
+    `rows` are its share of the figure's rows, if it has fewer cautions than they do. `unit` takes the
+    place of the figure's.
     """
 
     table: Table
     chart: dict[str, Any] | None = None
     label: Text | None = None
     rows: list[Row] | None = None
+    unit: Text | None = None
+    sex: str | None = None
 
 
 @dataclass(frozen=True)
@@ -96,20 +112,22 @@ class Note:
 
     title: Text
     paragraph: Text | None = None
-    points: Sequence[Text] = ()
+    points: Sequence[Text | Link] = ()
     tone: str = "plain"
     half: bool = False
     footnote: Text | None = None
+    links: Sequence[Link] = ()
 
 
 @dataclass(frozen=True)
 class Listing:
-    """A table about the data, not of it. A long one starts `folded`."""
+    """A table about the data, not of it. A long one starts `folded`. Links know it by its `name`."""
 
     title: Text
     table: Table
     paragraph: Text | None = None
     folded: bool = False
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -133,12 +151,17 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`shapes` is the GeoJSON that the page's maps share."""
+    """`shapes` is the GeoJSON that the page's maps share, and `places` what `place_views` gives.
+
+    A page `in_views` shows one section at a time.
+    """
 
     title: Text
     subtitle: Text
     sections: list[Section]
     shapes: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Any] | None = None
+    in_views: bool = False
 
 
 def only(rows: Sequence[Row], **equal: object) -> list[Row]:
@@ -146,13 +169,13 @@ def only(rows: Sequence[Row], **equal: object) -> list[Row]:
 
 
 def labelled(label: Text, view: View, rows: list[Row] | None = None) -> View:
-    return View(view.table, view.chart, label, view.rows or rows)
+    return replace(view, label=label, rows=view.rows or rows)
 
 
 def by_sex(rows: list[Row], view: Callable[[list[Row]], View]) -> list[View]:
     """A view for each sex that has rows."""
     return [
-        labelled(name, view(own), own)
+        replace(labelled(name, view(own), own), sex=sex)
         for sex, name in SEXES.items()
         if (own := only(rows, sex=sex))
     ]

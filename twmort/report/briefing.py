@@ -1,10 +1,11 @@
-"""One county's briefing, for its health bureau."""
+"""One place's briefing, for its health bureau."""
 
 from twmort.history.behind import has_lineage
+from twmort.products.life_tables.life_table import POOLED_YEARS
 from twmort.products.resting import upwards
 from twmort.questions.release import Release, Row
-from twmort.reference.areas import NATION
-from twmort.reference.causes import ALL
+from twmort.reference.areas import COUNTIES, NATION
+from twmort.reference.causes import ALL, OTHER
 from twmort.report import absence, charts
 from twmort.report.blocks import (
     Block,
@@ -22,8 +23,10 @@ from twmort.report.blocks import (
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation, ratio_sign, verdict
 from twmort.report.charts import GREY, RED, TEAL, Point, Series, points
 from twmort.report.maps import Atlas
+from twmort.report.places import place_views
 from twmort.report.sections import causes, excess, headline, longevity, losses, now, townships
-from twmort.report.sections.common import CAUSE, DEATHS, dated, main_sex, marked
+from twmort.report.sections.common import CAUSE, DEATHS, as_of, dated, main_sex, marked
+from twmort.report.sections.naming import UNNAMED, nameable
 from twmort.wording.staleness import stale_warning
 from twmort.wording.text import SEMICOLON, Text, interval, join, number, text, years
 from twmort.wording.words import MOHW, MOI, RULES, area_name, cause_name, word
@@ -33,8 +36,20 @@ _RATES = "mart.standardised_rate"
 _SMR = Text("Standardised mortality ratio", "標準化死亡比（SMR）")
 
 
-def briefing(release: Release, county: str) -> Page:
-    rates, atlas = headline.cause_rates(release, county), Atlas(release, county)
+def briefing(release: Release, area: str) -> Page:
+    """A township's or a group's is its view in the report."""
+    title = Text("{area}: mortality briefing", "{area}死亡統計簡報").fill(area=area_name(area))
+    if area not in COUNTIES:
+        about = join([release.title, stale_warning(release.manifest)], SEMICOLON)
+        return Page(as_of(title, release.until), about, [], places=place_views(release, area))
+    atlas = Atlas(release, area)
+    return Page(
+        as_of(title, release.until), release.title, _sections(release, area, atlas), atlas.geojson()
+    )
+
+
+def _sections(release: Release, county: str, atlas: Atlas) -> list[Section]:
+    rates = headline.cause_rates(release, county)
     stale = stale_warning(release.manifest)
     opening = [
         *([Note(Text("Out of date", "部分數字已過時"), stale, tone="warn")] if stale else []),
@@ -65,10 +80,7 @@ def briefing(release: Release, county: str) -> Page:
     doubts, others = _warnings(release, county, sections)
     opening[bool(stale) : bool(stale)] = doubts
     burden += others
-    title = Text("{county}: mortality briefing", "{county}死亡統計簡報").fill(
-        county=area_name(county)
-    )
-    return Page(title, release.title, sections, atlas.geojson())
+    return sections
 
 
 def _warnings(
@@ -250,9 +262,10 @@ def _listed(release: Release, rows: list[Row]) -> Figure:
         ),
         Text(
             "Rates are standardised to the health ministry's WHO 2000 population. The standardised "
-            "mortality ratio (SMR) is the deaths over those expected at Taiwan's rates by age.",
-            "死亡率以衛福部採用的 2000 年 WHO 世界標準人口標準化。SMR 為實際死亡數除以按全國年齡別死亡率計算的預期數。",
-        ),
+            "mortality ratio (SMR) is the deaths over those expected at Taiwan's rates by age. {few}",
+            "死亡率以衛福部採用的 2000 年 WHO 世界標準人口標準化。"
+            "SMR 為實際死亡數除以按全國年齡別死亡率計算的預期數。{few}",
+        ).fill(few=UNNAMED),
         _RATES,
         rows,
         by_sex(rows, lambda own: View(Table(header, list(map(cells, own)), "rlrrrrrn"))),
@@ -305,16 +318,19 @@ def _gap(release: Release, county: str) -> list[Block]:
     rows = causes.decomposed(release, county, "nation")
     if not rows or rows[0]["cause"] == ALL:
         return []
+    named = nameable(release, county, rows[0]["year"] - POOLED_YEARS + 1, rows[0]["year"])
+    rows = [row if (row["sex"], row["cause"]) in named else row | {"cause": OTHER} for row in rows]
+    unit = Text(
+        "Years of the gap to Taiwan, which was {net} in all",
+        "對與全國差距的貢獻（歲）；合計 {net} 歲",
+    )
     return [
         Figure(
             dated(
                 Text("The gap in life expectancy by cause", "平均壽命差距的死因別分解"),
                 rows[0]["year"],
             ),
-            Text(
-                "Years of the gap to Taiwan, which was {net} for both sexes",
-                "對與全國差距的貢獻（歲）；全體共 {net} 歲",
-            ).fill(net=causes.net(rows)),
+            unit,
             Text(
                 "Arriaga's decomposition of the county's table, which pools up to three years, against "
                 "Taiwan's for the same years. A negative part shortens life here.",
@@ -322,7 +338,7 @@ def _gap(release: Release, county: str) -> list[Block]:
             ),
             "mart.decomposition",
             rows,
-            by_sex(rows, causes.by_cause),
+            by_sex(rows, lambda own: causes.with_net(causes.by_cause(own), unit, own)),
             [MOHW, MOI],
             half=True,
         )

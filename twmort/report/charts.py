@@ -11,6 +11,7 @@ from typing import Any
 from twmort.questions.release import Row
 from twmort.report.blocks import MARK, Cell, Table, View
 from twmort.report.provenance import caution
+from twmort.sources.values import ROC_OFFSET
 from twmort.wording.text import SPACE, Text, interval, join, number, text
 
 INK, GREY, BLUE, RED, TEAL, AMBER, PURPLE = (
@@ -159,7 +160,10 @@ def lines(
         "xaxis": _axis(across, showgrid=False, zeroline=False, **ticks),
         "yaxis": _axis(unit, **scale),
     }
-    return View(_wide(series, across, digits, places), _chart([*bands, *traces], layout, _HEIGHT))
+    chart = _chart([*bands, *traces], layout, _HEIGHT) | {
+        "calendar": months or places[0] > ROC_OFFSET
+    }
+    return View(_wide(series, across, digits, places), chart)
 
 
 def bars(series: list[Series], category: Text, unit: Text, digits: int) -> View:

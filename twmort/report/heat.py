@@ -31,4 +31,7 @@ def heat(rows: list[Row], column: str, across: Text, down: Text, unit: Text) -> 
         "height": _HEIGHT,
     }
     cells = [[str(year), *(number(values.get((age, year)), 1) for age in ages)] for year in held]
-    return View(Table([across, *map(str, ages)], cells), {"data": [trace], "layout": layout})
+    return View(
+        Table([across, *map(str, ages)], cells),
+        {"data": [trace], "layout": layout, "calendar": True},
+    )

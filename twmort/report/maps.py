@@ -24,17 +24,15 @@ _INSETS = (
 # By the share of the way from the centre to either end. Most areas lie near it, so colour comes early.
 _BELOW = {1: "#5e1f08", 0.55: "#b5481a", 0.22: "#ee9d66", 0.08: "#fbdfc4"}
 _ABOVE = {0.08: "#c3e3df", 0.22: "#62b3ac", 0.55: "#12807a", 1: "#06403e"}
-_COLOURS = [
-    *([(1 - share) / 2, colour] for share, colour in _BELOW.items()),
-    [0.5, "#f6f6f1"],
-    *([(1 + share) / 2, colour] for share, colour in _ABOVE.items()),
-]
+# A county's map has names on it, so its colours stay light enough for them.
+_PALE_BELOW = {1: "#e98648", 0.55: "#f2a874", 0.22: "#f8cba6", 0.08: "#fce6d1"}
+_PALE_ABOVE = {0.08: "#dcefec", 0.22: "#b5ddd8", 0.55: "#82c5be", 1: "#55b0a7"}
 # In years. A narrower scale would paint slight differences as grave ones.
 _LEAST_REACH = 8.0
 # Outlines are snapped to a grid of about this many steps across, which bounds the page's size.
 _STEPS = 2000
-_HALO = ", ".join(f"{x}px {y}px 1px #fff" for x in (-1, 1) for y in (-1, 1))
-_ROOM_FOR_A_NAME = 0.05
+# In pixels: a character of a name, and the least room that a county's map has across and down.
+_CHARACTER, _ROOM = 11, np.array([520, 390])
 
 
 class Atlas:
@@ -51,7 +49,7 @@ class Atlas:
             shapes = {code: list(map(self._moved, shape)) for code, shape in shapes.items()}
         rings = [polygon[0] for shape in shapes.values() for polygon in shape]
         extent = float(np.ptp(np.concatenate(rings), axis=0).max()) if rings else 0.0
-        self._room = _ROOM_FOR_A_NAME * extent if county else np.inf
+        self.county = county
         step = max(round(extent / _STEPS, 4), 0.0001)
         snapped = {code: _snapped(shape, step) for code, shape in shapes.items()}
         self.shapes = {code: shape for code, shape in snapped.items() if shape}
@@ -65,11 +63,31 @@ class Atlas:
                 return moved
         return polygon
 
-    def _label(self, point: Point) -> Text:
-        """A county's map names the townships that have room for it."""
-        width = np.ptp(_largest(self.shapes[point.x])[:, 0])
-        name = area_name(point.x, short=True).zh if width > self._room else ""
-        return text(name + (MARK if point.caution else ""))
+    def _labels(self, drawn: list[Point]) -> list[tuple[Text, float, float]]:
+        """The marks of caution. A county's map also has names, the largest first, where none covers another."""
+        middles = {point.x: _middle(self.shapes[point.x]) for point in drawn}
+        if not self.county:
+            return [(text(MARK), *middles[point.x]) for point in drawn if point.caution]
+        outline = np.concatenate(
+            [polygon[0] for shape in self.shapes.values() for polygon in shape]
+        )
+        # Mercator stretches Taiwan's latitudes by about a tenth.
+        stretch = np.array([1, 1.1])
+        pixels = stretch * (_ROOM / (stretch * np.ptp(outline, axis=0))).min()
+        placed: list[tuple[Text, float, float]] = []
+        for point in sorted(drawn, key=lambda each: -abs(_area(_largest(self.shapes[each.x])))):
+            name, at = (
+                area_name(point.x, short=True).zh + MARK * bool(point.caution),
+                middles[point.x],
+            )
+            apart = (
+                np.abs(np.subtract(at, there)) * pixels / _CHARACTER
+                >= [(len(name) + len(other.zh)) / 2, 1.15]
+                for other, *there in placed
+            )
+            if all(each.any() for each in apart):
+                placed.append((text(name), *at))
+        return placed
 
     @property
     def has_insets(self) -> bool:
@@ -98,10 +116,7 @@ class Atlas:
         blank = [code for code in self.shapes if len(code) == level and code not in have]
         borders = [code for code in self.shapes if code in COUNTIES]
         reach = max(_LEAST_REACH, *(abs(point.y - centre) for point in values))
-        written = {point.x: self._label(point) for point in drawn}
-        labels = [
-            (label, *_middle(self.shapes[code])) for code, label in written.items() if label.zh
-        ] + [
+        labels = self._labels(drawn) + [
             (label, each[:, 0].mean(), each[:, 1].max() + 0.07)
             for label, each in self._names.items()
         ]
@@ -113,7 +128,9 @@ class Atlas:
                 "z": [round(point.y, 4) for point in drawn],
                 "zmin": centre - reach,
                 "zmax": centre + reach,
-                "colorscale": _COLOURS,
+                "colorscale": _scale(_PALE_BELOW, _PALE_ABOVE)
+                if self.county
+                else _scale(_BELOW, _ABOVE),
                 "marker": {"line": {"color": "#aab2b9", "width": 0.4}},
                 "hoverinfo": "text",
                 "hovertext": [point.tooltip(name, unit, digits) for point in drawn],
@@ -131,7 +148,8 @@ class Atlas:
                     key: [each[i] for each in labels]
                     for i, key in enumerate(("text", "lon", "lat"))
                 },
-                "textfont": {"color": INK, "size": 10, "shadow": _HALO},
+                "textfont": {"color": INK, "size": 10},
+                "meta": "names" if self.county else None,
                 "hoverinfo": "skip",
             },
         ]
@@ -145,6 +163,14 @@ class Atlas:
         table = Table([name, unit], [[point.label, point.cell(digits)] for point in drawn])
         traces = [trace for trace in data if trace.get("locations") or trace.get("text")]
         return View(table, {"data": traces, "layout": layout})
+
+
+def _scale(below: dict[float, str], above: dict[float, str]) -> list[list[object]]:
+    return [
+        *([(1 - share) / 2, colour] for share, colour in below.items()),
+        [0.5, "#f6f6f1"],
+        *([(1 + share) / 2, colour] for share, colour in above.items()),
+    ]
 
 
 def _plain(codes: list[str], fill: str, line: str, width: float) -> dict[str, Any]:
@@ -173,12 +199,13 @@ def _largest(shape: Shape) -> Floats:
     return max((polygon[0] for polygon in shape), key=lambda ring: abs(_area(ring)))
 
 
-def _middle(shape: Shape) -> list[float]:
+def _middle(shape: Shape) -> tuple[float, float]:
     """The centre of gravity of its largest part."""
     ring = _largest(shape)
     x, y = (ring - ring[0]).T
     weights = x[:-1] * y[1:] - x[1:] * y[:-1]
-    return np.average((ring[0] + ring[:-1] + ring[1:]) / 3, 0, weights).round(4).tolist()
+    across, up = np.average((ring[0] + ring[:-1] + ring[1:]) / 3, 0, weights).round(4).tolist()
+    return across, up
 
 
 def _snapped(shape: Shape, step: float) -> Shape:

@@ -3,6 +3,7 @@
 from twmort.questions.release import Release
 from twmort.report.blocks import Page, Section
 from twmort.report.maps import Atlas
+from twmort.report.places import place_views
 from twmort.report.sections import (
     causes,
     changes,
@@ -16,8 +17,11 @@ from twmort.report.sections import (
     losses,
     now,
     quality,
+    regression,
     townships,
+    trends,
 )
+from twmort.report.sections.common import as_of
 from twmort.wording.text import Text
 
 
@@ -29,21 +33,24 @@ def national_report(release: Release, ending: health.Ending | None = None) -> Pa
         *headline.cards(release),
         verdict,
         *now.figures(release),
-        changes.what_changed(release),
         *headline.leading_causes(release),
+        *([] if release.until else [changes.what_changed(release)]),
     ]
     sections = [
         Section("headline", Text("Headlines", "重點"), opening),
-        longevity.section(release),
-        graduation.section(release),
-        causes.section(release),
         townships.section(release, atlas),
-        groups.section(release),
+        longevity.section(release),
+        causes.section(release),
+        trends.section(release),
+        excess.section(release),
         forecasts.section(release),
         losses.section(release),
-        excess.section(release),
+        groups.section(release),
+        graduation.section(release),
+        Section("regression", Text("Regression", "迴歸"), regression.blocks(release)),
         quality.section(release, home),
     ]
+    title = as_of(Text("Mortality in Taiwan", "臺灣死亡統計報告"), release.until)
     return Page(
-        Text("Mortality in Taiwan", "臺灣死亡統計報告"), release.title, sections, atlas.geojson()
+        title, release.title, sections, atlas.geojson(), place_views(release), in_views=True
     )

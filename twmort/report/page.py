@@ -10,14 +10,34 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from twmort.questions.release import Release
 from twmort.report.blocks import MARK, Figure, Live, Page
-from twmort.wording.text import SEMICOLON, Text, join
-from twmort.wording.words import SYNTHETIC
+from twmort.wording.text import SEMICOLON, Text, join, with_roc
+from twmort.wording.words import SEXES, SYNTHETIC, SYNTHETIC_FILES
 
 _ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("start.js", "tables.js", "charts.js", "places.js", "report.js")
+# For the templates and the script alike.
+_LABELS = {
+    "caution": Text("† Use with caution: ", "† 請審慎使用："),
+    "method": Text("Method: ", "方法："),
+    "standIns": Text("Stand-ins: ", "推估或代用的資料："),
+    "source": Text("Source: ", "資料來源："),
+    "numbers": Text("Show the numbers", "顯示數據"),
+    "find": Text("Find a county, township or group", "搜尋縣市、鄉鎮市區或群體"),
+    "nothing": Text(
+        "This release has no figures for it. They need its deaths and its population by sex and age.",
+        "本版沒有此地區的數字；須有其按性別及年齡分的死亡數與人口數。",
+    ),
+}
+_NUMBER = re.compile(r"(?<![\w&#])([−+]?\d[\d,.]*(?:[–-]\d[\d,.]*)?%?)", re.ASCII)
+
+
+def _unbroken(line: object) -> Markup:
+    """A number, or a range of two, stays on one line."""
+    return Markup(_NUMBER.sub(r"<bdi>\1</bdi>", escape(line)))
 
 
 @cache
@@ -30,11 +50,19 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"T": Text, "MARK": MARK, "SYNTHETIC": SYNTHETIC}
+    environment.globals |= {
+        "T": Text,
+        "MARK": MARK,
+        "SYNTHETIC": SYNTHETIC,
+        "SYNTHETIC_FILES": SYNTHETIC_FILES,
+        "L": _LABELS,
+    }
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "css": lambda words: "".join(f"\\{ord(character):06x}" for character in words),
         "aligned": lambda row, sides: zip(sides, row, strict=False),
+        "roc": lambda words: with_roc(words) if isinstance(words, Text) else words,
+        "unbroken": _unbroken,
         "listed": lambda parts: join(parts, SEMICOLON),
     }
     return environment
@@ -46,8 +74,9 @@ def _scripts() -> tuple[list[Markup], str]:
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("plotly is not installed")
-    paths = [Path(spec.origin).parent / "package_data" / "plotly.min.js", _ASSETS / "report.js"]
-    scripts = [path.read_text(encoding="utf-8") for path in paths]
+    plotly = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+    ours = "".join((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS)
+    scripts = [plotly, f'"use strict";\n(() => {{\n{ours}}})();\n']
     digests = [base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts]
     return list(map(Markup, scripts)), " ".join(f"'sha256-{digest}'" for digest in digests)
 
@@ -77,7 +106,16 @@ def render(page: Page, release: Release, language: str | None = None) -> bytes:
             release=release,
             language=language,
             style=Markup((_ASSETS / "report.css").read_text(encoding="utf-8")),
-            data=_as_json({"title": page.title, "figures": charts, "shapes": page.shapes}),
+            data=_as_json(
+                {
+                    "title": page.title,
+                    "figures": charts,
+                    "shapes": page.shapes,
+                    "places": page.places,
+                    "sexes": SEXES,
+                    "labels": _LABELS,
+                }
+            ),
             scripts=scripts,
             checksums=checksums,
         )

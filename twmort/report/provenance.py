@@ -22,7 +22,7 @@ def flags_of(rows: pl.DataFrame) -> list[Row]:
 def flagged(rows: list[Row]) -> list[Text]:
     """A line for each caution and each stand-in."""
     caution = Text("Caution in some rows: {why}", "部分資料列須注意：{why}")
-    stand_in = Text("Stand-in: {what}", "替代輸入：{what}")
+    stand_in = Text("Stand-in: {what}", "推估或代用的資料：{what}")
     return [
         *(caution.fill(why=each) for each in cautions(rows)),
         *(stand_in.fill(what=each) for each in stand_ins(rows)),

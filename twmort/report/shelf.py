@@ -3,12 +3,15 @@
 All but a briefing need the home's lock.
 """
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
 from twmort.errors import TwmortError, UsageError, outcome
-from twmort.questions.release import open_release
-from twmort.reference.areas import AREAS, COUNTIES, NATION
+from twmort.progress import spans
+from twmort.questions.places import Places
+from twmort.questions.release import Release, open_release
+from twmort.reference.areas import NATION
 from twmort.report.briefing import briefing
 from twmort.report.national import national_report
 from twmort.report.page import is_whole, render, with_live
@@ -55,32 +58,44 @@ def renew_index(home: Home, ending: Ending | None = None, again: bool = False) -
 
 
 def write_on_request(
-    home: Home, name: int | str, area: str | None, language: str | None, output: Path | None
+    home: Home,
+    name: int | str,
+    area: str | None,
+    language: str | None,
+    output: Path | None,
+    year: str | None = None,
 ) -> Path:
     """What `twmort report` does. Only the current release's plain report becomes index.html."""
-    county = _county(area) if area is not None else None
-    if not (county or language or output):
-        with home.locked():
-            if name == home.state().current:
-                renew_index(home, again=True)
-                return home.report_index
-    default = home.report(name, *filter(None, [county, language]))
-    path = choices.output_file(output, default.name) if output else default
     with open_release(home, name) as release:
-        page = briefing(release, county) if county else national_report(release)
-        _write(home, path, render(page, release, language))
-    return path
+        place = NATION if area is None else Places(release).named(area).name
+        release.until = _year(release, year) if year is not None else None
+        parts = [place * (place != NATION), str(release.until or ""), language]
+        if any(parts) or output or name != home.state().current:
+            default = home.report(name, *(re.sub(r"\W", "_", part) for part in parts if part))
+            path = choices.output_file(output, default.name) if output else default
+            page = national_report(release) if place == NATION else briefing(release, place)
+            _write(home, path, render(page, release, language))
+            return path
+    with home.locked():
+        renew_index(home, again=True)
+    return home.report_index
 
 
-def _county(typed: str) -> str | None:
-    """None for the nation."""
-    code = choices.area(typed)
-    if code not in (NATION, *COUNTIES):
-        county = AREAS[code[:5]].name
+def _year(release: Release, typed: str) -> int:
+    first, *more = choices.years(typed)
+    tables = filter(release.has, ("mart.standardised_rate", "mart.group_smr", "mart.excess_deaths"))
+    held = sorted(
+        {
+            row["year"]
+            for table in tables
+            for row in release.query(f"select distinct year from {table}")
+        }
+    )
+    if more or first not in held:
         raise UsageError(
-            f"{AREAS[code].name} is a township; it is in the briefing for its county, --area {county}"
+            f"--year takes one year that has figures: {spans(held) or 'there is none'}"
         )
-    return None if code == NATION else code
+    return first
 
 
 def _read(path: Path) -> bytes:

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from twmort.errors import UsageError
-from twmort.reference.areas import AREAS, COUNTIES, TOWNSHIPS, find_area
+from twmort.reference.areas import AREAS, COUNTIES, TOWNSHIPS, find_area, names_of
 from twmort.reference.causes import CAUSES, find_cause
 from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.wording.words import SEXES, area_name, cause_name
 
-_SIMPLIFIED = str.maketrans("东县湾义云兰莲门连园乡镇区国", "東縣灣義雲蘭蓮門連園鄉鎮區國")
+SIMPLIFIED = str.maketrans("东县湾义云兰莲门连园乡镇区国", "東縣灣義雲蘭蓮門連園鄉鎮區國")
 _SHORT = {"北市": "63000", "高市": "64000", "中市": "66000", "南市": "67000", "桃市": "68000"} | {
     "竹縣": "10004",
     "竹市": "10018",
@@ -33,7 +33,7 @@ def area(typed: str, groups: Collection[str] = ()) -> str:
     """A code, a group, or a name: old or new, with or without its 縣, 市 or County."""
     if typed in groups:
         return typed
-    label = re.sub("[-_'’]", "", normalise(typed)).translate(_SIMPLIFIED)
+    label = re.sub("[-_'’]", "", normalise(typed)).translate(SIMPLIFIED)
     if code := find_area(label) or _SHORT.get(label):
         return code
     names = {code: area_name(code) for code in (*COUNTIES, *groups)}
@@ -51,6 +51,17 @@ def area(typed: str, groups: Collection[str] = ()) -> str:
     spellings = [spelling for name in names.values() for spelling in (name.en, name.zh)]
     hint = suggestion(typed, [*spellings, *groups]) or "; core.areas lists the names and codes"
     raise UsageError(f"{typed!r} is not an area{hint}")
+
+
+def spellings(code: str) -> list[str]:
+    """What a search for an area or a group may match, normalised."""
+    name = area_name(code)
+    names = [code, name.en, name.zh, *names_of(code), *(s for s in _SHORT if _SHORT[s] == code)]
+    if code in TOWNSHIPS:
+        own = name.zh[3:]
+        counties = [each for each in spellings(code[:5]) if each.isascii() and not each.isdigit()]
+        names += [own, own[:-1], name.zh[:2] + own, *(own[:-1] + s for s in "鄉鎮市"), *counties]
+    return list(dict.fromkeys(re.sub("[-_'’]", "", normalise(each)) for each in names))
 
 
 def years(typed: str) -> list[int]:

@@ -1,12 +1,16 @@
 """Text in English and Traditional Chinese, and numbers as people read them."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from html import escape
 
 from twmort.sources.values import ROC_OFFSET
 
 _MINUS = "\u2212"
+# Not the name of the standard population, nor a year that is already in brackets.
+_YEARS = re.compile(r"(?<![\d,.–])([12]\d{3})(?:–([12]\d{3}))? 年(?! WHO|[^（]*）)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,13 +63,30 @@ def interval(lower: float | None, upper: float | None, digits: int) -> Text:
     return Text(f"{low} to {high}", f"{low} 至 {high}") if lower < 0 else text(f"{low}–{high}")
 
 
-def years(first: int, last: int | None = None, roc: bool = False) -> Text:
-    """`2021–2023`; with `roc`, the Chinese also gives the years of the Republic."""
-    ends = list(dict.fromkeys([first, last or first]))
-    span = "–".join(map(str, ends))
-    era = f"（民國 {'–'.join(str(end - ROC_OFFSET) for end in ends)} 年）"
-    return Text(span, f"{span} 年{era if roc and first > ROC_OFFSET else ''}")
+def years(first: int, last: int | None = None) -> Text:
+    span = "–".join(map(str, dict.fromkeys([first, last or first])))
+    return Text(span, f"{span} 年")
 
 
-def moment(stamp: str) -> str:
-    return f"{stamp[:10]} {stamp[11:16]} UTC"
+def with_roc(words: Text) -> Text:
+    """In Chinese, its first year or span of years is followed by the Republic's."""
+
+    def era(found: re.Match[str]) -> str:
+        ends = [int(end) - ROC_OFFSET for end in found.groups() if end]
+        return f"{found[0]}（民國 {'–'.join(map(str, ends))} 年）" if ends[0] > 0 else found[0]
+
+    return words if "民國" in words.zh else Text(words.en, _YEARS.sub(era, words.zh, count=1))
+
+
+def moment(stamp: str) -> Text:
+    """Of a time in UTC."""
+    local = f"{_in_taiwan(stamp):%Y-%m-%d %H:%M}"
+    return Text(f"{local} Taiwan time", f"{local}（臺灣時間）")
+
+
+def day(stamp: str) -> str:
+    return f"{_in_taiwan(stamp):%Y-%m-%d}"
+
+
+def _in_taiwan(stamp: str) -> datetime:
+    return datetime.fromisoformat(stamp[:16]) + timedelta(hours=8)

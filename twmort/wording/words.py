@@ -15,6 +15,8 @@ SYNTHETIC = Text(
     "合成資料：所有數字皆來自虛構的檔案，不代表任何真實人口。",
 )
 
+SYNTHETIC_FILES = Text("SYNTHETIC files", "合成（虛構）檔案")
+
 SEXES = {
     "both": Text("Both sexes", "全體"),
     "male": Text("Men", "男性"),

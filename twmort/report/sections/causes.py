@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from twmort.questions.release import Release, Row
@@ -11,13 +12,14 @@ from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, by_sex, only
 from twmort.report.charts import GREY, INK, PALETTE, RED, TEAL, Point, Series, points
 from twmort.report.provenance import caution
-from twmort.report.sections.common import AGE, CAUSE, NAMED_CAUSES, dated, main_sex, pooled
+from twmort.report.sections import trends
+from twmort.report.sections.common import AGE, CAUSE, NAMED_CAUSES, dated, pooled
 from twmort.wording.text import Text, number, text
 from twmort.wording.words import MOHW, MOI, age_group, cause_name
 
 _SHOWN, _STACKED = 12, 4
-_YEARS = Text("Years of life expectancy", "平均壽命增減（歲）")
-_REST = Text("All other causes", "其餘死因合計")
+GAINED = Text("Years of life expectancy", "平均壽命增減（歲）")
+REST = Text("All other causes", "其餘死因合計")
 _NEEDS = absence.CAUSES, absence.POPULATION
 
 
@@ -37,6 +39,7 @@ def section(release: Release) -> Section:
             "the change from the year before, by age and cause", "較上年變動的年齡別與死因別分解"
         )
         blocks.append(absence.absent(release, what, "mart.decomposition", *_NEEDS))
+    blocks += trends.cancer_sites(release)
     return Section("causes", Text("Causes", "死因"), blocks, _lead(gains))
 
 
@@ -97,14 +100,20 @@ def _sums(rows: list[Row], key: str, label: Callable[[Row], Text]) -> list[Point
 
 def _largest(rows: list[Row], most: int) -> list[Row]:
     """The rows, with all but the causes that contribute most counted as other."""
-    named = _sums([row for row in rows if row["cause"] != OTHER], "cause", lambda row: _REST)
+    named = _sums([row for row in rows if row["cause"] != OTHER], "cause", lambda row: REST)
     kept = [point.x for point in sorted(named, key=lambda point: -abs(point.y))[:most]]
     ordered = sorted(rows, key=lambda r: kept.index(r["cause"]) if r["cause"] in kept else most)
     return [row if row["cause"] in kept else row | {"cause": OTHER} for row in ordered]
 
 
 def _name(row: Row) -> Text:
-    return _REST if row["cause"] == OTHER else cause_name(row["cause"])
+    return REST if row["cause"] == OTHER else cause_name(row["cause"])
+
+
+def with_net(view: View, unit: Text, rows: list[Row]) -> View:
+    """`unit` has a field for the `net` of the rows."""
+    net = number(sum(row["contribution_years"] for row in rows), 2, signed=True)
+    return replace(view, unit=unit.fill(net=net))
 
 
 def by_cause(rows: list[Row]) -> View:
@@ -112,7 +121,7 @@ def by_cause(rows: list[Row]) -> View:
     # Those that pull the way of the whole come first.
     way = 1 if sum(point.y for point in sums) >= 0 else -1
     sums.sort(key=lambda point: (point.x == OTHER, -way * point.y))
-    view = charts.bars([Series(Text("Contribution", "貢獻"), sums)], CAUSE, _YEARS, 3)
+    view = charts.bars([Series(Text("Contribution", "貢獻"), sums)], CAUSE, GAINED, 3)
     if view.chart:
         view.chart["data"][0]["marker"]["color"] = [TEAL if p.y > 0 else RED for p in sums]
     return view
@@ -129,19 +138,15 @@ def _by_age(rows: list[Row]) -> View:
         if (own := only(merged, cause=cause))
     ]
     total = [Series(Text("Net", "淨貢獻"), ages(rows), INK, "dots")] if len(series) > 1 else []
-    return charts.columns([*series, *total], AGE, _YEARS, 3)
-
-
-def net(rows: list[Row]) -> str:
-    return number(sum(row["contribution_years"] for row in main_sex(rows)), 2, signed=True)
+    return charts.columns([*series, *total], AGE, GAINED, 3)
 
 
 def _change(rows: list[Row]) -> list[Block]:
     year, has_causes = rows[0]["year"], rows[0]["cause"] != ALL
     unit = Text(
-        "Years of the change from {before}, which was {net} for both sexes",
-        "對較 {before} 年變動的貢獻（歲）；全體共 {net} 歲",
-    ).fill(before=year - 1, net=net(rows))
+        "Years of the change from {before}, which was {{net}} in all",
+        "對較 {before} 年變動的貢獻（歲）；合計 {{net}} 歲",
+    ).fill(before=year - 1)
     method = Text(
         "Arriaga's decomposition of the annual life tables. A positive part is a fall in mortality.",
         "以 Arriaga 法分解簡易生命表；正值表示死亡率下降，使壽命延長。",
@@ -154,6 +159,10 @@ def _change(rows: list[Row]) -> list[Block]:
         ),
         (Text("The change in life expectancy by age", "平均壽命變動的年齡別分解"), _by_age, False),
     ]
+
+    def shown(view: Callable[[list[Row]], View], own: list[Row]) -> View:
+        return with_net(view(own), unit, own)
+
     sources = [MOHW, MOI] if has_causes else [MOI]
     return [
         Figure(
@@ -162,7 +171,7 @@ def _change(rows: list[Row]) -> list[Block]:
             method,
             "mart.decomposition",
             rows,
-            by_sex(rows, view),
+            by_sex(rows, partial(shown, view)),
             sources,
             half,
         )

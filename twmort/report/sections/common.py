@@ -11,17 +11,25 @@ YEAR, AGE, CAUSE, SEX = (
     Text("Cause", "死因"),
     Text("Sex", "性別"),
 )
-YEARS, DEATHS = Text("Life expectancy (years)", "平均餘命（歲）"), Text("Deaths", "死亡人數")
+YEARS, DEATHS = Text("Life expectancy (years)", "平均壽命（歲）"), Text("Deaths", "死亡人數")
 AT_BIRTH = Text("Life expectancy at birth", "平均壽命")
 YEARS_WITH_INTERVALS = Text("Years, with 95% intervals", "單位：歲；附 95% 信賴區間")
-AGES = {0: Text("At birth", "0 歲"), 65: Text("At 65", "65 歲")}
+AGES = {0: Text("At birth", "平均壽命"), 65: Text("At 65", "65 歲平均餘命")}
+YEARS_AT = {0: YEARS, 65: Text("Life expectancy at 65 (years)", "65 歲平均餘命（歲）")}
 LIMITS = ("lower", "upper")
+LOWER, UPPER = Text("Lower limit", "下限"), Text("Upper limit", "上限")
 NAMED_CAUSES = "cause not in ('all', 'other')"
 
 
 def dated(title: Text, first: int, last: int | None = None) -> Text:
-    return Text("{title}, {years}", "{title}，{years}").fill(
-        title=title, years=years(first, last, roc=True)
+    return Text("{title}, {years}", "{title}，{years}").fill(title=title, years=years(first, last))
+
+
+def as_of(title: Text, year: int | None) -> Text:
+    return (
+        Text("{title}, to {year}", "{title}，至 {year} 年").fill(title=title, year=year)
+        if year
+        else title
     )
 
 

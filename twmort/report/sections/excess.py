@@ -90,7 +90,10 @@ def _method(row: Row) -> Text:
     baseline = Text("The baseline is {first} to {last}.", "基準期為 {first} 至 {last}。").fill(
         first=_month(row["baseline_first"]), last=_month(row["baseline_last"])
     )
-    registered = Text("Deaths are by month of registration.", "死亡數按登記月份統計。")
+    registered = Text(
+        "Deaths are by month of registration, so a year's differ a little from those by date of death.",
+        "死亡數按登記月份統計，全年合計與按發生日期統計者略有出入。",
+    )
     return join(
         [model, baseline, registered if row["basis"] == "registration" else None], SENTENCES
     )
@@ -233,13 +236,17 @@ def _models(release: Release, running: list[Row]) -> list[Block]:
 
 
 def by_year(release: Release, area: str) -> list[Block]:
-    rows = _years(release.rows(_TOTALS, "is_default and is_year", area_code=area))
+    return [*of_years(release.rows(_TOTALS, "is_default and is_year", area_code=area))]
+
+
+def of_years(totals: list[Row]) -> list[Figure]:
+    rows = _years(totals)
     if not rows:
         return []
     split = any(row["covid_deaths"] is not None for row in rows)
     header = [
         YEAR,
-        DEATHS,
+        Text("Deaths registered", "死亡登記數") if rows[-1]["basis"] == "registration" else DEATHS,
         _EXPECTED,
         _TITLE,
         Text("95% interval", "95% 區間"),

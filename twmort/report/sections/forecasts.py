@@ -12,6 +12,7 @@ from twmort.report.sections.common import (
     LIMITS,
     YEAR,
     YEARS,
+    YEARS_AT,
     looking_ahead,
     main_sex,
     marked,
@@ -28,8 +29,15 @@ _OBSERVED = Text("Observed", "實際值")
 
 def section(release: Release) -> Section:
     rows = release.latest(_TABLE, "is_default", "base_year", area_code=NATION, age=list(AGES))
+    if not rows and release.until and release.has(_TABLE):
+        how = Text(
+            "None was made from {year} or before; twmort run --year {year} adds one.",
+            "沒有以 {year} 年或更早為基期的推估；可執行 twmort run --year {year} 補上。",
+        ).fill(year=release.until)
+        title = Text("Not available: forecasts", "尚無資料：平均壽命推估")
+        return Section("forecasts", _TITLE, [Note(title, how, tone="absent")])
     if not rows:
-        what = Text("forecasts, which need about ten years of data", "平均餘命推估（約需十年資料）")
+        what = Text("forecasts, which need about ten years of data", "平均壽命推估（約需十年資料）")
         note = absence.absent(release, what, _TABLE, absence.DEATHS, absence.POPULATION)
         return Section("forecasts", _TITLE, [note])
     base = rows[0]["base_year"]
@@ -89,7 +97,7 @@ def _fans(release: Release, base: int, rows: list[Row], past: list[Row]) -> Figu
                     False,
                 ),
             ]
-        return charts.lines(series, YEAR, YEARS, 2)
+        return charts.lines(series, YEAR, YEARS_AT[age], 2)
 
     first = main_sex(rows)[0]
     key = {name: first[name] for name in ("area_code", "sex", "model")}
@@ -125,7 +133,7 @@ def _fans(release: Release, base: int, rows: list[Row], past: list[Row]) -> Figu
         _with_shocks(main_sex(only(rows, age=0))[0]),
     ]
     return Figure(
-        Text("Life expectancy forecast from {base}", "平均餘命推估（基期 {base} 年）").fill(
+        Text("Life expectancy forecast from {base}", "平均壽命推估（基期 {base} 年）").fill(
             base=first["base_year"]
         ),
         _UNIT,

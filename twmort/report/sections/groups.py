@@ -22,7 +22,8 @@ _MAIN = (INDIGENOUS, "mountain_townships", "east")
 
 def section(release: Release) -> Section:
     """Each group in its own last year, as TIPD and the townships' files end in different ones."""
-    last = f"select population_group, max(year) as year from {_TABLE} group by all"
+    until = f"where year <= {release.until}" if release.until else ""
+    last = f"select population_group, max(year) as year from {_TABLE} {until} group by all"
     rows = (
         release.query(
             f"select * from {_TABLE} inner join ({last}) using (population_group, year) order by all"
@@ -80,14 +81,14 @@ def _figures(table: dict[int, Row], ratios: list[Row]) -> list[Cell]:
 
 
 _COLUMNS: list[Text | str] = [
-    Text("At birth", "0 歲"),
+    Text("At birth", "平均壽命"),
     Text("95% interval", "95% 區間"),
-    *(Text(f"At {age}", f"{age} 歲") for age in _AGES[1:]),
+    *(Text(f"At {age}", f"{age} 歲餘命") for age in _AGES[1:]),
     DEATHS,
     "SMR",
     "h²",
 ]
-_UNIT = Text("Life expectancy in years", "平均餘命單位：歲")
+_UNIT = Text("Life expectancy in years", "單位：歲")
 
 
 def _overview(rows: list[Row], ratios: list[Row]) -> Figure:
@@ -116,7 +117,7 @@ def _overview(rows: list[Row], ratios: list[Row]) -> Figure:
             "{method} TIPD infers deaths from those who leave the register, which overstates young deaths.",
             "{method}TIPD 以戶籍中消失者推定死亡，會高估年輕人的死亡數。",
         ).fill(method=method)
-    title = Text("Life expectancy by group", "各群體的平均餘命")
+    title = Text("Life expectancy by group", "各群體的平均壽命與平均餘命")
     return Figure(title, _UNIT, method, f"{_TABLE}, mart.group_smr", rows, by_sex(rows, view))
 
 
@@ -194,7 +195,7 @@ def _methods(rows: list[Row], ratios: list[Row]) -> list[Block]:
                 "{group}：各修勻方法與參考人口，{years}",
             ).fill(
                 group=area_name(group),
-                years=years(rows[0]["first_year"], rows[0]["last_year"], roc=True),
+                years=years(rows[0]["first_year"], rows[0]["last_year"]),
             ),
             _UNIT,
             Text(

@@ -1,5 +1,6 @@
 """The latest figures for the nation or a county."""
 
+from twmort.questions.profiles import FEWEST_NAMED
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence
@@ -29,7 +30,7 @@ INTERVAL = Text("95% interval {limits}", "95% 區間 {limits}")
 _CHANGE = Text("{change} on {year}", "較 {year} 年 {change}")
 _AGAINST = Text("Taiwan {nation}; gap {gap}", "全國 {nation}，差距 {gap}")
 _COUNTED = {
-    "moi": Text("Household register", "戶籍統計"),
+    "moi": Text("Household register, by date of death", "戶籍統計，按發生日期"),
     "mohw": Text("Cause-of-death files", "死因統計"),
 }
 EXPECTANCIES = {
@@ -52,7 +53,7 @@ def cards(release: Release, area: str = NATION) -> list[Block]:
     return [absence.absent(release, what, _RATES, absence.DEATHS, absence.POPULATION, area=area)]
 
 
-def _flag(row: Row) -> Badge | None:
+def flag(row: Row) -> Badge | None:
     why = caution(row)
     return Badge(join([MARK, why], SPACE), "warn") if why else None
 
@@ -63,7 +64,7 @@ def _expectancies(release: Release, area: str) -> list[Card]:
     for sex in SEXES:
         for row in only(rows, sex=sex)[-1:]:
             lines: list[Cell | None] = [
-                years(row["first_year"], row["last_year"], roc=area == NATION),
+                years(row["first_year"], row["last_year"]),
                 INTERVAL.fill(limits=interval(row["lower"], row["upper"], 2)),
             ]
             if area == NATION:
@@ -77,7 +78,7 @@ def _expectancies(release: Release, area: str) -> list[Card]:
                 lines += [against, verdict(gap.sign, higher_is_better=True)]
             label = EXPECTANCIES[sex]
             value = marked(row, "life_expectancy", 2)
-            found.append(Card(label, value, Text("years", "歲"), [*lines, _flag(row)]))
+            found.append(Card(label, value, Text("years", "歲"), [*lines, flag(row)]))
     return found
 
 
@@ -88,7 +89,7 @@ def _deaths(release: Release, area: str) -> list[Card]:
     if not own:
         return []
     row = max(own, key=lambda each: (each["year"], each["source"] == "moi"))
-    period = years(row["year"], roc=area == NATION)
+    period = years(row["year"])
     counts: list[Cell | None] = [period, _COUNTED.get(row["source"])]
     rates: list[Cell | None] = [
         period,
@@ -111,9 +112,9 @@ def _deaths(release: Release, area: str) -> list[Card]:
             DEATHS,
             number(row["deaths"]) + MARK * doubted,
             Text("", "人"),
-            [*counts, *[_flag(row)] * doubted],
+            [*counts, *[flag(row)] * doubted],
         ),
-        Card(SDR, marked(row, "sdr", 1), Text("per 100,000", "／十萬人"), [*rates, _flag(row)]),
+        Card(SDR, marked(row, "sdr", 1), Text("per 100,000", "／十萬人"), [*rates, flag(row)]),
     ]
 
 
@@ -125,7 +126,9 @@ def cause_rates(release: Release, area: str) -> list[Row]:
 
 
 def leading(rows: list[Row], most: int = LEADING) -> list[Row]:
-    return sorted((r for r in rows if r["rank"] and r["rank"] <= most), key=lambda r: r["rank"])
+    """Those that may be named."""
+    kept = (r for r in rows if r["rank"] and r["rank"] <= most and r["deaths"] >= FEWEST_NAMED)
+    return sorted(kept, key=lambda row: row["rank"])
 
 
 def leading_causes(release: Release) -> list[Block]:

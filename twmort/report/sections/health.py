@@ -6,13 +6,13 @@ Nothing here opens a database, so it is cheap enough to renew after every run.
 from typing import Any
 
 from twmort.monitoring.status import status
-from twmort.report.blocks import Badge, Block, Cell, Listing, Live, Note, Table
+from twmort.report.blocks import Badge, Block, Cell, Link, Listing, Live, Note, Table
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import now
 from twmort.warehouse.manifest import Manifest
 from twmort.wording.staleness import stale_warning
-from twmort.wording.text import CLAUSES, LINES, Text, join, moment, number, text
-from twmort.wording.words import DATASETS, word
+from twmort.wording.text import LINES, Text, day, join, moment, number, text
+from twmort.wording.words import DATASETS, RULES, word
 
 # The fields with which the record of the run in progress is about to end.
 Ending = dict[str, Any]
@@ -28,7 +28,17 @@ _STATUSES = {
     "crashed": Badge(Text("crashed", "異常中止"), "bad"),
     "running": Badge(Text("running", "執行中")),
 }
-_FILES_NAMED = 20
+_FILES_NAMED, _PROBLEMS_LISTED = 20, 100
+_STOPPED_BY = Text("It was stopped by these files:", "下列檔案未通過檢核：")
+WARNINGS = Text("Warnings and known faults: {n:,}", "警告與已知問題：{n:,} 則")
+SKIPPED = Text("Products not computed, in whole or in part: {n}", "全部或部分未計算的項目：{n} 項")
+_LATE = Text("Late sources: {n}", "逾期的資料來源：{n} 個")
+
+
+def skipped_products(manifest: Manifest) -> set[str]:
+    return {skip.product for skip in manifest.skipped} | {
+        product for product, _ in manifest.pending
+    }
 
 
 def live_parts(home: Home, manifest: Manifest, ending: Ending | None = None) -> list[Live]:
@@ -46,7 +56,7 @@ def live_parts(home: Home, manifest: Manifest, ending: Ending | None = None) -> 
         runs[0] |= ending | {"release_id": manifest.release_id}
     return [
         Live("verdict", [_verdict(state, manifest)]),
-        Live("home", [*_runs(runs), *_sources(state["sources"])]),
+        Live("home", [*_refused(runs), *_runs(runs), *_sources(state["sources"])]),
     ]
 
 
@@ -55,21 +65,19 @@ def _verdict(state: dict[str, Any], manifest: Manifest) -> Note:
     badge = _STATUSES.get(last["status"]) if last else None
     refused = {p["file"] for p in last["problems"] if p["severity"] == "error"} if last else set()
     late = sum(source["late"] for source in state["sources"])
-    counts = [
-        (
-            Text("Warnings: {n}", "警告 {n} 則"),
-            sum(w["rule"] != "correction" for w in manifest.warnings),
-        ),
-        (Text("late sources: {n}", "逾期來源 {n} 個"), late),
-        (
-            Text("products skipped: {n}", "略過的產出 {n} 項"),
-            len({s.product for s in manifest.skipped if not s.year}),
-        ),
+    links = [
+        Link(words.fill(n=count), f"quality/{name}")
+        for words, count, name in (
+            (WARNINGS, len(manifest.warnings), "warnings"),
+            (_LATE, late, "sources"),
+            (SKIPPED, len(skipped_products(manifest)), "skipped"),
+        )
+        if count
     ]
-    paragraph = Text(
-        "{counts}, as of {time}. The last section has the details.",
-        "截至 {time}：{counts}。詳見文末「資料品質」。",
-    ).fill(counts=join((each.fill(n=n) for each, n in counts), CLAUSES), time=moment(now()))
+    paragraph = Text("As of {time}.", "截至 {time}。").fill(time=moment(now()))
+    named = [
+        Link(text(name), "quality/refused") for name in sorted(filter(None, refused))[:_FILES_NAMED]
+    ]
     concerns = [
         stale_warning(manifest),
         Text(
@@ -90,15 +98,12 @@ def _verdict(state: dict[str, Any], manifest: Manifest) -> Note:
             "The last run needs attention ({status}); these figures are of the last sound release",
             "最近一次執行需要處理（{status}）；以下為最後一個通過檢核的版本",
         ).fill(status=badge.text)
-        return Note(title, paragraph, list(filter(None, concerns)), "bad")
-    if refused:
-        concerns.append(
-            Text(
-                "The last run went on without these refused files: {names}",
-                "最近一次執行略過了遭拒收的檔案：{names}",
-            ).fill(names=join(sorted(map(str, refused))[:_FILES_NAMED]))
-        )
-    points = list(filter(None, concerns))
+        why = _STOPPED_BY if named else Link(Text("See the run", "查看執行紀錄"), "quality/runs")
+        return Note(title, paragraph, [why, *named, *filter(None, concerns)], "bad", links=links)
+    went_on = Text(
+        "The last run went on without these refused files:", "最近一次執行未採用下列遭拒收的檔案："
+    )
+    points: list[Text | Link] = [*filter(None, concerns), *[went_on] * bool(named), *named]
     title = (
         Text(
             "This release passed its checks, but note the following",
@@ -112,7 +117,26 @@ def _verdict(state: dict[str, Any], manifest: Manifest) -> Note:
         if late
         else Text("This release passed its checks", "本版已通過檢核")
     )
-    return Note(title, paragraph, points, "warn" if points or late else "good")
+    return Note(title, paragraph, points, "warn" if points or late else "good", links=links)
+
+
+def _refused(runs: list[dict[str, Any]]) -> list[Block]:
+    """What the last run that ended could not take."""
+    problems: list[dict[str, Any]] = next(
+        (run["problems"] for run in runs if run["status"] != "running"), []
+    )
+    rows: list[list[Cell]] = [
+        [problem["file"] or "–", word(RULES, problem["rule"]), problem["message"]]
+        for problem in problems
+        if problem["severity"] == "error"
+    ]
+    header = [Text("File", "檔案"), Text("Rule", "檢核項目"), Text("What is wrong", "問題")]
+    title = Text("Refused in the last run: {n:,}", "最近一次執行未通過的檢核：{n:,} 項").fill(
+        n=len(rows)
+    )
+    return [Listing(title, Table(header, rows[:_PROBLEMS_LISTED], "wlw"), name="refused")] * bool(
+        rows
+    )
 
 
 def _runs(runs: list[dict[str, Any]]) -> list[Block]:
@@ -148,7 +172,7 @@ def _runs(runs: list[dict[str, Any]]) -> list[Block]:
         for run in runs
     ]
     return (
-        [Listing(Text("Recent runs", "最近的執行紀錄"), Table(header, rows, "nnnrrw"))]
+        [Listing(Text("Recent runs", "最近的執行紀錄"), Table(header, rows, "lnnrrw"), name="runs")]
         if rows
         else []
     )
@@ -176,13 +200,13 @@ def _sources(sources: list[dict[str, Any]]) -> list[Block]:
         [
             word(DATASETS, source["dataset"] or "–"),
             text(source["source"]),
-            *(
-                (source.get(key) or "–")[:10]
-                for key in ("first_period", "last_period", "delivered_at", "due")
-            ),
+            *(source.get(key) or "–" for key in ("first_period", "last_period")),
+            day(source["delivered_at"]) if source.get("delivered_at") else "–",
+            source.get("due") or "–",
             freshness(source),
         ]
         for source in sources
     ]
-    title = Text("Sources and their freshness", "資料來源與時效")
-    return [Listing(title, Table(header, rows, "lnnnnnn"))] if rows else []
+    title = Text("Sources and their freshness; late: {n}", "資料來源與時效：逾期 {n} 個")
+    title = title.fill(n=sum(bool(source.get("late")) for source in sources))
+    return [Listing(title, Table(header, rows, "llnnnnn"), name="sources")] if rows else []

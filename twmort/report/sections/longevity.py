@@ -12,6 +12,7 @@ from twmort.report.sections.common import (
     LIMITS,
     YEAR,
     YEARS,
+    YEARS_AT,
     YEARS_WITH_INTERVALS,
     main_sex,
     pooled,
@@ -21,7 +22,7 @@ from twmort.wording.words import SEXES, area_name
 
 TABLE = "mart.life_expectancy"
 
-_TITLE = Text("Life expectancy", "平均餘命")
+_TITLE = Text("Life expectancy", "平均壽命")
 
 
 def section(release: Release) -> Section:
@@ -31,7 +32,7 @@ def section(release: Release) -> Section:
 
 
 def _absent(release: Release, area: str) -> Block:
-    what = Text("life expectancy for {area}", "{area}平均餘命").fill(area=area_name(area))
+    what = Text("life expectancy for {area}", "{area}平均壽命").fill(area=area_name(area))
     needs = absence.DEATHS, absence.POPULATION
     return absence.absent(release, what, "mart.life_table", *needs, area=area)
 
@@ -65,10 +66,10 @@ def _over_time(release: Release, rows: list[Row]) -> Figure:
             label = Text("{sex}, official", "{sex}（官方）").fill(sex=name)
             colour = SEX_COLOURS[sex]
             series += [Series(name, ours, colour), Series(label, theirs, colour, "crosses")]
-        return charts.lines(series, YEAR, YEARS, 2)
+        return charts.lines(series, YEAR, YEARS_AT[age], 2)
 
     return Figure(
-        Text("Life expectancy in Taiwan", "全國平均餘命的變化"),
+        Text("Life expectancy in Taiwan", "全國平均壽命的變化"),
         YEARS_WITH_INTERVALS,
         Text(
             "Period life tables by the interior ministry's annual method, closed at 85, with "

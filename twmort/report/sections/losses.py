@@ -6,6 +6,7 @@ from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, labelled, only
 from twmort.report.charts import AMBER, PALETTE, TEAL, Series, points
 from twmort.report.sections.common import CAUSE, LIMITS, NAMED_CAUSES, YEAR, dated, looking_ahead
+from twmort.report.sections.naming import TOO_FEW, nameable
 from twmort.wording.text import Text, number
 from twmort.wording.words import MOHW, MOI, cause_name
 
@@ -18,7 +19,7 @@ _LIFE, _WORK = Text("Years of life", "預期壽命損失"), Text("Working years"
 _MEASURES = {"peyll": _LIFE, "wypll": _WORK, "ypll70": Text("Before 70", "70 歲前損失")}
 _METHODS = {
     "lifetime": Text("Whole working life", "終身所得法"),
-    "published": Text("As published", "原論文方法"),
+    "published": Text("As published", "不折現簡算法"),
 }
 _ECONOMY = Text("official statistics of earnings, employment and prices", "薪資、就業及物價統計")
 
@@ -59,6 +60,9 @@ def _shown(rows: list[Row], columns: list[str]) -> list[Row]:
 
 def years_lost(release: Release, area: str, half: bool = True) -> Block:
     rows = release.latest(_YEARS_LOST, NAMED_CAUSES, area_code=area, sex="both", basis="observed")
+    named = nameable(release, area, rows[0]["year"], rows[0]["year"]) if rows else set()
+    if rows and not (rows := [row for row in rows if ("both", row["cause"]) in named]):
+        return TOO_FEW
     if not rows:
         what = Text("years of life lost", "生命年數損失")
         needs = absence.CAUSES, absence.POPULATION
@@ -110,7 +114,7 @@ def _earnings(release: Release) -> Block:
             "{discount:g}% with wages growing {growth:g}% a year. The published method of Lin, Liu "
             "and Liu counts 2.5 years in each five, undiscounted. Intervals are for chance alone.",
             "人力資本法：死亡者至 {age} 歲原可獲得的所得，年折現率 {discount:g}%、薪資年增 {growth:g}%。"
-            "原論文（Lin、Liu 與 Liu）的方法每五歲組只計 2.5 年且不折現。區間僅反映死亡數的隨機變動。",
+            "不折現簡算法依 Lin、Liu 與 Liu 的研究，每五歲組只計 2.5 年且不折現。區間僅反映死亡數的隨機變動。",
         ).fill(
             age=first["retirement_age"],
             discount=100 * first["discount_rate"],
@@ -180,7 +184,7 @@ def _trends(release: Release) -> list[Block]:
             Text(
                 "Each year's death rates applied to Taiwan's population of mid-2000; earnings by the "
                 "published method. The coding of causes changed in 2008 and 2019, which can move a series.",
-                "將各年死亡率套用於 2000 年年中人口；所得損失採原論文方法。"
+                "將各年死亡率套用於 2000 年年中人口；所得損失採不折現簡算法。"
                 "死因分類於 2008 年及 2019 年變更，數列可能因此跳動。",
             ),
             f"{_YEARS_LOST}, {_EARNINGS}, mart.loss_forecast",

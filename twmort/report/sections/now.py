@@ -8,7 +8,16 @@ from twmort.report import charts
 from twmort.report.blocks import Badge, Block, Card, Cards, Cell, Figure, Table, View, by_sex, only
 from twmort.report.charts import INK, RED, TEAL, Series, points
 from twmort.report.provenance import caution
-from twmort.report.sections.common import AT_BIRTH, DEATHS, LIMITS, YEAR, YEARS, marked, month_label
+from twmort.report.sections.common import (
+    AT_BIRTH,
+    DEATHS,
+    LIMITS,
+    UPPER,
+    YEAR,
+    YEARS,
+    marked,
+    month_label,
+)
 from twmort.report.sections.headline import EXPECTANCIES, INTERVAL, SDR
 from twmort.wording.text import SENTENCES, Text, interval, join, number, text, years
 from twmort.wording.words import MOI, SEXES, area_name
@@ -17,9 +26,11 @@ _PROVISIONAL, _WATCH = "mart.provisional", "mart.mortality_watch"
 _LABEL = Text("Provisional", "暫估")
 _FINAL = Text("Final for {years}: {value}", "最近確定值（{years}）：{value}")
 _ENDED = Text("Provisional for {years}: {value}", "全年暫估值（{years}）：{value}")
-_EXPECTED, _MONTH = Text("Expected", "預期死亡數"), Text("Month", "年月")
-_SIGNAL, _USUAL = Text("Signal", "警訊"), Text("Usual range", "常態範圍")
-_YEARS_SHOWN, _MONTHS_SHOWN = 12, 60
+EXPECTED, MONTH = Text("Expected", "預期死亡數"), Text("Month", "年月")
+SIGNAL, _USUAL = Text("Signal", "警訊"), Text("Usual range", "常態範圍")
+OBSERVED, WATCH = Text("Observed", "實際死亡數"), Text("The monthly watch", "每月死亡監測")
+WATCH_UNIT = Text("Deaths, with the usual range", "單位：人；附常態範圍")
+_YEARS_SHOWN, MONTHS_SHOWN = 12, 60
 
 
 def cards(release: Release, area: str = NATION) -> list[Block]:
@@ -31,17 +42,15 @@ def cards(release: Release, area: str = NATION) -> list[Block]:
         only(rows, year=rows[-1]["year"] - 1) if rows and rows[-1]["last_month"].month < 12 else []
     )
     found = [
-        _card(
-            EXPECTANCIES[sex], row, ("life_expectancy", *LIMITS), only(final, sex=sex)[-1:], ended
-        )
+        card(EXPECTANCIES[sex], row, ("life_expectancy", *LIMITS), only(final, sex=sex)[-1:], ended)
         for sex in SEXES
         for row in only(latest, sex=sex)
     ]
     key = {"area_code": area, "sex": "both", "cause": "all", "standard": "mohw"}
     rates = sorted(release.latest("mart.standardised_rate", **key), key=lambda r: r["source"])
-    found += [_newest_month(release, row) for row in release.latest(_WATCH, area_code=area)[-1:]]
+    found += [newest_month(release, row) for row in release.latest(_WATCH, area_code=area)[-1:]]
     found += [
-        _card(SDR, row, ("sdr", "sdr_lower", "sdr_upper"), rates[-1:], ended)
+        card(SDR, row, ("sdr", "sdr_lower", "sdr_upper"), rates[-1:], ended)
         for row in only(latest, sex="both")
     ]
     return [Cards(found)] if found else []
@@ -52,7 +61,7 @@ def figures(release: Release, area: str = NATION) -> list[Block]:
     half = bool(rows and months)
     return [
         *([_expectancy(rows, final, area, half)] if rows else []),
-        *([_watch(months[-_MONTHS_SHOWN:], half)] if months else []),
+        *([_watch(months[-MONTHS_SHOWN:], half)] if months else []),
         *(_signals(release, months[-1]) if months and area == NATION else []),
     ]
 
@@ -66,13 +75,13 @@ def _provisional(release: Release, area: str) -> tuple[list[Row], list[Row]]:
 
 def _period(row: Row) -> Text:
     if row["last_month"].month == 12:
-        return years(row["year"], roc=row["area_code"] == NATION)
+        return years(row["year"])
     return Text("Twelve months to {month}", "至 {month} 的十二個月").fill(
         month=f"{row['last_month']:%Y-%m}"
     )
 
 
-def _card(
+def card(
     label: Text, row: Row, columns: tuple[str, str, str], final: list[Row], ended: list[Row]
 ) -> Card:
     value, lower, upper = (row[name] for name in columns)
@@ -104,7 +113,7 @@ def _other_caution(row: Row) -> Badge | None:
     return Badge(why, "warn") if why else None
 
 
-def _newest_month(release: Release, row: Row) -> Card:
+def newest_month(release: Release, row: Row) -> Card:
     verdict = (
         Badge(Text("Signal: more than is usual", "警訊：高於常態範圍"), "bad")
         if row["signal"]
@@ -127,7 +136,11 @@ def _newest_month(release: Release, row: Row) -> Card:
         lines.insert(
             2, count.fill(signals=len(only(counties, signal=True)), counties=len(counties))
         )
-    title = Text("Deaths in {month}", "{month} 死亡人數").fill(month=month_label(_index(row)))
+    title = (
+        Text("Deaths registered in {year}-{month:02}", "{year} 年 {month} 月死亡登記數")
+        if row["basis"] == "registration"
+        else Text("Deaths in {year}-{month:02}", "{year} 年 {month} 月死亡人數")
+    ).fill(**row)
     return Card(title, number(row["observed"]), Text("", "人"), lines)
 
 
@@ -177,19 +190,7 @@ def _expectancy(rows: list[Row], final: list[Row], area: str, half: bool) -> Fig
     )
 
 
-def _watch(months: list[Row], half: bool) -> Figure:
-    rows = [row | {"index": _index(row)} for row in months]
-
-    def of(
-        own: list[Row], column: str, limits: tuple[str, str] | None = None
-    ) -> list[charts.Point]:
-        return points(own, "index", column, limits, month_label)
-
-    series = [
-        Series(Text("Observed", "實際死亡數"), of(rows, "observed"), INK),
-        Series(_EXPECTED, of(rows, "expected", LIMITS), TEAL, "dash", band=_USUAL),
-        Series(_SIGNAL, of(only(rows, signal=True), "observed"), RED, "dots"),
-    ]
+def watch_method(area: str) -> Text:
     method = [
         Text(
             "Each month is expected from the months before it, allowing for season, ageing, office "
@@ -201,16 +202,32 @@ def _watch(months: list[Row], half: bool) -> Figure:
             "A county's band is wider than 95%, as 22 counties are watched at once.",
             "因同時監測 22 縣市，縣市的區間寬於 95%。",
         )
-        if rows[0]["area_code"] != NATION
+        if area != NATION
         else None,
     ]
+    return join(method, SENTENCES)
+
+
+def _watch(months: list[Row], half: bool) -> Figure:
+    rows = [row | {"index": _index(row)} for row in months]
+
+    def of(
+        own: list[Row], column: str, limits: tuple[str, str] | None = None
+    ) -> list[charts.Point]:
+        return points(own, "index", column, limits, month_label)
+
+    series = [
+        Series(OBSERVED, of(rows, "observed"), INK),
+        Series(EXPECTED, of(rows, "expected", LIMITS), TEAL, "dash", band=_USUAL),
+        Series(SIGNAL, of(only(rows, signal=True), "observed"), RED, "dots"),
+    ]
     return Figure(
-        Text("The monthly watch", "每月死亡監測"),
-        Text("Deaths, with the usual range", "單位：人；附常態範圍"),
-        join(method, SENTENCES),
+        WATCH,
+        WATCH_UNIT,
+        watch_method(months[0]["area_code"]),
         _WATCH,
         rows,
-        [charts.lines(series, _MONTH, DEATHS, 0, months=True)],
+        [charts.lines(series, MONTH, DEATHS, 0, months=True)],
         [MOI],
         half,
     )
@@ -227,7 +244,7 @@ def _signals(release: Release, month: Row) -> list[Block]:
         ]
         for r in rows
     ]
-    header = [Text("County", "縣市"), DEATHS, _EXPECTED, Text("Upper limit", "上限")]
+    header = [Text("County", "縣市"), DEATHS, EXPECTED, UPPER]
     title = Text("Counties that signal in {month}", "{month} 出現警訊的縣市")
     method = Text(
         "The limits allow for 22 counties being watched at once.", "上限已考量同時監測 22 縣市。"

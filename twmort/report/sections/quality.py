@@ -3,9 +3,10 @@
 from twmort.progress import spans
 from twmort.questions.release import Release
 from twmort.report.blocks import Block, Cell, Listing, Live, Section, Table
+from twmort.report.sections.health import SKIPPED, WARNINGS, skipped_products
 from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import tables as declarations
-from twmort.wording.text import Text, join, number
+from twmort.wording.text import Text, day, join, number
 from twmort.wording.words import RULES, STAND_INS, area_name, product_name, word
 
 _EXAMPLES, _AREAS_NAMED = 5, 3
@@ -42,8 +43,8 @@ def _warnings(release: Release) -> Listing:
         [word(RULES, rule), number(len(each)), "\n".join(each[-_EXAMPLES:])]
         for rule, each in messages.items()
     ]
-    return _listing(
-        Text("Warnings and known faults", "警告與已知問題"),
+    return Listing(
+        WARNINGS.fill(n=len(release.manifest.warnings)),
         Table(
             [Text("Kind", "類別"), Text("Count", "則數"), Text("Messages", "訊息（英文原文）")],
             rows,
@@ -53,6 +54,8 @@ def _warnings(release: Release) -> Listing:
             "Up to {n} of each kind; twmort status lists them all.",
             "每類至多列出 {n} 則；twmort status 可列出全部。",
         ).fill(n=_EXAMPLES),
+        folded=True,
+        name="warnings",
     )
 
 
@@ -76,11 +79,11 @@ def _stand_ins(release: Release) -> Listing:
         for code in sorted(years)
     ]
     return _listing(
-        Text("Stand-ins and estimated inputs", "替代與推估的輸入資料"),
-        Table([Text("Stand-in", "替代方式"), _YEARS, Text("Tables", "資料表")], rows, "llw"),
+        Text("Stand-ins and estimated inputs", "推估或代用的資料"),
+        Table([Text("Stand-in", "作法"), _YEARS, Text("Tables", "資料表")], rows, "llw"),
         Text(
             "These lie behind some rows of these tables, and estimated_inputs says which.",
-            "下列資料表的部分資料列用到替代輸入，可由 estimated_inputs 欄位辨識。",
+            "下列資料表的部分資料列用到推估或代用的資料，可由 estimated_inputs 欄位辨識。",
         ),
     )
 
@@ -114,21 +117,20 @@ def _skipped(release: Release) -> Listing:
         for (_, product, reason), (years, areas) in sorted(skips.items())
     ]
     header = [
-        Text("Product", "產出"),
+        Text("Product", "項目"),
         _YEARS,
         Text("Areas", "地區"),
         Text("Reason", "原因（英文原文）"),
     ]
-    return _listing(
-        Text("Skipped products and years", "略過的產出與年份"), Table(header, rows, "lllw")
-    )
+    title = SKIPPED.fill(n=len(skipped_products(release.manifest)))
+    return Listing(title, Table(header, rows, "lllw"), folded=len(rows) > _SHORT, name="skipped")
 
 
 def _files(release: Release) -> Listing:
     in_use = set(release.manifest.in_use)
     files = {entry.sha256: entry for entry in release.manifest.ledger if entry.sha256 in in_use}
     rows: list[list[Cell]] = [
-        [entry.name, entry.layout, entry.delivered_at[:10], entry.sha256[:12]]
+        [entry.name, entry.layout, day(entry.delivered_at), entry.sha256[:12]]
         for entry in files.values()
     ]
     header = [Text("File", "檔案"), Text("Layout", "格式"), Text("Delivered", "收件日"), "SHA-256"]

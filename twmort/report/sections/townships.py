@@ -140,6 +140,9 @@ def _map(
             "各縣市簡易生命表；死亡人數極少者借用全國的資訊。",
         ),
         Text("Grey has no figure.", "灰色表示沒有數值。"),
+        Text("Small townships are not named.", "面積較小的鄉鎮市區未標名稱。")
+        if atlas.county
+        else Text("Choose a place on the map to see its own page.", "點選地圖可查看該地區的專頁。"),
         Text("Kinmen and Matsu are moved closer.", "金門、馬祖的位置經過平移。")
         if atlas.has_insets
         else None,
@@ -154,7 +157,7 @@ def of_county(release: Release, county: str, atlas: Atlas) -> Section:
     rows, nation = latest(release, county), Nation(release)
     if not rows:
         return Section("townships", _TITLE, [_absent(release)])
-    year, drawn = rows[0]["year"], _map(rows, atlas, nation, half=True, height=520)
+    year, drawn = rows[0]["year"], _map(rows, atlas, nation, half=True, height=480)
     ranked = Figure(
         dated(Text("Townships ranked by life expectancy", "鄉鎮市區平均壽命排序"), year),
         YEARS_WITH_INTERVALS,
