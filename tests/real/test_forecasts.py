@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.support import select
+from tests.support import select, value
 from twmort.methods.ages import abridged_ages, regroup
 from twmort.methods.forecast_checks import mape
 from twmort.methods.index_methods import index_method
@@ -100,11 +100,21 @@ def computed(home, product, year, **settings):
     return {name: pl.concat(parts, how="diagonal_relaxed") for name, parts in result.tables.items()}
 
 
-def test_the_limits_are_believable_at_50_years(real):
-    rows = computed(real, forecast.PRODUCT, 2023, horizon=50)["mart.life_expectancy_forecast"]
+@pytest.mark.parametrize("base", [2015, 2023])
+def test_the_limits_are_believable_at_50_years(real, base):
+    rows = computed(real, forecast.PRODUCT, base, horizon=50)["mart.life_expectancy_forecast"]
     assert (rows["age"] + rows["shock_upper"]).max() < 120
-    first, last = (rows.filter("is_default", age=0, year=year) for year in (2024, 2073))
+    first, last = (rows.filter("is_default", age=0, year=year) for year in (base + 1, base + 50))
     assert (first["life_expectancy"] - last["shock_lower"]).max() < 3
+
+
+def test_no_published_limit_is_the_cap_and_the_earthquake_is_a_shock(real):
+    for table in ("life_expectancy_forecast", "provisional_forecast"):
+        assert value(real, f"select max(age + shock_upper) from mart.{table}") < 120
+    fits = select(
+        real, "from mart.forecast_fit where cause = 'all' and area_code = 'TW' and is_default"
+    )
+    assert fits["shock_years"].str.starts_with("1999").all()
 
 
 def observed_q(home, years):
@@ -125,7 +135,6 @@ def test_the_closed_table_is_near_the_next_three_years(real, base):
     ]
     found = rows.filter(year=base + 2).join(observed_q(real, years), ["sex", "age"])
     gaps = found["death_probability"] / found["observed"] - 1
-    print(base, gaps.min(), gaps.max(), gaps.abs().mean())
     assert len(gaps) == 30 and gaps.abs().mean() < 0.05
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from twmort.methods.ages import regroup
+from twmort.methods.annual import with_infants_apart
 from twmort.methods.arrays import Floats, Ints, ratio
 from twmort.methods.borrowing import middles
 from twmort.methods.index_forecast import CannotForecast
@@ -25,10 +26,9 @@ def closed_rates(deaths: Floats, ages: Ints, people: Floats) -> Floats:
     ages below the open group or 100, takes over through the last ten of them, and goes on to 110.
     """
     end = min(ages[-1], _TRUSTED_BELOW)
-    closed, infants = ages < end, int(ages[1] == 1)
-    bounds, lived = np.append(ages[closed], end), people[:end]
-    split = ungroup_deaths(deaths[closed][infants:], bounds[infants:], lived[infants:])
-    split = np.append(deaths[:infants], split)
+    grouped, bounds = with_infants_apart(deaths[ages < end], np.append(ages[ages < end], end))
+    lived = people[:end]
+    split = np.append(grouped[0], ungroup_deaths(grouped[1:], bounds[1:], lived[1:]))
     fitted = slice(end - _YEARS_FITTED, end)
     law = kannisto_poisson(split[fitted], lived[fitted], SINGLE_AGES[fitted] + 0.5)
     if not law.slope > 0:

@@ -10,7 +10,7 @@ from tests.products.provisional.country import AGES, PEOPLE
 from tests.support import GROUPS, SEXES, to_csv
 from twmort.methods import table_from_rates
 from twmort.methods.coherent import share_of_men
-from twmort.products.forecasts import cause_forecast, forecast
+from twmort.products.forecasts import cause_forecast, forecast, projected_life_table
 from twmort.products.product import Inputs
 from twmort.settings import Settings
 
@@ -91,7 +91,7 @@ def test_the_second_limits_allow_for_shocks_as_often_as_they_came():
     core = core_with(lambda year: {"cancer": 0.3}, {2003: 1.15, 2012: 1.15})
     tables = made(forecast, core, 2015, excluded_years={"all": [1997, 2003, 2012]}, draws=2000)
     fit = tables["mart.forecast_fit"].filter("is_default", sex="male")
-    assert fit["shock_years"][0].endswith("2003,2012")
+    assert {"2003", "2012"} <= set(fit["shock_years"][0].split(","))
     rows = tables["mart.life_expectancy_forecast"].filter(
         "is_default", sex="male", age=0, year=2016
     )
@@ -101,7 +101,8 @@ def test_the_second_limits_allow_for_shocks_as_often_as_they_came():
     assert row["shock_lower"] == pytest.approx(struck, abs=0.2)
     assert row["shock_upper"] == row["upper"]
 
-    calm = made(forecast, core_with(lambda year: {"cancer": 0.3}), 2015)
+    none = {"all": [], "accidents": []}
+    calm = made(forecast, core_with(lambda year: {"cancer": 0.3}), 2015, excluded_years=none)
     rows = calm["mart.life_expectancy_forecast"]
     assert rows["shock_lower"].equals(rows["lower"])
 
@@ -112,3 +113,44 @@ def test_the_residuals_show_a_year_that_the_fit_misses(rising):
     rows = made(forecast, rising | {"core.deaths": deaths}, 2015)["mart.forecast_residual"]
     assert rows.top_k(2, by="residual").select("year", "age").rows() == [(2000, 70)] * 2
     assert (rows["residual"] ** 2).mean() == pytest.approx(1 - 60 / (24 * 19))
+
+
+def test_later_years_with_only_one_cause_still_move_its_forecast():
+    core = core_with(lambda year: {"cancer": 0.3, "suicide": 0.05 * 1.1 ** max(year - 2011, 0)})
+    late = pl.col("year") > 2011
+    extract = core | {
+        "core.deaths_by_cause": core["core.deaths_by_cause"].filter(
+            ~late | (pl.col("cause") == "suicide")
+        ),
+        "core.deaths": pl.concat(
+            [
+                core["core.deaths"].filter(~late),
+                core["core.deaths"].with_columns(source=pl.lit("moi")),
+            ]
+        ),
+    }
+    tables = made(cause_forecast, extract, 2015)
+    own = {"cause": "suicide", "sex": "male", "model": "shares"}
+    assert tables["mart.forecast_fit"].filter(**own)["years_fitted"].item() == len(YEARS)
+    rate = tables["mart.mortality_forecast"].filter(year=2016, age=70, **own)["rate"].item()
+    assert rate == pytest.approx(
+        0.05 * 1.1**4 * country.rates(2016)[0, AGES == 70].item(), rel=0.05
+    )
+
+
+def test_a_register_with_children_in_one_group_gives_shares_and_infants_all_the_same(rising):
+    young = pl.col("age") < 5
+    register = rising["core.deaths"].with_columns(
+        source=pl.lit("moi"),
+        age=pl.when(young).then(0).otherwise("age"),
+        age_width=pl.when(young).then(5).otherwise("age_width"),
+    )
+    core = rising | {
+        "core.deaths": pl.concat([rising["core.deaths"], register], how="vertical_relaxed")
+    }
+    rows = made(cause_forecast, core, 2015)["mart.mortality_forecast"].filter("is_default", age=0)
+    assert set(rows["model", "age_width"].rows()) == {("shares", 5)}
+    table = made(projected_life_table, core, 2015, draws=200)["mart.projected_life_table"]
+    first = table.filter(year=2016, sex="male")
+    assert first["death_probability"][0] == pytest.approx(country.rates(2016)[0, 0], rel=0.15)
+    assert "infants_split" in first["estimated_inputs"][0]

@@ -237,8 +237,15 @@ def test_a_county_with_an_unbelievable_forecast_follows_the_nations():
             ("63000", "li_lee"),
             ("09007", "national_ratio"),
         }
-    women = dict(first.filter(sex="female", area_code="09007")["model", "life_expectancy"].rows())
-    assert women["national_ratio"] < 92 < women["li_lee"]
+    own = {"sex": "female", "area_code": "09007"}
+    women = dict(first.filter(**own)["model", "life_expectancy"].rows())
+    assert women["national_ratio"] < 92
+    # Its own model keeps its rates, but not a life expectancy that only the cap would hold.
+    rates = dict(
+        made["mart.mortality_forecast"].filter(year=2013, age=70, **own)["model", "rate"].rows()
+    )
+    assert rates["li_lee"] < rates["national_ratio"] / 2
+    assert "li_lee" not in women
     men = first.filter("is_default", sex="male")["life_expectancy"]
     assert men.max() - men.min() < 0.3
 

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from tests.products.groups.populations import NATIONAL, counts, expected, inputs, table
+from tests.support import deaths_csv, deliver, population_csv, run, select, study
 from twmort.methods.rate_tables import expectancy_of
 from twmort.methods.small_area_sexes import LOADINGS, Areas, learn_shared_prior, shared_rates
 from twmort.products.product import Inputs
@@ -125,3 +126,13 @@ def test_the_smoothed_series_uses_later_years_and_the_default_does_not():
     assert smoothed["life_expectancy"].item() == pytest.approx(truth, abs=0.05)
     assert smoothed.select("first_year", "last_year", "is_default").row(0) == (2006, 2015, False)
     assert same.equals(default) and lower["life_expectancy"].item() < truth - 0.5
+
+
+def test_one_township_alone_is_published_and_no_study_fails_on_it(home):
+    code = CODES["臺東縣臺東市"]
+    files = population_csv(range(2007, 2012), [code], 20_000), deaths_csv(range(2008, 2012), [code])
+    run(home, deliver(home / "inbox", p_csv=files[0], d_csv=files[1]))
+    assert len(select(home, "from mart.life_expectancy where is_default and age = 0")) == 4 * 3
+    study(home)
+    reasons = select(home, "select reason from ops.skipped where product like 'small_area%study'")
+    assert reasons["reason"].str.starts_with("it needs two townships").to_list() == [True] * 2

@@ -34,6 +34,8 @@ FEWEST_YEARS = 3
 
 def compute(inputs: Inputs) -> Result:
     year, result = inputs.year, Result()
+    if inputs.rows("core.deaths").is_empty():
+        return result
     latest = 12 * max(inputs.tables["core.deaths"]["year"]) + 11
     window = Window.of(inputs.settings.excess, year, latest)
     # A year is fitted only if all its months are.

@@ -25,10 +25,15 @@ def forecast_shares(
     """Each cause's rates, or why it has none. `every_cause` has the deaths that they are shares of.
 
     What the causes leave is forecast like one more, and takes in those that cannot be forecast.
+    In a year with only some of the causes, they are shares of the deaths behind the `whole`.
     """
+    every_cause = _filled(every_cause, whole.data)
 
     def share(cause: str, data: Experience) -> Outcome:
-        fit = fit_lee_carter(_as_a_share(data, every_cause), "shrunk")
+        shares, last = _as_a_share(data, every_cause), data.years[data.fitted_years][-1]
+        if last not in shares.years[shares.fitted_years]:
+            raise CannotForecast(f"it is a share of all causes, and {last} has no count of those")
+        fit = fit_lee_carter(shares, "shrunk")
         return Outcome(forecast_mortality(fit, how, random(cause)), fit, "shrunk", how.jump_off)
 
     made, failed = {}, {}
@@ -46,7 +51,11 @@ def forecast_shares(
             raise CannotForecast(f"for the other causes together, {error}") from None
     parts = as_parts(forecasts, whole) if made else []
     return failed | {
-        cause: replace(made[cause], forecast=replace(part, data=causes[cause]), is_a_share=True)
+        cause: replace(
+            made[cause],
+            forecast=replace(part, data=_as_fitted(causes[cause], part.data)),
+            is_a_share=True,
+        )
         for cause, part in zip(made, parts, strict=False)
     }
 
@@ -54,6 +63,25 @@ def forecast_shares(
 def _on_calendar(values: Floats, years: Ints, wanted: Ints) -> Floats:
     """Zero in the years before its first. Both calendars end with the base year."""
     return np.pad(values, [(max(len(wanted) - len(years), 0), 0), (0, 0)])[-len(wanted) :]
+
+
+def _filled(counted: Experience, other: Experience) -> Experience:
+    theirs = (
+        _on_calendar(getattr(other, name), other.years, counted.years)
+        for name in ("deaths", "exposure", "weights")
+    )
+    deaths, exposure, weights = (
+        np.where(counted.weights > 0, own, each)
+        for own, each in zip(
+            (counted.deaths, counted.exposure, counted.weights), theirs, strict=True
+        )
+    )
+    return replace(counted, deaths=deaths, exposure=exposure, weights=weights)
+
+
+def _as_fitted(data: Experience, share: Experience) -> Experience:
+    used = share.weights > 0
+    return replace(data, deaths=share.deaths, exposure=data.exposure * used, weights=share.weights)
 
 
 def _as_a_share(data: Experience, every_cause: Experience) -> Experience:

@@ -63,6 +63,10 @@ class Forecaster:
     def forecast(self, series: Series, model: str, like: Experience | None = None) -> Outcome:
         """On the ages of `like`, if given. Raises CannotForecast, with the reason."""
         data = self._source(series, like).require(self._settings.fewest_years)
+        if model == SHARES and like is None:
+            with suppress(CannotForecast):
+                whole = self._all_causes.forecast(replace(series, cause=ALL), DEFAULT).forecast.data
+                data = self._source(series, whole) if set(whole.ages) < set(data.ages) else data
         key = series, model, tuple(data.ages)
         if key not in self._kept:
             made, areas = self._forecast(series, model, data), (NATION, series.area_code)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ from twmort.reference.causes import ALL
 TABLES = ("mart.mortality_forecast", "mart.forecast_fit", "mart.forecast_parameter")
 EXPECTANCY = "mart.life_expectancy_forecast"
 HELD_OUT = 5
+# A county's limits are not believable if they pass this age at death within so many years.
+_NEAR_THE_CAP, _JUDGED = LONGEST_LIFE - 5, 50
 _KEYS = (
     "base_year",
     "area_code",
@@ -66,7 +69,9 @@ class Publisher:
     def __init__(self, histories: Histories, base_year: int, brief: bool = False) -> None:
         self.result = Result()
         self._histories, self._base_year, self._brief = histories.until(base_year), base_year, brief
-        self._every_year = self._histories.with_every_year()
+        self._every_year = self._histories.excluding([])
+        # A disaster that only one cause leaves out struck all causes too.
+        self._calm = self._histories.excluding(chain(*histories.settings.excluded_years.values()))
         self._forecasters: dict[tuple[int, int], Forecaster] = {}
 
     def add_areas(
@@ -107,15 +112,17 @@ class Publisher:
             self.result.skipped.append((series.area_code, f"{series}, {models}: {reason}"))
 
     def _borrow_if_unbelievable(self, area: str) -> None:
-        """Unless each sex's default starts from a believable life expectancy, BORROWED becomes
-        the default of all the area's series, and the others stay beside it."""
+        """Unless each sex's default starts from a believable life expectancy, and keeps believable
+        limits, BORROWED becomes the default of all the area's series, and the others stay beside it."""
         tables, own = self.result.tables, pl.col("area_code") == area
         made = [f for f in tables.get(EXPECTANCY, []) if f["area_code"][0] == area]
         if not made:
             return
-        first = pl.concat(made).filter("is_default", year=self._base_year + 1, age=0)
+        rows = pl.concat(made).filter("is_default", pl.col("year") <= self._base_year + _JUDGED)
+        first = rows.filter(year=self._base_year + 1, age=0)
         figures = first["life_expectancy", "lower", "upper"].to_numpy().T
-        if believable_at_birth(*figures).sum() == len(SEXES):
+        nears_the_cap = rows.select((pl.col("age") + pl.col("shock_upper") > _NEAR_THE_CAP).any())
+        if believable_at_birth(*figures).sum() == len(SEXES) and not nears_the_cap.item():
             return
         self.result.tables = {
             name: [rows.with_columns(pl.col("is_default") & ~own) for rows in frames]
@@ -185,7 +192,8 @@ class Publisher:
         """The nation's, as a county's own would be mostly chance; its own if the nation has none to match."""
         for source in (Series(NATION, series.sex, series.cause), series):
             with suppress(CannotForecast):
-                usable = self._histories.experience(source, data)
+                calm = self._calm if series.cause == ALL else self._histories
+                usable = calm.experience(source, data)
                 return past_shocks(usable, self._every_year.experience(source, data))
         raise AssertionError("a series that was forecast has counts")
 

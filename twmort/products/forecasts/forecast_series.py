@@ -52,9 +52,9 @@ class Histories:
     def until(self, last_year: int) -> "Histories":
         return replace(self, years={y: pair for y, pair in self.years.items() if y <= last_year})
 
-    def with_every_year(self) -> "Histories":
-        """The excluded ones too."""
-        settings = self.settings.model_copy(update={"excluded_years": {EVERY_CAUSE: []}})
+    def excluding(self, years: Iterable[int]) -> "Histories":
+        """These, in place of those that the settings name."""
+        settings = self.settings.model_copy(update={"excluded_years": {EVERY_CAUSE: list(years)}})
         return replace(self, settings=settings)
 
     def forecaster(self, base_year: int, horizon: int) -> Forecaster:

@@ -128,6 +128,7 @@ def projections(inputs: Inputs) -> list[Projection]:
     made.append((_mean(made[0][0], made[1][0], men), _mean(made[0][1], made[1][1], men)))
 
     stand_ins = {
+        "infants_split": grid[1] != 1,
         "ungrouped_population": not exposure.bounds[:, : grid[-1]].all(),
         f"ages_end_at_{grid[-1]}": not is_whole,
     }

@@ -81,7 +81,7 @@ def _forecast_errors(histories: Histories, base: int, year: int) -> pl.Series:
     """Of the default forecast, against the unsmoothed table that it continues."""
     forecaster, errors = histories.forecaster(base, year - base), []
     # A year that no fit may use is scored all the same.
-    every = histories.with_every_year()
+    every = histories.excluding([])
     for series in (Series(NATION, sex) for sex in SEXES.tolist()):
         try:
             forecast = forecaster.forecast(series, DEFAULT).forecast

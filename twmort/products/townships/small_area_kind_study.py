@@ -34,7 +34,7 @@ def compute(inputs: Inputs) -> Result:
     scored = np.flatnonzero((sizes >= FEWEST) & ~np.isin(TOWNSHIPS, shrunk["area_code"].to_list()))
     if past is None or scored.size == 0:
         return Result(
-            skipped=[(None, f"no township has {FEWEST:,} people of each sex in every year")]
+            skipped=[(None, f"it needs two townships, one with {FEWEST:,} people of each sex")]
         )
     by_method: dict[str, list[Floats]] = {}
     for trial in trials(past, scored, SIZES, ["topals_3_years"]):

@@ -23,7 +23,7 @@ def compute(inputs: Inputs) -> Result:
     scored = np.flatnonzero(sizes >= LARGE)
     if past is None or scored.size == 0:
         return Result(
-            skipped=[(None, f"no township has {LARGE:,} people of each sex in every year")]
+            skipped=[(None, f"it needs two townships, one with {LARGE:,} people of each sex")]
         )
     by_method: dict[str, list[Floats]] = {}
     for trial in trials(past, scored, SIZES, list(METHODS)):

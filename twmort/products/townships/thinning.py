@@ -46,12 +46,14 @@ class Trial:
 
 
 def counted_history(inputs: Inputs) -> History | None:
+    """None without two townships, as each takes its prior from others."""
     deaths = inputs.tables["core.deaths"]
     own = deaths.join(
         deaths.filter(deaths["area_code"].str.len_chars() > 5).select("source").unique(), "source"
     )
     unscaled = Inputs(inputs.year, inputs.tables | {"core.deaths": own}, inputs.settings)
-    return history(unscaled, inputs.year, SCORED_YEARS + HISTORY_YEARS - 1)
+    past = history(unscaled, inputs.year, SCORED_YEARS + HISTORY_YEARS - 1)
+    return past if past and len(past.notes[-1]) > 1 else None
 
 
 def trials(
