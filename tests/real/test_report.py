@@ -130,6 +130,6 @@ def test_with_its_map_it_is_small_and_works_on_a_phone(mapped):
     assert mapped.stat().st_size < 15e6
     assert "Each model's past errors" in read(mapped).figures
     with pages.chromium() as browser, pages.visit(browser, mapped, width=375) as page:
-        pages.assert_usable(page)
+        pages.assert_every_view_usable(page)
         assert page.locator(".choroplethlocation").count() == 368 + 22
         pages.assert_chinese_shows(page)

@@ -18,9 +18,9 @@ _QUIET = [
     "--disable-sync",
 ]
 # Each chart's marks, and whether its labels lie within it.
-_DRAWN = """() => [...document.querySelectorAll('.chart')].map(box => ({
+_DRAWN = """() => [...document.querySelectorAll('section:not([hidden]) .chart')].map(box => ({
     title: box.parentElement.querySelector('h3').innerText,
-    marks: box.querySelectorAll('.point, .js-line, .choroplethlocation').length,
+    marks: box.querySelectorAll('.point, .js-line, .choroplethlocation, .hm').length,
     fits: box.querySelector('svg').getBoundingClientRect().right <= innerWidth,
 }))"""
 # A character without a glyph is drawn as the same box as any other.
@@ -89,18 +89,19 @@ def chromium():
 
 
 @contextmanager
-def visit(browser, path, width=1280, locale="en-GB"):
+def visit(browser, path, width=1280, locale="en-GB", address=""):
     """Open a file offline. Any console error, dialog or request for something else fails the test."""
     context = browser.new_context(
-        viewport={"width": width, "height": 800}, locale=locale, offline=True
+        viewport={"width": width, "height": 800}, locale=locale, offline=True, has_touch=width < 500
     )
     page, faults = context.new_page(), []
     page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
+    own = path.as_uri(), "blob:", "data:"
+    page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
     page.set_default_timeout(120_000)
-    page.goto(path.as_uri())
+    page.goto(path.as_uri() + address)
     settle(page)
     yield page
     context.close()
@@ -111,9 +112,22 @@ def settle(page):
     page.wait_for_selector("html[data-ready]", state="attached")
 
 
-def assert_usable(page):
+def open_view(page, name):
+    page.locator(f'nav a[data-to="{name}"]').click()
+    page.wait_for_selector(f"section#{name}")
+    settle(page)
+
+
+def assert_every_view_usable(page):
+    for name in page.eval_on_selector_all("nav a", "links => links.map(a => a.dataset.to)"):
+        open_view(page, name)
+        assert_usable(page, needs_a_chart=False)
+    assert page.locator(".chart svg").count()
+
+
+def assert_usable(page, needs_a_chart=True):
     charts = page.evaluate(_DRAWN)
-    assert charts
+    assert charts or not needs_a_chart
     assert [chart for chart in charts if not (chart["marks"] and chart["fits"])] == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

@@ -69,7 +69,9 @@ def test_an_answer_is_written_with_names_and_its_notes(reported, cli, tmp_path):
 
 
 def test_a_trend_is_drawn_with_users_text_as_text(falling, tmp_path):  # noqa: F811
-    falling.manifest.__dict__.update(synthetic=True, partitions=[], release_id=1, published_at="")
+    falling.manifest.__dict__.update(
+        synthetic=True, partitions=[], release_id=1, published_at="2020-01-01T00:00"
+    )
     found = trend(falling, {"cause": "accidents", "by": "sex"})
     found.notes.append("<b>$x^$</b>")
     assert draw(falling, found, tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -148,12 +148,11 @@ def test_a_county_has_many_spellings(name):
     ("name", "message"),
     [
         ("新竹", "could be 新竹縣 (10004) or 新竹市 (10018)"),
-        ("蘭嶼", "is a township; it is in the briefing for its county, --area 臺東縣"),
         ("Taitong County", "did you mean Taitung County?"),
         ("x'; drop table t; --", "is not an area"),
     ],
 )
-def test_what_is_no_county_is_explained(cli, reported, name, message):
+def test_what_is_no_place_is_explained(cli, reported, name, message):
     status, out, err = cli("report", "--home", reported, "--area", name)
     assert (status, out) == (2, "")
     assert message in err
@@ -194,11 +193,12 @@ def test_a_line_breaks_where_a_year_is_missing():
 @pytest.mark.slow
 def test_the_report_works_in_a_browser(browser, reported):
     with visit(browser, reported / "reports/index.html") as page:
-        pages.assert_usable(page)
+        pages.assert_every_view_usable(page)
         assert page.locator("h1").inner_text() == "Mortality in Taiwan"
         assert HARMFUL in page.locator("#quality").text_content()
         assert page.locator("img").count() == 0
 
+        pages.open_view(page, "townships")
         ranked = page.locator("figure", has_text="Townships ranked")
         ranked.get_by_role("button", name="Women").click()
         pages.settle(page)

@@ -139,8 +139,11 @@ def absent(
             "已收到的檔案尚不足以計算；下列資料須有足夠的共同年份：",
         )
         points += _recorded(release, makers, area)
-    title = Text("Not available: {what}", "尚無資料：{what}").fill(what=what)
-    return Note(title, why, points, "absent", half)
+    return Note(title(what), why, points, "absent", half)
+
+
+def title(what: Text) -> Text:
+    return Text("Not available: {what}", "尚無資料：{what}").fill(what=what)
 
 
 def _delivered(release: Release, need: Supply, area: str) -> bool:

@@ -37,7 +37,7 @@ _NUMBER = re.compile(r"(?<![\w&#])([−+]?\d[\d,.]*(?:[–-]\d[\d,.]*)?%?)", re.
 
 def _unbroken(line: object) -> Markup:
     """A number, or a range of two, stays on one line."""
-    return Markup(_NUMBER.sub(r"<bdi>\1</bdi>", escape(line)))
+    return Markup(_NUMBER.sub(r"<bdi>\1</bdi>", str(escape(line))))
 
 
 @cache

@@ -74,8 +74,9 @@ function figureOf([index, caution, standIns, cells], sex) {
   const box = sheet.chart && make("div", { className: "chart" });
   // A list of causes is read as much as looked at.
   const folded = box && sheet.chart !== "ratios";
+  const sum = sheet.chart === "bars" && ` · ${rows.at(-1).map(say).join(" ")}`;
   const element = make("figure", { className: `panel${sheet.half ? " half" : ""}` },
-    make("div", { className: "heading" }, make("div", {}, make("h3", {}, say(sheet.title)), make("p", { className: "unit" }, say(sheet.unit)))),
+    make("div", { className: "heading" }, make("div", {}, make("h3", {}, say(sheet.title)), make("p", { className: "unit" }, say(sheet.unit), sum))),
     !folded && table,
     box,
     make("figcaption", {},

@@ -138,7 +138,7 @@ def _over_time(book: Book, code: str, sex: str, series: Series) -> None:
         YEARS_WITH_INTERVALS,
         _METHODS[kind],
         _OF_PEOPLE if kind == "people" else _TABLE,
-        tuple(agencies([last])),
+        tuple(agencies(own.values())),
         (YEAR, name, LOWER, UPPER, *(area_name(area) for area, _ in others)),
         "n",
         "lines",

@@ -1,10 +1,11 @@
 """What a county's monthly deaths give: its provisional life expectancy, its watch and its excess deaths."""
 
+from dataclasses import replace
 from math import ceil, floor
 
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import TOWNSHIPS
-from twmort.report.blocks import Badge, Card, Cell, Figure
+from twmort.report.blocks import Badge, Cell, Figure
 from twmort.report.charts import INK, RED, TEAL
 from twmort.report.places.sheets import ANY_SEX, Book, Line, Sheet
 from twmort.report.sections import excess, now
@@ -28,12 +29,11 @@ def add(book: Book, release: Release) -> None:
     )
     for code, rows in provisional.items():
         for row in (row for row in rows if row["year"] == rows[-1]["year"]):
-            card: Card = now.card(
-                EXPECTANCIES[row["sex"]], row, ("life_expectancy", *LIMITS), [], []
-            )
+            card = now.card(EXPECTANCIES[row["sex"]], row, ("life_expectancy", *LIMITS), [], [])
             book.card(code, row["sex"], card)
     for code, rows in watched.items():
-        book.card(code, ANY_SEX, now.newest_month(release, rows[-1]))
+        card = now.newest_month(release, rows[-1])
+        book.card(code, ANY_SEX, replace(card, lines=[Text("Both sexes", "男女合計"), *card.lines]))
         _watch(book, code, rows[-now.MONTHS_SHOWN :])
     for code, rows in totals.items():
         for figure in excess.of_years(rows):

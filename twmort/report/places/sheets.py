@@ -55,10 +55,10 @@ class Book:
         self._notes: dict[Hashable, tuple[int | None, int | None]] = {}
 
     def card(self, code: str, sex: str, card: Card) -> None:
-        lines = [with_roc(line) if isinstance(line, Text) else line for line in card.lines if line]
-        self._part(code, sex, "cards").append(
-            self._cells([card.label, card.value, card.unit, *lines])
-        )
+        first, *rest = filter(None, card.lines)
+        period = with_roc(first) if isinstance(first, Text) else first
+        cells = [with_roc(card.label), card.value, card.unit, period, *rest]
+        self._part(code, sex, "cards").append(self._cells(cells))
 
     def figure(
         self,

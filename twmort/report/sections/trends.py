@@ -8,7 +8,18 @@ from twmort.questions.trends import trend
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL
 from twmort.report import absence, charts
-from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, labelled, only
+from twmort.report.blocks import (
+    Block,
+    Cell,
+    Figure,
+    Note,
+    Section,
+    Table,
+    View,
+    by_sex,
+    labelled,
+    only,
+)
 from twmort.report.charts import INK, TEAL, Series, points
 from twmort.report.sections import headline
 from twmort.report.sections.common import CAUSE, DEATHS, LIMITS, YEAR, dated, marked
@@ -36,17 +47,12 @@ SITE_FILES = absence.Supply(
 def section(release: Release) -> Section:
     leading = headline.leading(only(headline.cause_rates(release, NATION), sex="both"), _FOLLOWED)
     blocks = _trends(release, leading) if leading else []
-    what = Text("trends, which need four years of causes", "死因趨勢（至少需四年的死因統計）")
-    absent = (
-        []
-        if blocks
-        else [
-            absence.absent(
-                release, what, "mart.standardised_rate", absence.CAUSES, absence.POPULATION
-            )
-        ]
-    )
-    return Section("trends", _TITLE, [*blocks, *absent])
+    what = Text("trends", "死因趨勢")
+    if not leading:
+        needs = absence.CAUSES, absence.POPULATION
+        blocks = [absence.absent(release, what, "mart.standardised_rate", *needs)]
+    why = Text("A trend needs four years of causes.", "趨勢至少需要四年的死因統計。")
+    return Section("trends", _TITLE, blocks or [Note(absence.title(what), why, tone="absent")])
 
 
 def _trends(release: Release, leading: list[Row]) -> list[Block]:
@@ -103,7 +109,9 @@ def _trends(release: Release, leading: list[Row]) -> list[Block]:
         Text("95% interval", "95% 區間"),
     ]
     both = Text("Both sexes, with 95% intervals", "男女合計；附 95% 區間")
-    changes = View(Table(header, list(map(change, rows)), "ln"))
+    # One segment is its own average.
+    told = [r for r in rows if r["segment"] != "all" or only(rows, cause=r["cause"], segment="2")]
+    changes = View(Table(header, list(map(change, told)), "ln"))
     return [
         Figure(title, both, _METHOD, "twmort trend", rows, views, [MOHW, MOI])
         for title, views in (
