@@ -7,10 +7,10 @@ from datetime import date, datetime, timedelta
 
 from twmort.reference.ages import find_age_group, is_unknown_age
 from twmort.reference.areas import AREAS, find_area, townships_named
+from twmort.reference.eras import ROC_OFFSET as ROC_OFFSET
 from twmort.reference.text import normalise
 from twmort.sources.formats.sheets import Cell, cell_text
 
-ROC_OFFSET = 1911
 LAST_YEAR = 2199
 OLDEST = 130
 AGE_AS_DATE = (

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
-from twmort.sources.values import ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 
 _MINUS = "\u2212"
 
