@@ -248,7 +248,7 @@ METHODS = {
 
 DATASETS = {name: Text(*dataset.label) for name, dataset in datasets.DATASETS.items()}
 
-# The rules that warn.
+# The rules that warn or refuse: those of the suites, the readers and the inbox.
 RULES = {
     "correction": Text("Known fault, corrected", "已知問題，已校正"),
     "both_sexes_not_between": Text("Both sexes lie outside the two", "全體數值不在男女之間"),
@@ -285,6 +285,139 @@ RULES = {
     "unknown_sheet": Text("A sheet of no known layout", "工作表格式不明"),
     "unknown_township": Text("Unknown township", "鄉鎮市區代碼不明"),
     "fewer_years": Text("Fewer years than the file it replaces", "年份比所取代的檔案少"),
+    "ages_do_not_follow": Text("Age groups overlap or leave a gap", "年齡組重疊或間斷"),
+    "annuity_not_discounted": Text(
+        "An annuity does not fit life expectancy", "年金現值與平均餘命不符"
+    ),
+    "backcast_sees_its_year": Text("A backcast uses its own year", "回溯推估用到當年資料"),
+    "both_sexes_outside": Text("Both sexes cannot lie outside the two", "全體數值不應落在男女之外"),
+    "breakdown_exceeds_whole": Text("Groups exceed the whole", "分組合計超過全體"),
+    "broken_ages": Text("A week's ages are incomplete", "單週的年齡不完整"),
+    "cannot_be_true": Text("A count cannot be true", "數字不可能成立"),
+    "causes_exceed_all": Text("The causes do not fit all causes", "各死因合計與所有死因不符"),
+    "chapter_absent": Text("An ICD chapter is absent", "缺少 ICD 的某些章"),
+    "copies_disagree": Text("Two files of one delivery disagree", "同批檔案內容不一致"),
+    "counted_twice": Text("Deaths are counted twice", "死亡數重複計算"),
+    "coverage_out_of_range": Text("A coverage is outside 0 to 1", "涵蓋率不在 0 至 1 之間"),
+    "defaults_differ": Text("Tables differ on the default figure", "各表的預設數值不一致"),
+    "duplicate_key": Text("A row is given twice", "資料列重複"),
+    "earnings_look_monthly": Text("Earnings look monthly", "薪資疑似月薪"),
+    "employed_look_like_thousands": Text(
+        "The employed seem to be in thousands", "就業人數疑似以千人為單位"
+    ),
+    "excess_above_deaths": Text("The excess exceeds the deaths", "超額死亡多於實際死亡"),
+    "excess_does_not_follow": Text("The excess does not fit the deaths", "超額死亡與死亡數不符"),
+    "expectancy_does_not_follow": Text(
+        "Life expectancy does not fit its table", "平均餘命與生命表不符"
+    ),
+    "figures_differ": Text("A figure differs from an earlier file's", "數字與先前的檔案不同"),
+    "forecast_outside_the_sexes": Text(
+        "A forecast for both sexes lies outside the two", "全體推估值不在男女之間"
+    ),
+    "forecast_sees_its_year": Text("A forecast uses its own year", "推估用到當年資料"),
+    "gain_from_another_table": Text("Gains rest on different tables", "餘命增量依據的生命表不一致"),
+    "implausible_life_expectancy": Text("A life expectancy is implausible", "平均餘命不合理"),
+    "implausible_older_share": Text("The share aged 65+ is implausible", "65 歲以上人口比率不合理"),
+    "implausible_rate": Text("A rate is implausible", "比率不合理"),
+    "impossible_count": Text("A figure is impossible", "數值超出可能範圍"),
+    "impossible_days": Text("A month has too many days", "單月天數不合理"),
+    "impossible_limits": Text("An interval is impossible", "區間上下限不合理"),
+    "impossible_p_value": Text("A p-value is impossible", "p 值不合理"),
+    "impossible_period": Text("A period is too long or too short", "期間長度不合理"),
+    "impossible_r_squared": Text("R squared is impossible", "R² 不合理"),
+    "impossible_temperature": Text("A temperature is impossible", "氣溫不合理"),
+    "mean_outside_range": Text(
+        "A mean temperature is outside the day's range", "均溫不在最低溫與最高溫之間"
+    ),
+    "minimum_above_maximum": Text("A minimum temperature is above the maximum", "最低溫高於最高溫"),
+    "missing_age": Text("An age is missing", "缺少某個年齡"),
+    "missing_ages": Text("The young or the old are missing", "缺少幼年或老年人口"),
+    "missing_block": Text(
+        "A sex, age band or cause has no deaths", "某性別、年齡層或死因沒有死亡數"
+    ),
+    "missing_count": Text("A figure is blank", "數值空白"),
+    "missing_days": Text("Some days are missing", "缺少部分日期"),
+    "missing_sex": Text("A sex is missing", "缺少某一性別"),
+    "missing_townships": Text("A county lacks many townships", "縣市缺少多個鄉鎮市區"),
+    "missing_week": Text("Some weeks are missing", "缺少部分週次"),
+    "missing_whole": Text("The whole group is missing", "缺少全體的資料"),
+    "mohw_against_moi": Text(
+        "The two ministries' national deaths differ", "兩部會的全國死亡數落差過大"
+    ),
+    "month_and_its_days": Text("A month is given beside its days", "全月與逐日資料並存"),
+    "months_not_days": Text("Weather is by month, not by day", "氣溫為月資料而非日資料"),
+    "more_leavers_than_people": Text("More leavers than people", "消失者多於期初人口"),
+    "more_than_a_lifetime": Text(
+        "A death loses an impossible number of years", "損失的生命年數不合理"
+    ),
+    "mostly_unknown": Text("Too many of unknown age or sex", "年齡或性別不詳者過多"),
+    "name_contradicts": Text("A name contradicts the content", "名稱與內容的期別不符"),
+    "national_smr_is_not_one": Text("The nation's SMR is not 1", "全國的 SMR 不等於 1"),
+    "negative_count": Text("A count is negative", "人數為負值"),
+    "negative_deaths": Text("Provisional deaths are negative", "暫估死亡數為負值"),
+    "negative_deviation": Text("A deviation is negative", "標準差為負值"),
+    "negative_error": Text("An error is negative", "誤差為負值"),
+    "negative_figure": Text("An SMR or heterogeneity is negative", "SMR 或異質性為負值"),
+    "negative_loss": Text("A loss is negative", "損失為負值"),
+    "negative_probability": Text("A chance of dying is negative", "死亡機率為負值"),
+    "negative_rate": Text("A rate is negative", "死亡率為負值"),
+    "negative_weight": Text("A station's weight is negative", "測站權數為負值"),
+    "no_underlying_cause": Text("Some codes are no underlying cause", "部分代碼不是原死因"),
+    "nobody_dies": Text("A chance of dying is zero", "死亡機率為零"),
+    "not_a_number": Text("A figure is not a finite number", "數字不是有限的數值"),
+    "not_ahead": Text("A forecast is not after its base year", "推估年份未晚於基年"),
+    "not_all_causes": Text("Not the file of all causes", "不是全死因的檔案"),
+    "not_closed": Text("A projected table does not end at 110", "推估生命表未止於 110 歲"),
+    "not_labelled": Text("A provisional figure is not labelled", "暫估值未加標示"),
+    "not_one_chosen": Text("Not exactly one line is chosen", "選定的迴歸線不是恰好一條"),
+    "not_one_default": Text("Not exactly one default", "預設值不是恰好一個"),
+    "nothing_expected": Text("Expected deaths are not above zero", "預期死亡數未大於零"),
+    "other_revision": Text("Another ICD revision than the year's", "ICD 版本與當年不符"),
+    "outside_own_interval": Text("A figure is outside its interval", "數值落在其區間之外"),
+    "overlapping_ages": Text("Age groups overlap", "年齡組重疊"),
+    "overlapping_periods": Text("Two files' periods overlap", "兩個檔案的期間重疊"),
+    "p_value_out_of_range": Text("A p-value is outside 0 to 1", "p 值不在 0 至 1 之間"),
+    "parts_do_not_add_up": Text("Parts do not add up", "細項加總與總數不符"),
+    "period_from_name": Text("The period is taken from the name", "期別取自名稱"),
+    "periods_overlap": Text("Periods overlap", "期間重疊"),
+    "price_bases_differ": Text("Price indices have different bases", "物價指數的基期不同"),
+    "probability_above_one": Text("A chance of dying is above 1", "死亡機率大於 1"),
+    "probability_out_of_range": Text(
+        "A chance of dying is outside 0 to 1", "死亡機率不在 0 至 1 之間"
+    ),
+    "repeated_key": Text("A table repeats a row", "結果表有重複的資料列"),
+    "replaced_earlier": Text("A file that was replaced is left out", "已被取代的檔案未採用"),
+    "rolled_back": Text("A file that was rolled back is left out", "回復舊版時排除的檔案未採用"),
+    "rows_are_deaths": Text("No column is named deaths", "沒有 deaths 欄"),
+    "series_jumps": Text("A series jumps", "數列驟變"),
+    "short_code": Text("Some ICD codes are too short", "部分 ICD 碼位數不足"),
+    "shorter_than_before": Text("Fewer periods or areas than before", "期別或地區比先前少"),
+    "signal_does_not_follow": Text("A signal does not fit the deaths", "警示與死亡數不符"),
+    "site_of_other_sex": Text("A cancer site of the other sex", "癌症部位與性別不符"),
+    "sites_against_cancer": Text(
+        "Cancer sites are far from all cancer", "癌症部位合計與惡性腫瘤落差過大"
+    ),
+    "sites_differ_from_cancer": Text(
+        "Cancer sites differ from all cancer", "癌症部位合計與惡性腫瘤略有出入"
+    ),
+    "some_codes_only": Text("Only some ICD codes", "只有部分 ICD 碼"),
+    "survivors_do_not_follow": Text("Survivors do not fit the deaths", "生存數與死亡數不符"),
+    "total_jumps": Text("A total jumps", "總數驟變"),
+    "trial_sees_its_year": Text("A backtest uses its own year", "回溯測試用到受測年份的資料"),
+    "two_defaults": Text("Several default models", "預設模型不只一個"),
+    "two_weights": Text("A station has several weights", "測站的權數不只一個"),
+    "unfinished_copy": Text("An unfinished copy is left out", "未複製完成的檔案未採用"),
+    "unknown_area": Text("Unknown area", "地區無法辨識"),
+    "unknown_cause": Text("Unknown cause", "死因無法辨識"),
+    "unknown_code": Text("Unknown code", "代碼無法辨識"),
+    "unknown_layout": Text("A file of no known layout", "檔案格式不明"),
+    "unknown_sex": Text("Unknown sex", "性別無法辨識"),
+    "unknown_site": Text("Unknown cancer site", "癌症部位無法辨識"),
+    "unlisted_area": Text("A result for an unlisted area", "結果含有未列冊的地區"),
+    "unreadable": Text("A file cannot be read", "檔案無法讀取"),
+    "unsupported_layout": Text("A layout that is not supported", "不支援的格式"),
+    "volume_jumps": Text("Inpatient volume jumps", "住院量驟變"),
+    "withdrawn": Text("A withdrawn file is left out", "已撤回的檔案未採用"),
 }
 
 _PRODUCTS = {
