@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from html import escape
 
-from twmort.sources.values import ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 
 _MINUS = "\u2212"
 # Not the name of the standard population, nor a year that is already in brackets.
