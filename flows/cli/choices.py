@@ -47,12 +47,12 @@ def listed(names: Names) -> dict[str, Any]:
 
 
 def _products(studies: bool) -> list[str]:
-    """A product is named as its module is. Importing them all would take seconds."""
+    """A product is named as its module is, and a study's name ends in _study. Importing them would take seconds."""
     texts = {path.stem: path.read_bytes() for path in (PACKAGE / "products").glob("*/*.py")}
     return sorted(
         name
         for name, text in texts.items()
-        if b"\nPRODUCT = " in text and (b"is_study=True" in text) == studies
+        if b"\nPRODUCT = " in text and name.endswith("_study") == studies
     )
 
 

@@ -1,5 +1,7 @@
 """What the report and the briefing say, and that a browser shows it."""
 
+import re
+
 import pytest
 
 from tests.report import pages
@@ -256,3 +258,22 @@ def test_labels_stay_text_in_charts_and_a_synthetic_page_says_so(browser, report
         assert page.locator(".synthetic").bounding_box()["y"] == 0
         page.emulate_media(media="print")
         assert page.locator(".stamp").is_visible()
+
+
+def test_an_earlier_year_shows_nothing_later(cli, reported, tmp_path):
+    assert cli("report", "--home", reported, "--year", 98, "-o", tmp_path / "a.html")[0] == 0
+    page = read(tmp_path / "a.html")
+    e0 = value(
+        reported, f"select life_expectancy {E0} and (area_code, year, sex) = ('TW', 2009, 'male')"
+    )
+    assert f"Life expectancy, men {e0:.2f} years 2009" in page.en
+    assert [title for title in page.figures if "2010" in title] == []
+    status, _, err = cli("report", "--home", reported, "--year", 2011)
+    assert status == 2
+    assert "one year that has figures: 2008-2010" in err
+
+
+def test_the_checks_messages_are_in_chinese_too(report):
+    quality = report.zh.partition("本版依據")[2].partition("使用中的檔案")[0]
+    assert "可供配適的資料不足 5 年" in quality
+    assert re.findall(r"\b(?:the|has|needs|no) [a-z]+", quality) == []

@@ -78,6 +78,10 @@ def test_a_refused_run_shows_until_one_succeeds(home):
         run(home)
     assert "The last run needs attention (refused)" in index(home)
     assert "bad.csv, line 4" in index(home)
+    page = read(home / "reports/index.html")
+    assert 'data-to="quality/refused">bad.csv</a>' in page.html
+    assert 'data-name="refused"' in page.html
+    assert "bad.csv，第 4 列" in page.zh
     assert "needs attention" not in read(home / "reports/release-2.html").en
     run(home, allow_partial=True)
     assert "went on without these refused files: bad.csv" in index(home)

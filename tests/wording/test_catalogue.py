@@ -12,7 +12,8 @@ from twmort.reference.corrections import CORRECTIONS
 from twmort.resources import PACKAGE, resource
 from twmort.suites import all_suites
 from twmort.wording.catalogue import entries
-from twmort.wording.messages import in_both, source_name
+from twmort.wording.messages import in_both
+from twmort.wording.source_names import source_name
 from twmort.wording.text import Text
 from twmort.wording.words import DATASETS, RULES
 

@@ -125,7 +125,7 @@ def test_the_moves_that_hold_a_release():
         Move("standardised rate", "all causes, MOHW", 2020, 400, None, 2),
     ]
     assert [in_both(str(move)).zh for move in moves] == [
-        "2020 年男性零歲平均餘命：由 78.000 變為 79.000（+1.28%）",
+        "2020 年男性平均壽命：由 78.000 變為 79.000（+1.28%）",
         "2020 年所有死因標準化死亡率（衛福部）：原為 400.000，現無數字",
     ]
 

@@ -7,6 +7,7 @@ from twmort.progress import spans
 from twmort.questions.release import Release
 from twmort.reference.areas import NATION
 from twmort.report.blocks import Note
+from twmort.wording.messages import in_both
 from twmort.wording.text import Text
 
 _REASONS_SHOWN = 3
@@ -163,7 +164,7 @@ def _recorded(release: Release, makers: set[str], area: str) -> list[Text]:
     return [
         Text("Skipped for {years}: {reason}", "{years}未計算的原因：{reason}").fill(
             years=Text(spans(years[reason]) or "all years", f"{spans(years[reason]) or '各'} 年"),
-            reason=reason,
+            reason=in_both(reason),
         )
         for reason in latest
     ]

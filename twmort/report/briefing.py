@@ -27,8 +27,9 @@ from twmort.report.places import place_views
 from twmort.report.sections import causes, excess, headline, longevity, losses, now, townships
 from twmort.report.sections.common import CAUSE, DEATHS, as_of, dated, main_sex, marked
 from twmort.report.sections.naming import UNNAMED, nameable
+from twmort.wording.messages import in_both
 from twmort.wording.staleness import stale_warning
-from twmort.wording.text import SEMICOLON, Text, interval, join, number, text, years
+from twmort.wording.text import SEMICOLON, Text, interval, join, number, years
 from twmort.wording.words import MOHW, MOI, RULES, area_name, cause_name, word
 
 _TESTED = 15
@@ -93,21 +94,21 @@ def _warnings(
     }
     found = [each for table, rows in shown.items() for each in release.behind.warnings(table, rows)]
     latest = {
-        doubt.message
+        doubt.message: doubt.problem
         for table, rows in shown.items()
         for doubt in release.behind.doubts(table, _of_last_year(rows))
     }
     rest = {each["message"]: each["rule"] for each in found if each["message"] not in latest}
     doubts = Note(
-        Text("A count behind these figures is in doubt", "所依據的資料有疑義（英文原文）"),
-        points=[text(message) for message in sorted(latest)],
+        Text("A count behind these figures is in doubt", "所依據的資料有疑義"),
+        points=[in_both(problem) for problem in sorted(set(latest.values()))],
         tone="warn",
     )
     others = Listing(
         Text("Warnings on this county's files", "與本縣市資料有關的警告"),
         Table(
-            [Text("Kind", "類別"), Text("Message", "訊息（英文原文）")],
-            [[word(RULES, rule), message] for message, rule in rest.items()],
+            [Text("Kind", "類別"), Text("Message", "訊息")],
+            [[word(RULES, rule), in_both(message)] for message, rule in rest.items()],
             "lw",
         ),
         folded=True,

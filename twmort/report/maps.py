@@ -7,6 +7,7 @@ import numpy as np
 from twmort.methods.arrays import Floats
 from twmort.questions.release import Release
 from twmort.reference.areas import COUNTIES
+from twmort.reference.places import NEIGHBOURS
 from twmort.reference.shapes import Shape, from_wkt
 from twmort.report.blocks import MARK, Table, View
 from twmort.report.charts import INK, Point
@@ -32,7 +33,8 @@ _LEAST_REACH = 8.0
 # Outlines are snapped to a grid of about this many steps across, which bounds the page's size.
 _STEPS = 2000
 # In pixels: a character of a name, and the least room that a county's map has across and down.
-_CHARACTER, _ROOM = 11, np.array([520, 390])
+_CHARACTER, _ROOM = 11, np.array([620, 640])
+_HALO = "0 0 2px #fff, 0 0 2px #fff, 0 0 2px #fff"
 
 
 class Atlas:
@@ -76,10 +78,10 @@ class Atlas:
         pixels = stretch * (_ROOM / (stretch * np.ptp(outline, axis=0))).min()
         placed: list[tuple[Text, float, float]] = []
         for point in sorted(drawn, key=lambda each: -abs(_area(_largest(self.shapes[each.x])))):
-            name, at = (
-                area_name(point.x, short=True).zh + MARK * bool(point.caution),
-                middles[point.x],
-            )
+            name = area_name(point.x, short=True).zh + MARK * bool(point.caution)
+            at, ring = middles[point.x], _largest(self.shapes[point.x])
+            if self._is_an_islet(point.x, pixels):
+                at = at[0], round(float(ring[:, 1].min() - 0.8 * _CHARACTER / pixels[1]), 4)
             apart = (
                 np.abs(np.subtract(at, there)) * pixels / _CHARACTER
                 >= [(len(name) + len(other.zh)) / 2, 1.15]
@@ -88,6 +90,11 @@ class Atlas:
             if all(each.any() for each in apart):
                 placed.append((text(name), *at))
         return placed
+
+    def _is_an_islet(self, code: str, pixels: Floats) -> bool:
+        """Its name would hide it, and can stand in the sea below."""
+        size = np.ptp(_largest(self.shapes[code]), axis=0) * pixels
+        return not NEIGHBOURS.get(code) and bool(size.max() < 5 * _CHARACTER)
 
     @property
     def has_insets(self) -> bool:
@@ -148,7 +155,7 @@ class Atlas:
                     key: [each[i] for each in labels]
                     for i, key in enumerate(("text", "lon", "lat"))
                 },
-                "textfont": {"color": INK, "size": 10},
+                "textfont": {"color": INK, "size": 10, "shadow": _HALO},
                 "meta": "names" if self.county else None,
                 "hoverinfo": "skip",
             },

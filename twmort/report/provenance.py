@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import polars as pl
 
 from twmort.questions.release import Row
-from twmort.warehouse.doubts import Doubt
+from twmort.wording.messages import in_both
 from twmort.wording.text import SEMICOLON, Text, join
-from twmort.wording.words import CAUTIONS, DEATH_SOURCES, STAND_INS, area_name, word
+from twmort.wording.words import CAUTIONS, DEATH_SOURCES, STAND_INS, word
 
 _DOUBTS_SHOWN = 3
 _FLAGS = ("source", "estimated_inputs", "reliability", "coverage", "series_break")
@@ -44,15 +44,9 @@ def cautions(rows: Iterable[Row]) -> list[Text]:
     more = Text("and {n:,} more doubts", "另有 {n:,} 項疑義").fill(n=len(latest) - _DOUBTS_SHOWN)
     return [
         *reasons,
-        *map(_in_words, latest[:_DOUBTS_SHOWN]),
+        *(in_both(doubt.problem) for doubt in latest[:_DOUBTS_SHOWN]),
         *[more][: len(latest) > _DOUBTS_SHOWN],
     ]
-
-
-def _in_words(doubt: Doubt) -> Text:
-    return Text("{problem}", "{area} {year} 年（{problem}）").fill(
-        area=area_name(doubt.area_code), year=doubt.year, problem=doubt.problem
-    )
 
 
 def _reasons(row: Row) -> list[Text]:

@@ -12,7 +12,13 @@ from twmort.reference.text import normalise
 from twmort.sources import values
 from twmort.wording.words import SEXES, area_name, cause_name
 
-SIMPLIFIED = str.maketrans("东县湾义云兰莲门连园乡镇区国", "東縣灣義雲蘭蓮門連園鄉鎮區國")
+# Those in the names of places, but for any that is a character of its own in another name.
+SIMPLIFIED = str.maketrans(
+    "东县湾义云兰莲门连园乡镇区国来内势员围坜坛壮寿学宁宝将冈岛峡仑屿峦库庙弥复恒爱栖杨荣乐树桥"
+    "横归满浓滨乌营狮玛结绿线罗脚兴华万芦苏观丰贡车军达边铜锣长间关双雾顶头馆马鱼鸟凤莺盐麦龙龟",
+    "東縣灣義雲蘭蓮門連園鄉鎮區國來內勢員圍壢壇壯壽學寧寶將岡島峽崙嶼巒庫廟彌復恆愛棲楊榮樂樹橋"
+    "橫歸滿濃濱烏營獅瑪結綠線羅腳興華萬蘆蘇觀豐貢車軍達邊銅鑼長間關雙霧頂頭館馬魚鳥鳳鶯鹽麥龍龜",
+)
 _SHORT = {"北市": "63000", "高市": "64000", "中市": "66000", "南市": "67000", "桃市": "68000"} | {
     "竹縣": "10004",
     "竹市": "10018",

@@ -7,10 +7,7 @@ catalogue in data/. A piece that is not there stays in English.
 from functools import lru_cache
 
 from twmort.wording.matching import in_chinese
-from twmort.wording.source_names import source_name
 from twmort.wording.text import Text
-
-__all__ = ["in_both", "source_name"]
 
 
 @lru_cache(maxsize=4096)

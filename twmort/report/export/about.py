@@ -8,6 +8,7 @@ from twmort.questions.asking import Answer
 from twmort.questions.release import Release, Row
 from twmort.questions.tables import Selection
 from twmort.report.provenance import agencies, flagged, flags_of
+from twmort.wording.messages import in_both
 from twmort.wording.staleness import stale_warning
 from twmort.wording.text import Text, join, text
 from twmort.wording.words import SYNTHETIC
@@ -23,7 +24,7 @@ _CONVENTIONS = Text(
     "年份為西元年，合併多年者列於最後一年。區間為 95%。空白表示缺值，不是零。"
     "地區依現行行政區，全國、縣市、鄉鎮市區各有自己的資料列，請勿混合加總。",
 )
-_WARNINGS = Text("Warnings on these areas and years", "這些地區與年份的警告（英文原文）")
+_WARNINGS = Text("Warnings on these areas and years", "這些地區與年份的警告")
 
 # A heading, and its lines of cells.
 Part = tuple[Text, Sequence[Sequence[object]]]
@@ -73,7 +74,7 @@ def about(selection: Selection, rows: pl.DataFrame, warnings: list[str]) -> list
             [Text("Rows", "列數"), f"{rows.height:,}"],
         ),
         (_NOTES, [["", note] for note in notes]),
-        *[(_WARNINGS, [["", warning] for warning in warnings])][: bool(warnings)],
+        *[(_WARNINGS, [["", in_both(warning)] for warning in warnings])][: bool(warnings)],
         (
             Text("Sources in the release", "本版資料來源"),
             [

@@ -10,6 +10,8 @@ from twmort.report.blocks import Badge, Block, Cell, Link, Listing, Live, Note, 
 from twmort.warehouse.home import Home
 from twmort.warehouse.journal import now
 from twmort.warehouse.manifest import Manifest
+from twmort.wording.messages import in_both
+from twmort.wording.source_names import source_name
 from twmort.wording.staleness import stale_warning
 from twmort.wording.text import LINES, Text, day, join, moment, number, text
 from twmort.wording.words import DATASETS, RULES, word
@@ -126,7 +128,7 @@ def _refused(runs: list[dict[str, Any]]) -> list[Block]:
         (run["problems"] for run in runs if run["status"] != "running"), []
     )
     rows: list[list[Cell]] = [
-        [problem["file"] or "–", word(RULES, problem["rule"]), problem["message"]]
+        [problem["file"] or "–", word(RULES, problem["rule"]), in_both(problem["message"])]
         for problem in problems
         if problem["severity"] == "error"
     ]
@@ -150,7 +152,7 @@ def _runs(runs: list[dict[str, Any]]) -> list[Block]:
             names=join([*unknown[:_FILES_NAMED], "…" * (len(unknown) > _FILES_NAMED)]),
         )
         said = [run["message"]] if run["message"] else errors[:_FILES_NAMED]
-        return join([*said, left_out if unknown and run is runs[0] else None], LINES)
+        return join([*map(in_both, said), left_out if unknown and run is runs[0] else None], LINES)
 
     header = [
         Text("Started", "開始時間"),
@@ -199,7 +201,7 @@ def _sources(sources: list[dict[str, Any]]) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             word(DATASETS, source["dataset"] or "–"),
-            text(source["source"]),
+            join([source_name(source["source"]), source["source"]], LINES),
             *(source.get(key) or "–" for key in ("first_period", "last_period")),
             day(source["delivered_at"]) if source.get("delivered_at") else "–",
             source.get("due") or "–",
@@ -209,4 +211,4 @@ def _sources(sources: list[dict[str, Any]]) -> list[Block]:
     ]
     title = Text("Sources and their freshness; late: {n}", "資料來源與時效：逾期 {n} 個")
     title = title.fill(n=sum(bool(source.get("late")) for source in sources))
-    return [Listing(title, Table(header, rows, "llnnnnn"), name="sources")] if rows else []
+    return [Listing(title, Table(header, rows, "lwnnnnn"), name="sources")] if rows else []

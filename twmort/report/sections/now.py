@@ -119,7 +119,7 @@ def newest_month(release: Release, row: Row) -> Card:
         if row["signal"]
         else Badge(Text("Fewer than is usual", "低於常態範圍"))
         if row["observed"] < row["lower"]
-        else Badge(Text("As is usual", "在常態範圍內"), "good")
+        else Badge(Text("In the usual range", "在常態範圍內"), "good")
     )
     lines: list[Cell | None] = [
         Text("Expected {expected}", "預期 {expected}").fill(expected=number(row["expected"])),

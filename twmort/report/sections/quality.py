@@ -6,6 +6,7 @@ from twmort.report.blocks import Block, Cell, Listing, Live, Section, Table
 from twmort.report.sections.health import SKIPPED, WARNINGS, skipped_products
 from twmort.warehouse.manifest import STUDY
 from twmort.warehouse.tables import tables as declarations
+from twmort.wording.messages import in_both
 from twmort.wording.text import Text, day, join, number
 from twmort.wording.words import RULES, STAND_INS, area_name, product_name, word
 
@@ -40,13 +41,13 @@ def _warnings(release: Release) -> Listing:
     for warning in release.manifest.warnings:
         messages.setdefault(warning["rule"], []).append(warning["message"])
     rows: list[list[Cell]] = [
-        [word(RULES, rule), number(len(each)), "\n".join(each[-_EXAMPLES:])]
+        [word(RULES, rule), number(len(each)), in_both("\n".join(each[-_EXAMPLES:]))]
         for rule, each in messages.items()
     ]
     return Listing(
         WARNINGS.fill(n=len(release.manifest.warnings)),
         Table(
-            [Text("Kind", "類別"), Text("Count", "則數"), Text("Messages", "訊息（英文原文）")],
+            [Text("Kind", "類別"), Text("Count", "則數"), Text("Messages", "訊息")],
             rows,
             "lrw",
         ),
@@ -112,7 +113,7 @@ def _skipped(release: Release) -> Listing:
             else join(map(area_name, sorted(areas)))
             if areas
             else every,
-            reason,
+            in_both(reason),
         ]
         for (_, product, reason), (years, areas) in sorted(skips.items())
     ]
@@ -120,7 +121,7 @@ def _skipped(release: Release) -> Listing:
         Text("Product", "項目"),
         _YEARS,
         Text("Areas", "地區"),
-        Text("Reason", "原因（英文原文）"),
+        Text("Reason", "原因"),
     ]
     title = SKIPPED.fill(n=len(skipped_products(release.manifest)))
     return Listing(title, Table(header, rows, "lllw"), folded=len(rows) > _SHORT, name="skipped")

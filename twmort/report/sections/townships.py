@@ -157,7 +157,7 @@ def of_county(release: Release, county: str, atlas: Atlas) -> Section:
     rows, nation = latest(release, county), Nation(release)
     if not rows:
         return Section("townships", _TITLE, [_absent(release)])
-    year, drawn = rows[0]["year"], _map(rows, atlas, nation, half=True, height=480)
+    year, drawn = rows[0]["year"], _map(rows, atlas, nation, half=False, height=740)
     ranked = Figure(
         dated(Text("Townships ranked by life expectancy", "鄉鎮市區平均壽命排序"), year),
         YEARS_WITH_INTERVALS,
@@ -165,7 +165,6 @@ def of_county(release: Release, county: str, atlas: Atlas) -> Section:
         _TABLE,
         rows,
         by_sex(rows, lambda own: longevity.against_the_nation(own, nation, _TOWNSHIP, short=True)),
-        half=bool(drawn),
     )
     blocks = [*drawn, ranked, _listed(release, rows, nation)]
     return Section("townships", _TITLE, blocks, _lead(rows, nation))
