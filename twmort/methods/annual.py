@@ -1,7 +1,7 @@
 """The interior ministry's annual life table: single ages 0 to 84, and 85 and over.
 
 The ministry does not document its smoothing. These steps were worked out from its published curves,
-and docs/methods.md gives the evidence for each.
+and docs/methods.md describes each.
 """
 
 from dataclasses import dataclass, field

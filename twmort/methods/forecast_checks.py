@@ -14,6 +14,8 @@ _GRADES = ((10, "highly_accurate"), (20, "good"), (50, "reasonable"))
 
 @dataclass(frozen=True)
 class LjungBox(Result):
+    """A small `p_value` says that the residuals are serially correlated."""
+
     statistic: float
     degrees_of_freedom: int
     p_value: float

@@ -27,7 +27,8 @@ from twmort.settings.tipd import Tipd
 class Settings(Section):
     groups: dict[str, list[str]] = Field(
         default={},
-        description="Each key names a group of counties and townships, by code or name. It gets figures of its own.",
+        description="Each key names a group of counties and townships, by code or name. It gets figures of its own, "
+        "with its name as area_code. east (Hualien and Taitung) and mountain_townships are built in.",
         examples=[{"north": ["臺北市", "新北市", "10017"]}],
     )
     cause_groups: dict[str, CauseGroup] = Field(
@@ -52,7 +53,8 @@ class Settings(Section):
     fetch: Fetch = Fetch()
     freshness: dict[str, int | Literal[False]] = Field(
         default={},
-        description="By source, the days after a period's end by which its file is due, or false for never.",
+        description="By source, the days after a period's end by which its file is due, or false for never. "
+        "A source that is named here and has never been delivered is late.",
         examples=[{"mohw_causes": 200, "moi_villages": False}],
     )
 

@@ -52,7 +52,8 @@ class Excess(Section):
 
     baseline_start: FirstMonth | None = Field(
         default=None,
-        description="The baseline's first year or month. Unset, each model takes its usual number of years.",
+        description="The baseline's first year or month (CE or ROC). "
+        "Unset, each model takes its usual number of years.",
         examples=[2015],
     )
     baseline_end: LastMonth | None = Field(
@@ -85,7 +86,8 @@ class Excess(Section):
         default=3,
         ge=0,
         le=14,
-        description="A weather station's month is not used if it lacks more days than this.",
+        description="A weather station's month is not used if it lacks more days than this. "
+        "If it lacks fewer, its counts of days are scaled up.",
     )
     station_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = Field(
         default={},
@@ -94,24 +96,26 @@ class Excess(Section):
     )
     older_population: Literal["mid_year", "june", "monthly"] = Field(
         default="mid_year",
-        description="Which count of those aged 65 and over the ministry's model uses.",
+        description="Which count of those aged 65 and over the ministry's model uses. mid_year is the "
+        "mean of two year-ends, so a running year has no such rows until December.",
     )
     range_threshold: float = Field(
         default=6.1,
         ge=3,
         le=13,
         multiple_of=0.1,
-        description="The ministry's models count the days whose range of temperature passes this, in degrees.",
+        description="The models mohw and mohw_epidemic count the days whose temperature ranges over this many degrees.",
     )
     max_vif: float = Field(
         default=10,
         gt=1,
         allow_inf_nan=False,
-        description="The largest variance inflation that the stepwise screen lets through.",
+        description="The largest variance inflation factor that the stepwise models allow.",
     )
     epidemic_end: LastMonth | None = Field(
         default=None,
-        description="The epidemic fit's last month. docs/excess.md says what it is if unset.",
+        description="The last month that the epidemic models are fitted to. Unset, it is the baseline's if "
+        "inpatient volume was low in three of its months, and otherwise June 2022.",
         examples=["2022-06"],
     )
 

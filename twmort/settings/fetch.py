@@ -35,24 +35,29 @@ class Fetch(Section):
     )
     workbooks_url: SecretStr = Field(
         default=SecretStr("https://www.ris.gov.tw/info-popudata/app/awFastDownload/file"),
-        description="Where the interior ministry's workbooks are.",
+        description="Where the interior ministry's workbooks are. A path such as /m0s2-11306.ods/m0s2/11306/ is added.",
     )
     villages_url: SecretStr = Field(
         default=SecretStr("https://www.ris.gov.tw/rs-opendata/api/v1/datastore/ODRP014"),
-        description="Where the villages' populations are.",
+        description="Where the villages' populations are. A path such as /11312?page=1 is added.",
     )
     timeout_seconds: float = Field(
-        default=60, gt=0, le=3600, description="The longest silence from a server."
+        default=60,
+        gt=0,
+        le=3600,
+        description="The longest silence from a server. A whole answer may take ten times as long.",
     )
     retries: int = Field(default=3, ge=0, le=10, description="Further attempts at each request.")
     backoff_seconds: float = Field(
         default=2,
         ge=0,
         le=3600,
-        description="The wait before the first retry. It doubles each time.",
+        description="The wait before the first retry. It doubles each time, or follows Retry-After, up to 120 seconds.",
     )
     max_megabytes: float = Field(default=200, gt=0, description="The largest answer that is taken.")
-    first_period: str = Field(default="2008-01", description="The first month to download.")
+    first_period: str = Field(
+        default="2008-01", description="The first month to download, unless --from names one."
+    )
     recent_months: int = Field(
         default=3, ge=1, description="This many of the latest months are checked for changes."
     )

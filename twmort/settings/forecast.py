@@ -42,10 +42,14 @@ class LeeCarter(Section):
     """The `lee_carter` model."""
 
     estimator: Literal["shrunk", "poisson", "svd", "approximation", "weighted"] = Field(
-        default="shrunk", description="How the Lee-Carter model is fitted."
+        default="shrunk",
+        description="How the lee_carter model is fitted. shrunk is the Poisson fit with priors that weigh about "
+        "one death, so it converges where an age has almost no deaths.",
     )
     second_stage: Literal["none", "deaths", "life_expectancy"] = Field(
-        default="none", description="What each year's index is fitted to again."
+        default="none",
+        description="What each year's index is then adjusted to match. For a single cause, life_expectancy "
+        "matches the deaths.",
     )
     jump_off: Literal["smoothed", "observed", "fitted"] = Field(
         default="smoothed", description="The rates that the forecast starts from."
@@ -89,12 +93,13 @@ class Forecast(Section):
     )
     excluded_years: dict[str, list[int]] = Field(
         default=_EXCLUDED,
-        description="Years that no fit uses, by cause or for every_cause. A key replaces only its own default.",
+        description="Years that no fit uses, by cause or for every_cause; the key all is all causes together. "
+        "A key replaces only its own default. The defaults are the pandemic, the earthquake and Typhoon Morakot.",
     )
     lee_carter: LeeCarter = LeeCarter()
     lee_carter_for: dict[str, LeeCarter] = Field(
         default={},
-        description="By cause, settings in place of forecast.lee_carter.",
+        description="By cause, settings in place of forecast.lee_carter. That model becomes the cause's default.",
         examples=[{"accidents": {"estimator": "weighted"}}],
     )
     interest: float = Field(

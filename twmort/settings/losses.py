@@ -35,7 +35,7 @@ class Losses(Section):
         default=15,
         ge=15,
         multiple_of=5,
-        description="Working life starts at this age, a multiple of 5.",
+        description="Working life starts at this age, a multiple of 5. It sets working years lost and earnings lost.",
     )
     retirement_age: int = Field(
         default=65,

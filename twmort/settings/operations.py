@@ -30,7 +30,7 @@ class Revisions(Section):
     cause_rate: float = Field(
         default=0.10,
         ge=0,
-        description="A release is held if it moves a leading cause's rate by more than this share.",
+        description="A release is held if it moves the rate of one of the ten leading causes by more than this share.",
     )
 
 
@@ -38,10 +38,14 @@ class Retention(Section):
     releases: int = Field(
         default=10,
         ge=2,
-        description="This many releases keep their figures, and can be queried, compared and restored.",
+        description="This many releases keep their figures, and can be queried, compared, verified and restored. "
+        "The current release's parent is always kept.",
     )
     prefect_days: int = Field(
-        default=400, ge=1, le=36_500, description="Days for which Prefect keeps a finished run."
+        default=400,
+        ge=1,
+        le=36_500,
+        description="Days for which the home's Prefect server keeps a finished run, with its logs and artifacts.",
     )
 
 
@@ -104,7 +108,8 @@ class Compute(Section):
         default=None,
         ge=1,
         description="Processes that compute, at about 0.3 GB each. Unset, a large run takes one "
-        "for each core, up to four.",
+        "for each core, up to four, and a small run computes in its own process, as it does with 1. "
+        "The figures are the same.",
         examples=[1],
     )
 
@@ -124,8 +129,8 @@ class Dask(Section):
 class Notify(Section):
     webhook: SecretStr | None = Field(
         default=None,
-        description="Where alerts are posted. $TWMORT_WEBHOOK_URL overrides it, so that this "
-        "file need hold no secret.",
+        description="Where alerts are posted. $TWMORT_WEBHOOK_URL overrides it, so that "
+        "twmort.toml need hold no secret.",
         examples=["https://hooks.example.org/twmort"],
     )
     blocks: list[Annotated[str, Field(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")]] = Field(

@@ -57,8 +57,8 @@ class Checks(Section):
     )
     accept: list[Acceptance] = Field(
         default=[],
-        description="Failed checks that turned out to be true data. Each becomes a warning; "
-        "source and areas narrow it.",
+        description="Failed checks that turned out to be true data. Each becomes a warning. "
+        "The optional keys source and areas (a list of codes) narrow it.",
         examples=[[{"rule": "total_jumps", "year": 2031, "reason": "confirmed with the ministry"}]],
     )
 
@@ -77,6 +77,6 @@ def known_sources(names: list[str], scheduled: bool = False) -> list[str]:
 class Sources(Section):
     prefer: Annotated[list[str], AfterValidator(known_sources)] = Field(
         default=[],
-        description="Sources that beat the default precedence, best first.",
+        description="Sources that beat the default precedence, best first, in every dataset.",
         examples=[["tidy:corrected"]],
     )

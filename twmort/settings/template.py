@@ -32,8 +32,8 @@ def _lines(section: type[Section], prefix: str) -> Iterator[str]:
         if isinstance(field.default, Section):
             yield from _lines(type(field.default), f"{key}.")
             continue
-        choices = ", ".join(_choices(field.annotation))
-        about = f"{field.description} {choices and f'The choices are {choices}.'}"
+        listed = ", ".join(choices(field.annotation))
+        about = f"{field.description} {listed and f'The choices are {listed}.'}"
         yield from textwrap.wrap(about, _WIDTH, initial_indent="## ", subsequent_indent="## ")
         yield from _assignments(key, field)
         yield ""
@@ -41,25 +41,25 @@ def _lines(section: type[Section], prefix: str) -> Iterator[str]:
 
 def _assignments(key: str, field: FieldInfo) -> Iterator[str]:
     for example in field.examples or ():
-        yield f"## For example: {key} = {_toml(example)}"
+        yield f"## For example: {key} = {as_toml(example)}"
     # TOML has no word for a value that is not set.
     if field.default is not None and field.default != {}:
-        yield f"# {key} = {_toml(field.default)}"
+        yield f"# {key} = {as_toml(field.default)}"
 
 
-def _choices(annotation: Any) -> list[str]:
+def choices(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return [choice for choice in get_args(annotation) if isinstance(choice, str)]
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
+    return [choice for part in get_args(annotation) for choice in choices(part)]
 
 
-def _toml(value: object) -> str:
+def as_toml(value: object) -> str:
     if isinstance(value, SecretStr):
-        return _toml(value.get_secret_value())
+        return as_toml(value.get_secret_value())
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[a-z_]+", key) else _toml(key) for key in value)
-        pairs = zip(keys, map(_toml, value.values()), strict=True)
+        keys = (key if re.fullmatch(r"[a-z_]+", key) else as_toml(key) for key in value)
+        pairs = zip(keys, map(as_toml, value.values()), strict=True)
         return "{" + ", ".join(f"{key} = {text}" for key, text in pairs) + "}"
     return json.dumps(value, ensure_ascii=False)
