@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow test-all lint bench
+.PHONY: install demo test test-slow test-all lint docs bench results
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --quiet
@@ -30,6 +30,13 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: install
+	$(BIN)/python -m twmort.report.manual docs
+
 bench: $(UV)
 	$(UV) sync --locked --all-extras --group benchmark --quiet
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# STUDIED is a home after `twmort run` and `twmort study` on the real extracts. It is only read.
+results: install
+	$(BIN)/python -m benchmarks.results $(STUDIED)

@@ -1,1 +1,1 @@
-"""Speed as ratios within one run. `make bench` runs them; docs/performance.md gives the method."""
+"""Speed as ratios within one run. `make bench` runs them, and `make results` puts them in docs/results.md."""
