@@ -5,26 +5,16 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from tests.docs.pages import ROOT, blocks
+
+EXAMPLE = {block.language: block.text for block in blocks("docs/adding-inputs.md")}
 
 ADDED = {
-    "twmort/datasets/hospitals.py": """
-import polars as pl
-
-from twmort.datasets.dataset import Dataset, Label
-
-BEDS = Dataset(
-    "beds",
-    Label("Hospital beds", "病床數"),
-    keys=("year", "area_code", "ward"),
-    values=("beds",),
-    scope=("year", "area_code"),
-    types={"ward": pl.String},
-)
+    "twmort/datasets/hospitals.py": EXAMPLE["python"]
+    + """
 NURSES = Dataset(
     "nurses",
     Label("Nurses", "護理師人數"),
@@ -34,21 +24,7 @@ NURSES = Dataset(
     by_area=True,
 )
 """,
-    "sql/core/beds.sql": """-- Hospital beds by ward.
--- grain: year, area_code, ward
-create table core.beds (
-    year smallint not null,
-    area_code varchar not null,
-    ward varchar not null,  -- The kind of ward
-    beds double not null,  -- Beds
-    chosen_source varchar not null
-);
-
-insert into core.beds by name
-select year, area_code, ward, beds, source as chosen_source
-from chosen_beds
-order by all;
-""",
+    "sql/core/beds.sql": EXAMPLE["sql"],
     "sql/core/nurses.sql": """-- Nurses in work.
 -- grain: year, area_code
 create table core.nurses (
@@ -63,14 +39,7 @@ from staging.chosen
 where dataset = 'nurses'
 order by all;
 """,
-    "expectations/beds.yml": """
-checks:
-  - rule: negative_count
-    view: rows
-    expectation: expect_column_values_to_be_between
-    kwargs: {column: beds, min_value: 0}
-    problem: "{ward} has {beds:g} beds"
-""",
+    "expectations/beds.yml": EXAMPLE["yaml"],
     "twmort/sources/moi/price_list.py": """
 import polars as pl
 

@@ -1,15 +1,13 @@
 """Questions on the real files, against the warehouse's own tables and the ministry's workbook."""
 
 import re
-import shlex
-from pathlib import Path
 
 import polars as pl
 import pytest
 from python_calamine import CalamineWorkbook
 
 import twmort
-from tests.support import select, shared
+from tests.support import shared
 from twmort.reference.areas import COUNTIES, OFFSHORE_COUNTIES
 
 FIGURES = (
@@ -145,21 +143,3 @@ def test_the_sites_of_2019_are_those_beside_2020_in_tables_7_to_9(yearbook):
             (same,) = (each for each in found if each[-4:] == pytest.approx(row[-4:], abs=0.005))
             # Two of women's sites have 278 deaths. We give both one place, and the ministry does not.
             assert same[:-4] == row[:-4] or row[1] == 278
-
-
-def test_the_tutorial(real, cli, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs/questions.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "twmort-home").symlink_to(real)
-    examples = re.findall(r"```(?:console\n\$ |sh\n)twmort (.*?)\n(.*?)```", page, re.S)
-    assert len(examples) == 8
-    for line, shown in examples:
-        status, out, messages = cli(*shlex.split(line))
-        assert status == 0, messages
-        expected = shown.removesuffix("…\n").split()
-        assert out.split()[: len(expected)] == expected
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
-    assert names["leading"]["cause"].to_list() == ["accidents", "suicide", "cancer"]
-    assert names["parts"]["contribution"].sum() == pytest.approx(-8.3, abs=0.5)
-    assert names["names"].height == 22 and not select(real, "from mart.indicator").is_empty()
