@@ -1,5 +1,6 @@
 """Excess mortality on the real files: published figures, and forecasts beyond the study's years."""
 
+import json
 from datetime import date
 
 import numpy as np
@@ -163,3 +164,10 @@ def test_taiwans_rank_agrees_with_the_economists_own_columns(real):
     assert (
         ranks["rank"].item() == (ours["excess_per_100k"] <= ranks["excess_per_100k"].item()).sum()
     )
+
+
+def test_the_command_answers_for_each_area_named(cli, real):
+    period = "--from", "2022", "--to", "2022", "--home", real
+    status, out, _ = cli("excess", *period, "--area", "臺東縣", "--area", "花蓮縣", "--json")
+    assert status == 0
+    assert {row["area_code"] for row in json.loads(out)["totals"]} == {"10014", "10015"}
