@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,6 @@ def read_rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def read_toml(name: str) -> dict[str, Any]:
+def read_toml(name: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     """The content of a packaged TOML file."""
-    return tomllib.loads((_FOLDER / name).read_text(encoding="utf-8"))
+    return tomllib.loads((_FOLDER / name).read_text(encoding="utf-8"), parse_float=parse_float)
