@@ -102,7 +102,7 @@ def _batches(
     """The references that have all the pooled years, sorted by the grid that they share with the group."""
     years = sorted(group.years)
     pooled = [each for each in years if each > year - POOLED_YEARS]
-    own = _own_bounds(group, years, pooled)
+    own = own_bounds(group, years, pooled)
     if own.sum() < MIN_AGE_GROUPS:
         _skip(result, group, f"it has people in fewer than {MIN_AGE_GROUPS} age groups")
         return
@@ -130,7 +130,7 @@ def _batches(
         yield Batch(group, year, given, references, is_own_grid, _about(group, year, pooled, grid))
 
 
-def _own_bounds(group: Population, years: list[int], pooled: list[int]) -> Flags:
+def own_bounds(group: Population, years: list[int], pooled: list[int]) -> Flags:
     """The group's grid, from the first age at which each sex in it has members."""
     bounds = group.bounds(years)
     grid: Ints = AGES[bounds]

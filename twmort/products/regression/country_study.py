@@ -29,7 +29,7 @@ _KEYS = ["country", "year", "sex"]
 
 
 def compute(inputs: Inputs) -> Result:
-    result, points = Result(), _points(inputs.tables["core.hmd"])
+    result, points = Result(), country_points(inputs.tables["core.hmd"])
     for period, within in PERIODS.items():
         for sex in ("male", "female"):
             own = points.filter(within, sex=sex)
@@ -47,7 +47,7 @@ def compute(inputs: Inputs) -> Result:
     return result
 
 
-def _points(rows: pl.DataFrame) -> pl.DataFrame:
+def country_points(rows: pl.DataFrame) -> pl.DataFrame:
     """The SDR and life expectancy of each whole country, year and sex that has both."""
     widths = np.diff([*(age for age in STANDARD.ages if age < END_AGE), END_AGE])
     # Rates alone cannot be merged into groups, so each group's weight is spread over its ages.
