@@ -114,7 +114,8 @@ def test_no_published_limit_is_the_cap_and_the_earthquake_is_a_shock(real):
     fits = select(
         real, "from mart.forecast_fit where cause = 'all' and area_code = 'TW' and is_default"
     )
-    assert fits["shock_years"].str.starts_with("1999").all()
+    # It killed as many women as men, so it stands out among women's fewer deaths.
+    assert fits.filter(sex="female")["shock_years"].str.starts_with("1999").to_list() == [True] * 2
 
 
 def observed_q(home, years):

@@ -18,8 +18,7 @@ YEARS = "2011-2015"
 @pytest.fixture(scope="module")
 def found(real):
     with open_release(Home(real)) as release:
-        (every,) = profiles(release, [*COUNTIES, *TOWNSHIPS])
-    return every
+        return next(profiles(release, [*COUNTIES, *TOWNSHIPS]))
 
 
 @pytest.mark.parametrize("area", ["10014", "10014160", "63000030"])

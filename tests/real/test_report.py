@@ -46,17 +46,17 @@ def test_it_opens_with_the_ministries_own_figures(report):
     ]
     assert [what[:16] for what in absent] == [
         "the map of towns",
+        "deaths by cancer",
         "life tables of i",
-        "the comparison o",
     ]
 
 
 def test_forecasts_are_the_warehouses(report, real):
     rows = select(
         real,
-        f"select year, life_expectancy, upper from mart.life_expectancy_forecast where {BOTH} and age = 0 and is_default and base_year = 2023 order by 1",
+        f"select year, life_expectancy, upper from mart.provisional_forecast where {BOTH} and age = 0 and base_year = 2025 order by 1",
     )
-    chart = figure(report, "Life expectancy forecast from 2023").charts[0]
+    chart = figure(report, "Life expectancy forecast from 2025").charts[0]
     line, band = trace(chart, "Both sexes, forecast"), chart["data"][0]
     assert line["x"] == rows["year"].to_list()
     assert line["y"] == pytest.approx(rows["life_expectancy"].to_list(), rel=1e-6)
