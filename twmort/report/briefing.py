@@ -56,8 +56,8 @@ def _sections(release: Release, county: str, atlas: Atlas) -> list[Section]:
         *([Note(Text("Out of date", "部分數字已過時"), stale, tone="warn")] if stale else []),
         *headline.cards(release, county),
         *_findings(release, county, rates),
-        longevity.county_trend(release, county),
         *now.cards(release, county),
+        longevity.county_trend(release, county),
         *now.figures(release, county),
     ]
     no_excess = Text("excess deaths", "超額死亡")

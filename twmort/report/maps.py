@@ -80,8 +80,12 @@ class Atlas:
         for point in sorted(drawn, key=lambda each: -abs(_area(_largest(self.shapes[each.x])))):
             name = area_name(point.x, short=True).zh + MARK * bool(point.caution)
             at, ring = middles[point.x], _largest(self.shapes[point.x])
-            if self._is_an_islet(point.x, pixels):
-                at = at[0], round(float(ring[:, 1].min() - 0.8 * _CHARACTER / pixels[1]), 4)
+            characters = (np.ptp(ring, axis=0) * pixels).max() / _CHARACTER
+            # A name would hide a small island, and would seem to be that of a small district's neighbours.
+            if characters < 9 and not NEIGHBOURS.get(point.x):
+                at = at[0], round(float(ring[:, 1].min() - 0.9 * _CHARACTER / pixels[1]), 4)
+            elif characters < 1.8:
+                continue
             apart = (
                 np.abs(np.subtract(at, there)) * pixels / _CHARACTER
                 >= [(len(name) + len(other.zh)) / 2, 1.15]
@@ -90,11 +94,6 @@ class Atlas:
             if all(each.any() for each in apart):
                 placed.append((text(name), *at))
         return placed
-
-    def _is_an_islet(self, code: str, pixels: Floats) -> bool:
-        """Its name would hide it, and can stand in the sea below."""
-        size = np.ptp(_largest(self.shapes[code]), axis=0) * pixels
-        return not NEIGHBOURS.get(code) and bool(size.max() < 5 * _CHARACTER)
 
     @property
     def has_insets(self) -> bool:

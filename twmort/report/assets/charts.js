@@ -33,7 +33,7 @@ function worded(value, narrow, key) {
   let text = say(value);
   if (key === "hovertext") text = wrapped(text, narrow ? 32 : 60).join("\n");
   if (key === "ticktext") {
-    const lines = wrapped(text, narrow ? 18 : 34);
+    const lines = wrapped(text, narrow ? 18 : 38);
     text = lines.slice(0, 2).join("\n") + (lines.length > 2 ? "…" : "");
   }
   return escaped(text);
