@@ -125,8 +125,8 @@ def _fans(release: Release, base: int, rows: list[Row], past: list[Row]) -> Figu
             "虛線為推估值；實線為未修勻生命表的實際值，與推估值口徑相同。",
         ),
         Text(
-            "It starts from the provisional figures, which are the circles.",
-            "推估自暫估值（圓圈）起算。",
+            "It starts from the provisional figures, which stand before the bands.",
+            "推估自區間帶之前的暫估值起算。",
         )
         if between
         else None,
