@@ -84,7 +84,9 @@ def test_a_township_is_found_read_linked_and_downloaded(browser, reported, index
         assert fresh.locator("main").inner_text()[:200] == read[:200]
 
 
-@pytest.mark.parametrize("typed", ["台東蘭", "臺東縣蘭嶼鄉", "兰屿", "１００１４１６０"])
+@pytest.mark.parametrize(
+    "typed", ["台東蘭", "臺東縣蘭嶼鄉", "兰屿", "台東縣蘭嶼鎮", "１００１４１６０"]
+)
 def test_the_keyboard_is_enough(browser, index, typed):
     with visit(browser, index) as page:
         page.keyboard.press("Tab")
@@ -142,3 +144,36 @@ def test_any_place_has_a_briefing(cli, browser, reported, tmp_path, area, headin
 def test_an_address_that_makes_no_sense_opens_the_headlines(browser, index):
     with visit(browser, index, address="#view=<b>&place=constructor&sex=x&lang=fr&open=%") as page:
         assert page.locator("main > section:visible").get_attribute("id") == "headline"
+
+
+def test_a_borrowed_estimates_rank_and_gap_have_its_caution(browser, index):
+    with visit(browser, index, address=f"#place={TINY}") as page:
+        assert "†" in page.locator(".card", has_text="Rank in its county").locator("b").inner_text()
+        assert "mostly borrowed" in panel(page, "gap-by-age").locator(".caution").inner_text()
+        assert panel(page, "gap-by-cause").count() == 0
+
+
+def test_a_link_keeps_a_figures_tab_and_a_table_leads_to_its_places(browser, index):
+    with visit(browser, index, address="#losses") as page:
+        page.get_by_role("button", name="Before 70").click()
+        address = "#" + page.url.partition("#")[2]
+    with visit(browser, index, address=address) as page:
+        lost = page.locator('[data-name="losses-1"]')
+        assert lost.locator('[aria-pressed="true"]').inner_text() == "Before 70"
+        assert saved(page, lost, "Download CSV").suggested_filename == "losses-1-Before 70.csv"
+        pages.open_view(page, "townships")
+        ranked = page.locator("figure", has_text="Townships ranked")
+        ranked.get_by_text("Show the numbers").click()
+        ranked.get_by_role("link", name="臺東縣綠島鄉").click()
+        page.wait_for_selector("#place h2:text('臺東縣綠島鄉')")
+
+
+def test_a_download_has_limits_as_numbers(cli, browser, reported, tmp_path):
+    assert cli("report", "--home", reported, "--area", "台東", "-o", tmp_path / "a.html")[0] == 0
+    with visit(browser, tmp_path / "a.html") as page:
+        listed = page.locator("figure", has_text="Each township's figures")
+        text = saved(page, listed, "Download CSV").path().read_text("utf-8-sig")
+    header, *rows = csv.reader(text.splitlines())
+    assert header[2:4] == ["95% interval lower", "95% interval upper"]
+    own = f"select life_expectancy, lower, upper {E0} and (area_code, year, sex) = ('{CITY}', 2010, 'both')"
+    assert rows[-1][1:4] == [f"{each:.2f}" for each in select(reported, own).row(0)]

@@ -91,10 +91,12 @@ def ranks(rows: Sequence[Row]) -> dict[str, tuple[int, int, int]]:
 def _periods(
     release: Release, codes: Sequence[str]
 ) -> dict[tuple[tuple[int, ...], bool], list[str]]:
+    """A year in which nobody died counts like any other."""
     held = release.query(
         """select area_code, has_causes, list(distinct year order by year) as years from (
-            select area_code, cause != 'all' as has_causes, year from mart.standardised_rate
-            where sex = 'both' and standard = 'mohw' and (cause = 'all' or rank = 1)
+            select area_code, bool_or(cause != 'all') as has_causes, year from mart.standardised_rate
+            where sex = 'both' and standard = 'mohw'
+            group by area_code, year, source having bool_or(cause = 'all')
             union all select population_group, false, year from core.group_counts where age = 0
         ) where year <= coalesce(?, year) group by all order by has_causes""",
         release.until,

@@ -1,7 +1,6 @@
 """One place's briefing, for its health bureau."""
 
 from twmort.history.behind import has_lineage
-from twmort.products.life_tables.life_table import POOLED_YEARS
 from twmort.products.resting import upwards
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import COUNTIES, NATION
@@ -319,7 +318,10 @@ def _gap(release: Release, county: str) -> list[Block]:
     rows = causes.decomposed(release, county, "nation")
     if not rows or rows[0]["cause"] == ALL:
         return []
-    named = nameable(release, county, rows[0]["year"] - POOLED_YEARS + 1, rows[0]["year"])
+    last = rows[0]["year"]
+    tables = release.rows(longevity.TABLE, "is_default", area_code=county, age=0, year=last)
+    first = min((row["first_year"] for row in tables), default=last)
+    named = nameable(release, county, first, last)
     rows = [row if (row["sex"], row["cause"]) in named else row | {"cause": OTHER} for row in rows]
     unit = Text(
         "Years of the gap to Taiwan, which was {net} in all",
@@ -329,7 +331,8 @@ def _gap(release: Release, county: str) -> list[Block]:
         Figure(
             dated(
                 Text("The gap in life expectancy by cause", "平均壽命差距的死因別分解"),
-                rows[0]["year"],
+                first,
+                last,
             ),
             unit,
             Text(

@@ -273,8 +273,8 @@ def ranked(
         [
             rank,
             category,
-            Text("{unit}, with 95% interval", "{unit}及 95% 區間").fill(unit=unit),
-            *[""] * kinds,
+            unit,
+            *[Text("Kind", "類別")] * kinds,
         ],
         [
             [str(i), p.label, p.cell(digits), *[each.name] * kinds]

@@ -166,7 +166,9 @@ class Atlas:
             "dragmode": False,
             "height": height,
         }
-        table = Table([name, unit], [[point.label, point.cell(digits)] for point in drawn])
+        table = Table(
+            [Text("Place", "地區"), unit], [[point.label, point.cell(digits)] for point in drawn]
+        )
         traces = [trace for trace in data if trace.get("locations") or trace.get("text")]
         return View(table, {"data": traces, "layout": layout})
 

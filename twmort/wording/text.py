@@ -75,7 +75,11 @@ def with_roc(words: Text) -> Text:
         ends = [int(end) - ROC_OFFSET for end in found.groups() if end]
         return f"{found[0]}（民國 {'–'.join(map(str, ends))} 年）" if ends[0] > 0 else found[0]
 
-    return words if "民國" in words.zh else Text(words.en, _YEARS.sub(era, words.zh, count=1))
+    return (
+        words
+        if "民國" in words.zh
+        else Text(words.en, _YEARS.sub(era, words.zh, count=1).replace("） ", "）"))
+    )
 
 
 def moment(stamp: str) -> Text:

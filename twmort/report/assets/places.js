@@ -1,5 +1,6 @@
 // A place's own view, laid out from `data.places`, and the box that finds one.
 const places = data.places?.places || {};
+const CODES = new Map(Object.entries(places).map(([code, place]) => [place.name.zh, code]));
 const TONES = { good: "#12807a", bad: "#c8502f", plain: "#8b98a3" };
 
 // A cell is text as it is, or the number of a word in both languages, perhaps with a badge's tone.
@@ -76,7 +77,8 @@ function figureOf([index, caution, standIns, cells], sex) {
   const folded = box && sheet.chart !== "ratios";
   const sum = sheet.chart === "bars" && ` · ${rows.at(-1).map(say).join(" ")}`;
   const element = make("figure", { className: `panel${sheet.half ? " half" : ""}` },
-    make("div", { className: "heading" }, make("div", {}, make("h3", {}, say(sheet.title)), make("p", { className: "unit" }, say(sheet.unit), sum))),
+    make("div", { className: "heading" }, make("div", {}, make("h3", {}, say(sheet.title)), make("p", { className: "unit" }, say(sheet.unit), sum)),
+      make("b", { className: "whose" }, `${say(places[state.place].name)} · ${say(data.sexes[sex])}`)),
     !folded && table,
     box,
     make("figcaption", {},
@@ -101,6 +103,17 @@ function cardOf(cells) {
 
 const linkTo = (code, name = places[code].name) =>
   make("a", { href: addressOf({ ...state, view: "place", place: code, open: "" }) }, say(name));
+
+// A cell that is a place's whole name leads to it.
+function linkPlaces(panel) {
+  for (const cell of panel.querySelectorAll("td.l")) {
+    const code = CODES.get(cell.querySelector('[lang="zh-Hant"]')?.textContent ?? cell.textContent);
+    if (!code) continue;
+    const link = make("a", {}, ...cell.childNodes);
+    link.dataset.to = `place//${code}`;
+    cell.append(link);
+  }
+}
 
 // Fills the section, and gives its figures.
 function showPlace(section) {
@@ -141,6 +154,8 @@ function found(typed) {
     (names) => names.some((name) => name.startsWith(whole)),
     (names) => words.every((word) => names.some((name) => name.includes(word))),
     (names) => /[^\x00-\x7f]/.test(whole) && names.some(inOrder),
+    // A township's last character changes with its status.
+    (names) => /..[鄉鎮市區]$/.test(whole) && names.some((name) => name.slice(0, -1) === whole.slice(0, -1)),
   ];
   return whole ? [...new Set(tests.flatMap((test) => data.places.order.filter((code) => test(places[code].spellings))))] : [];
 }

@@ -10,6 +10,7 @@ const usual = {
   lang: asked.toLowerCase().startsWith("zh") ? "zh" : "en",
   sex: "both",
   open: "",
+  tabs: "",
 };
 let placeFigures = [];
 let round = 0;
@@ -41,6 +42,7 @@ function addressed() {
     lang: ["en", "zh"].includes(given.lang) ? given.lang : usual.lang,
     sex: Object.hasOwn(data.sexes, given.sex) ? given.sex : usual.sex,
     open: given.open,
+    tabs: given.tabs,
   };
 }
 
@@ -76,6 +78,7 @@ function turn(figure, view) {
   for (const part of figure.element.querySelectorAll("[data-view]")) part.hidden = Number(part.dataset.view) !== view;
 }
 
+const tabOf = (figure, view) => `${figure.element.dataset.name}.${view + 1}`;
 const nameOf = (details) => details.closest("[data-name]").dataset.name;
 const folded = () => [...document.querySelectorAll("section:not([hidden]) details:not([data-unfolded])")];
 
@@ -90,13 +93,13 @@ function show() {
   press([...document.querySelectorAll("[data-language]")], (button) => button.dataset.language === state.lang);
   for (const section of sections) section.hidden = (inViews || section === placeSection) && section.id !== state.view;
   for (const link of document.querySelectorAll("a[data-to]")) {
-    const [view, open = ""] = link.dataset.to.split("/");
-    link.href = addressOf({ ...state, view, open });
+    const [view, open = "", place = state.place] = link.dataset.to.split("/");
+    link.href = addressOf({ ...state, view, open, place, tabs: "" });
     link.ariaCurrent = inViews && link.dataset.to === state.view ? "page" : null;
   }
   for (const figure of figures) {
-    const own = figure.buttons.findIndex((button) => button.dataset.sex === state.sex);
-    if (own >= 0) turn(figure, own);
+    const chosen = (button, at) => button.dataset.sex === state.sex || state.tabs.split(",").includes(tabOf(figure, at));
+    turn(figure, Math.max(figure.buttons.findIndex(chosen), 0));
   }
   if (changed("view", "place", "lang", "sex") && placeSection) {
     for (const figure of placeFigures) if (figure.box) Plotly.purge(figure.box);
@@ -122,9 +125,10 @@ for (const section of sections) {
 for (const listing of document.querySelectorAll(".listing")) equip(listing);
 for (const figure of figures) {
   equip(figure.element, figure);
+  linkPlaces(figure.element);
   figure.buttons.forEach((button, index) => button.addEventListener("click", () => {
-    turn(figure, index);
-    go(button.dataset.sex ? { sex: button.dataset.sex } : {});
+    const others = state.tabs.split(",").filter((tab) => tab && tab !== tabOf(figure, figure.view));
+    go(button.dataset.sex ? { sex: button.dataset.sex } : { tabs: [...others, ...(index ? [tabOf(figure, index)] : [])].join() });
   }));
 }
 for (const button of document.querySelectorAll("[data-language]")) {

@@ -2,7 +2,7 @@
 const root = document.documentElement;
 const data = JSON.parse(document.getElementById("data").textContent);
 const synthetic = "synthetic" in root.dataset;
-// What the address holds: view, place, lang, sex, and the tables that are open.
+// What the address holds: view, place, lang, sex, the tables that are open, and any tabs but the first.
 let state = {};
 let printing = false;
 

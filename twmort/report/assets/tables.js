@@ -1,7 +1,9 @@
 // Tables as they are shown, and as CSV files.
 const NUMBER = "[−+]?\\d[\\d,]*(?:\\.\\d+)?";
 const PLAIN = new RegExp(`^(${NUMBER})(%?)(†?)$`);
-const WITH_LIMITS = new RegExp(`^(${NUMBER})(†?) ?[(（](${NUMBER})(?:–| to | 至 )(${NUMBER})[)）]$`);
+const RANGE = `(${NUMBER})(?:–| to | 至 )(${NUMBER})`;
+const WITH_LIMITS = new RegExp(`^(${NUMBER})†? ?[(（]${RANGE}[)）]$`);
+const LIMITS_ALONE = new RegExp(`^${RANGE}$`);
 
 const digits = (text) => text.replace("−", "-").replace(/[+,†]/g, "");
 const numeric = (text) => (PLAIN.test(text) ? parseFloat(digits(text)) : null);
@@ -16,18 +18,17 @@ function shownText(element) {
 // A figure with its limits becomes three columns, and a caution's mark gets one of its own.
 function csvOf(table) {
   const [header, ...rows] = [...table.rows].map((row) => [...row.cells].map(shownText));
-  const split = header.map((_, at) => rows.some((row) => WITH_LIMITS.test(row[at])));
+  // A span of years or of ages looks like limits, but for its heading.
+  const forms = header.map((name, at) => (name.includes("95%") ? [WITH_LIMITS, LIMITS_ALONE] : [WITH_LIMITS]).find((form) => rows.some((row) => form.test(row[at]))));
   // An apostrophe keeps a spreadsheet from taking text for a formula.
   const quoted = (text) => `"${text.replace(/^\s*[-=+@＝＋－＠]|^[\t\r]/, "'$&").replaceAll('"', '""')}"`;
   const field = (text) => (text === "–" ? "" : PLAIN.test(text) ? digits(text) : quoted(text));
   const ends = [say({ en: "lower", zh: "下限" }), say({ en: "upper", zh: "上限" })];
   const marked = rows.some((row) => row.join().includes("†"));
+  const names = header.map((name, at) => [...(forms[at] === LIMITS_ALONE ? [] : [name]), ...(forms[at] ? ends.map((end) => `${name} ${end}`) : [])]);
   const lines = [
-    header.flatMap((name, at) => (split[at] ? [name, ...ends.map((end) => `${name} ${end}`)] : [name])).map(quoted),
-    ...rows.map((row) => row.flatMap((text, at) => {
-      const parts = text.match(WITH_LIMITS);
-      return parts ? [parts[1], parts[3], parts[4]].map(digits) : [field(text), ...(split[at] ? ["", ""] : [])];
-    })),
+    names.flat().map(quoted),
+    ...rows.map((row) => row.flatMap((text, at) => forms[at]?.exec(text)?.slice(1).map(digits) || names[at].map((_, part) => (part ? "" : field(text))))),
   ];
   lines.forEach((line, at) => {
     if (marked) line.push(at ? (rows[at - 1].join().includes("†") ? "†" : "") : say({ en: "caution", zh: "請審慎使用" }));
@@ -38,8 +39,8 @@ function csvOf(table) {
 }
 
 function download(blob, panel, suffix) {
-  const sex = panel.querySelector('[data-sex][aria-pressed="true"]')?.dataset.sex;
-  const whose = panel.closest("#place") ? [state.place, state.sex] : [sex];
+  const tab = panel.querySelector('.views [aria-pressed="true"]');
+  const whose = panel.closest("#place") ? [state.place, state.sex] : [tab && (tab.dataset.sex || shownText(tab))];
   const name = [synthetic && "synthetic", panel.dataset.name, ...whose].filter(Boolean).join("-");
   const link = make("a", { href: URL.createObjectURL(blob), download: `${name}.${suffix}` });
   link.click();

@@ -6,7 +6,7 @@ from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
 from twmort.questions.profiles import BANDS, FEWEST_NAMED, Profiles, profiles
 from twmort.questions.release import Release, Row
-from twmort.reference.areas import AREAS, NATION
+from twmort.reference.areas import AREAS, NATION, TOWNSHIPS
 from twmort.reference.causes import OTHER
 from twmort.report.blocks import Cell
 from twmort.report.chance import ratio_sign, verdict
@@ -15,7 +15,7 @@ from twmort.report.places.sheets import Book, Line, Sheet
 from twmort.report.sections.causes import GAINED, REST
 from twmort.report.sections.common import AGE, CAUSE, DEATHS, LOWER, UPPER, marked
 from twmort.report.sections.headline import SDR
-from twmort.wording.text import Text, number
+from twmort.wording.text import SENTENCES, Text, join, number
 from twmort.wording.words import DEATH_SOURCES, MOHW, MOI, area_name, cause_name
 
 _RATES = Text(
@@ -26,9 +26,15 @@ _RATES = Text(
     "除以按全國年齡別死亡率計算的預期數。死亡不足 {n} 人的死因不列出。",
 ).fill(n=FEWEST_NAMED)
 _GAP = Text(
-    "Arriaga's decomposition, on the pooled years' rates. A township's rates are the small-area "
-    "estimator's, and its causes lean on Taiwan's. A negative part shortens life here.",
-    "以 Arriaga 法分解合併期間的死亡率。鄉鎮市區的死亡率採小區域估計，死因組成亦參考全國。負值表示使本地壽命較短。",
+    "Arriaga's decomposition of abridged tables on the pooled years' rates, so the whole differs a "
+    "little from the yearly figures' gap. A negative part shortens life here.",
+    "以合併期間的死亡率編製年齡組生命表，再以 Arriaga 法分解，因此合計與各年數字的差距略有出入。"
+    "負值表示使本地壽命較短。",
+)
+_OF_A_TOWNSHIP = Text(
+    "A township's rates are the small-area estimator's, and its causes lean on Taiwan's. Young deaths "
+    "also weigh more here, so a cause's part can point the other way than its SMR.",
+    "鄉鎮市區的死亡率採小區域估計，死因組成亦參考全國；加上年輕人的死亡影響較大，某死因的方向可能與其 SMR 不同。",
 )
 _WHOLE = Text("The whole gap", "差距合計")
 _AGES = {
@@ -42,18 +48,23 @@ def add(book: Book, release: Release) -> None:
         period = Text(spans(found.years), f"{spans(found.years)} 年")
         period = Text(*(each.replace("-", "–") for each in (period.en, period.zh)))
         doubted = _leading(book, found, period)
+        lives = release.rows("mart.life_expectancy", "is_default", age=0, year=found.years[-1])
+        trust = {(row["area_code"], row["sex"]): row["reliability"] for row in lives}
         for name, rows, title, first in (
             ("gap-by-age", found.by_age, Text("by age", "年齡別"), AGE),
             ("gap-by-cause", found.by_cause, Text("by cause", "死因別"), CAUSE),
         ):
             whole = Text("The gap to Taiwan {by}, {years}", "與全國平均壽命差距的{by}分解，{years}")
             for (code, sex), own in _by_place(rows).items():
+                # Such a place's parts by cause would be other places'.
+                if first == CAUSE and trust.get((code, sex)) == "mostly_borrowed":
+                    continue
                 sheet = Sheet(
                     name,
                     whole.fill(by=title, years=period),
                     Text("Years of life expectancy at birth", "單位：歲"),
-                    _GAP,
-                    "twmort.questions.profiles",
+                    join([_GAP, _OF_A_TOWNSHIP if code in TOWNSHIPS else None], SENTENCES),
+                    "mart.small_area_rate" if code in TOWNSHIPS else "twmort rates",
                     (MOHW, MOI)
                     if code in AREAS or len(found.causes)
                     else _of_a_group(release, code),
@@ -63,7 +74,8 @@ def add(book: Book, release: Release) -> None:
                     lines=(Line(1, INK),),
                     half=not found.by_cause.is_empty(),
                 )
-                flags = [{"reliability": DOUBTFUL}] * ((code, sex) in doubted)
+                reasons = trust.get((code, sex)), DOUBTFUL if (code, sex) in doubted else None
+                flags = [{"reliability": reason} for reason in reasons]
                 book.figure(code, sex, sheet, _parts(own), flags)
 
 

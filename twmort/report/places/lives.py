@@ -65,11 +65,15 @@ def add(book: Book, release: Release) -> None:
             _over_time(book, code, sex, series)
 
 
+def _period(row: Row) -> Text:
+    of_the_year = row["method"] in ("small_area", "county_standard")
+    return years(row["year"] if of_the_year else row["first_year"], row["year"])
+
+
 def _latest(row: Row, nation: Nation) -> Card:
     gap = nation.gap(row) if "area_code" in row else None
-    of_the_year = row["method"] in ("small_area", "county_standard")
     lines: list[Cell | None] = [
-        years(row["year"] if of_the_year else row["first_year"], row["year"]),
+        _period(row),
         INTERVAL.fill(limits=interval(row["lower"], row["upper"], 2)),
         verdict(gap.sign, higher_is_better=True) if gap else None,
         flag(row),
@@ -83,16 +87,17 @@ def _ranked(series: Series, sex: str) -> dict[str, list[Card]]:
     """Each level in its last year. A place that lacks that year has no rank."""
     found: dict[str, list[Card]] = {}
     for title, rows in _rivals(series, sex):
-        for code, (place, best, worst) in ranks(rows).items() if len(rows) > 1 else ():
+        ranked = ranks(rows).values() if len(rows) > 1 else ()
+        for row, (place, best, worst) in zip(rows, ranked, strict=False):
             likely = Text("95% interval {best}–{worst}", "95% 區間 第 {best}–{worst} 名")
             among = Text("of {count}", "／{count}").fill(count=len(rows))
             lines = [
-                Text("{years}, longest lives first", "{years}，由長至短").fill(
-                    years=years(rows[0]["year"])
-                ),
+                Text("{years}, longest lives first", "{years}，由長至短").fill(years=_period(row)),
                 likely.fill(best=best, worst=worst),
+                flag(row),
             ]
-            found.setdefault(code, []).append(Card(title, str(place), among, lines))
+            shown = marked(row | {"rank": place}, "rank", 0)
+            found.setdefault(row["area_code"], []).append(Card(title, shown, among, lines))
     return found
 
 

@@ -6,7 +6,7 @@ from twmort.report import absence, charts
 from twmort.report.blocks import Block, Figure, Section, View, labelled, only
 from twmort.report.charts import AMBER, PALETTE, TEAL, Series, points
 from twmort.report.sections.common import CAUSE, LIMITS, NAMED_CAUSES, YEAR, dated, looking_ahead
-from twmort.report.sections.naming import TOO_FEW, nameable
+from twmort.report.sections.naming import TOO_FEW, with_enough_behind
 from twmort.wording.text import Text, number
 from twmort.wording.words import MOHW, MOI, cause_name
 
@@ -60,13 +60,15 @@ def _shown(rows: list[Row], columns: list[str]) -> list[Row]:
 
 def years_lost(release: Release, area: str, half: bool = True) -> Block:
     rows = release.latest(_YEARS_LOST, NAMED_CAUSES, area_code=area, sex="both", basis="observed")
-    named = nameable(release, area, rows[0]["year"], rows[0]["year"]) if rows else set()
-    if rows and not (rows := [row for row in rows if ("both", row["cause"]) in named]):
-        return TOO_FEW
     if not rows:
         what = Text("years of life lost", "生命年數損失")
         needs = absence.CAUSES, absence.POPULATION
         return absence.absent(release, what, _YEARS_LOST, *needs, area=area, half=half)
+    named = {
+        column: own for column in _MEASURES if (own := with_enough_behind(release, rows, column))
+    }
+    if not named:
+        return TOO_FEW
     return Figure(
         dated(Text("Years lost by cause", "各死因的生命年數損失"), rows[0]["year"]),
         Text(
@@ -78,10 +80,10 @@ def years_lost(release: Release, area: str, half: bool = True) -> Block:
             "每位死亡者分別計入：死亡年齡的平均餘命（PEYLL）、未及度過的工作年數（WYPLL），或距 70 歲的年數（YPLL）。",
         ),
         _YEARS_LOST,
-        _shown(rows, list(_MEASURES)),
+        [row for column, own in named.items() for row in _shown(own, [column])],
         [
-            labelled(label, _top(rows, column, _PERSON_YEARS, 0, TEAL))
-            for column, label in _MEASURES.items()
+            labelled(_MEASURES[column], _top(own, column, _PERSON_YEARS, 0, TEAL))
+            for column, own in named.items()
         ],
         [MOHW, MOI],
         half=half,

@@ -81,7 +81,9 @@ def _trends(release: Release, leading: list[Row]) -> list[Block]:
         ]
         series += [
             Series(
-                Text("Fitted", "配適值"),
+                Text("Fitted, from {year}", "配適值，{year} 年起").fill(year=era["year"][0])
+                if at
+                else Text("Fitted", "配適值"),
                 points(era.to_dicts(), "year", "fitted"),
                 TEAL,
                 keyed=not at,
