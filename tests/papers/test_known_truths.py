@@ -8,6 +8,7 @@ import pytest
 
 from tests.products.groups.populations import NATIONAL, counts, true_expectancy
 from tests.questions.made_up import AGES, cells, release_of
+from twmort.papers import sdr_countries
 from twmort.papers.page import indigenous as indigenous_charts
 from twmort.papers.reproduction import as_answer, reproduce
 from twmort.products.regression.sdr_counties import FITTED_COUNTIES, GRID
@@ -97,6 +98,62 @@ def test_a_people_that_tipd_lacks_is_named_and_not_drawn(indigenous):
     assert [each["name"].en for each in chart["data"]] == ["All indigenous people", "Amis"]
 
 
+def test_figure_5_is_of_2015_alone():
+    nation = pl.concat(
+        counts(times * NATIONAL, 1e5, years).with_columns(area_code=pl.lit("TW"))
+        for times, years in ((3, range(2013, 2015)), (1, range(2015, 2016)))
+    )
+
+    def drawn(rows):
+        deaths = rows.with_columns(source=pl.lit("moi"))
+        (paper,) = reproduce(release_of(core_deaths=deaths, core_exposure=rows), "indigenous")
+        return indigenous_charts.drawings(paper)[0].figure().views[0].table.rows
+
+    assert drawn(nation) == drawn(nation.filter(year=2015))
+
+
+def test_years_of_life_lost_in_2010_name_the_change_of_convention():
+    ends = ("", "_lower", "_upper", "_per_1000")
+    measures = [name + end for name in ("peyll", "wypll", "ypll70") for end in ends]
+    lost = pl.DataFrame({"year": [2009, 2010]}).with_columns(
+        area_code=pl.lit("TW"),
+        sex=pl.lit("both"),
+        cause=pl.lit("accidents"),
+        basis=pl.lit("standardised"),
+        life_table_area=pl.lit("TW"),
+        reliability=pl.lit("ok"),
+        **dict.fromkeys(["deaths", "deaths_under_70", *measures], 1.0),
+    )
+    release = release_of(mart_years_lost=lost)
+    rows = by_key(reproduce(release, "accidents"))
+    assert "mid-group" in rows["outcomes/peyll_per_1000_2010"]["note"]
+    assert "our life tables" in rows["table_3/2009/peyll"]["note"]
+
+
+def test_backcasts_across_countries_keep_the_knots_of_all_the_years():
+    random = np.random.default_rng(2)
+    year = np.repeat(np.arange(1991, 2001), 30)
+    x = random.uniform(400, 1200, year.size)
+    y = 140 - 10 * np.log(x) + random.normal(0, 0.3, year.size)
+    points = pl.DataFrame({"year": year, "sdr": x, "life_expectancy": y})
+    knots = sdr_countries.lines(points)[-1].knots[0]
+    basis = np.column_stack([np.ones(x.size), x, np.maximum(x[:, None] - knots, 0)])
+    base, ahead = (year >= 1993) & (year < 1996), year >= 1996
+    fitted = basis[ahead] @ np.linalg.lstsq(basis[base], y[base])[0]
+    errors = sdr_countries.backcasts(points, range(1991, 2001, 5), 5)
+    assert errors["year"].to_list() == [1996]
+    assert errors["piecewise"][0] == pytest.approx(100 * np.abs(fitted / y[ahead] - 1).mean())
+    assert sdr_countries.backcasts(points, range(2010, 2012), 1).is_empty()
+
+
+def test_a_backcast_goes_straight_through_knots_that_its_base_years_do_not_reach():
+    x = np.linspace(1200, 400, 300)
+    year = np.repeat(np.arange(1991, 2001), 30)
+    points = pl.DataFrame({"year": year, "sdr": x, "life_expectancy": 90 - 0.02 * x})
+    errors = sdr_countries.backcasts(points, range(1994, 1995), 7)
+    assert errors["piecewise"][0] == pytest.approx(0, abs=1e-6)
+
+
 def test_the_ministrys_models_are_recovered_whatever_the_releases_baseline():
     """Deaths follow the epidemic model exactly. Inpatient volume falls only from 2020."""
     random = np.random.default_rng(0)
@@ -171,3 +228,18 @@ def test_covariates_are_per_cent_as_in_the_paper():
         assert ours[f"table_4/{term}/sdr/male"]["gap"] == pytest.approx(0, abs=1e-6)
     note = ours["table_4/slope/sdr/male"]["note"]
     assert note == "Ours rests on fewer years than the paper's, as the release lacks 2003–2020."
+
+
+def test_gaps_that_a_closer_fit_does_not_explain_are_called_unknown():
+    counties = pl.DataFrame({"year": range(2000, 2003)}).join(
+        pl.DataFrame({"area_code": FITTED_COUNTIES}), how="cross"
+    )
+    sdr, noise = np.random.default_rng(3).uniform([400, 0], [900, 1], (counties.height, 2)).T
+    counties = counties.with_columns(deaths=sdr, life_expectancy=86 - 0.019 * sdr + noise)
+    rows = counties.join(cells(GRID), how="cross").with_columns(
+        exposure=1e5, life_expectancy_source=pl.lit("annual"), first_year="year", last_year="year"
+    )
+    ours = by_key(reproduce(release_of(mart_regression_input=rows), "sdr"))
+    for key in ("table_3/slope/smr/male/e65", "table_2/normality/sdr/female"):
+        assert "unknown" in ours[key]["note"] and "closer fit" not in ours[key]["note"]
+    assert "closer fit" in ours["table_3/slope/sdr/male/e65"]["note"]

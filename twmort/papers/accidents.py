@@ -68,6 +68,13 @@ _OWN_TABLES = Text(
     "Deaths are valued by our life tables, and in the paper by the interior ministry's.",
     "本程式以自編生命表計算，原文採用內政部簡易生命表。",
 )
+_MID_GROUP = Text(
+    "The paper seems to change its convention for 2010 and 2011. We value each death at the start "
+    "of its age group, which fits the earlier years. Valuing it at mid-group, two years later, "
+    "nearly closes the gap.",
+    "原文 2010、2011 年似乎改用另一種算法。本程式以各年齡組起始年齡的平均餘命計算，與先前各年相符；"
+    "改以組中點（起始年齡加 2 歲）計算，結果即與原文相近。",
+)
 _WAGE_SURVEY = Text(
     "The paper used a labour survey's earnings and participation by age, so a gap is expected.",
     "原文採用人力運用調查的年齡別薪資與勞動參與率，因此會有差距。",
@@ -269,7 +276,7 @@ class Accidents(Paper):
         row = rows.filter(year=year).row(0, named=True)
         notes = flags([row])
         if measure.startswith("peyll"):
-            notes.append(_OWN_TABLES)
+            notes.append(_MID_GROUP if year in _CHECKED else _OWN_TABLES)
         if measure == LOSS and row["estimated_inputs"]:
             notes.append(_WAGE_SURVEY)
         return Ours(row[measure], notes)

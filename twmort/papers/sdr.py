@@ -70,6 +70,15 @@ _FIXED_REFERENCE = Text(
     "which does not give its fit.",
     "本程式的 SMR 以全部縣市與年份合併為標準；原文稱以當年全國為標準，但依此得不到其配適結果。",
 )
+_UNEXPLAINED = Text(
+    "Our own life expectancies stand in for the official ones. The cause of the gap is unknown.",
+    "以本程式的生命表代替官方數值；差距的原因不明。",
+)
+_OUR_RULE = Text(
+    "The rule is ours, not the paper's: the lowest AIC among the lines within one standard error "
+    "of the best score on the splits.",
+    "此為本程式的準則，並非原文的準則：在交叉驗證誤差與最小值相差一個標準誤以內的模型中，取 AIC 最低者。",
+)
 _ROUGH = Text("The paper gives this as a rough figure.", "原文僅給概略數值。")
 
 
@@ -159,8 +168,8 @@ class Sdr(Paper):
                 ),
                 Text(
                     "The number of knots is chosen by 1,000 random splits and AIC. The errors are "
-                    "of three knots, placed and fitted on the three years before.",
-                    "分段點個數以 1,000 次交叉驗證及 AIC 選定；誤差為以前三年資料配適三個分段點的結果。",
+                    "of a line with table 5's knots, fitted on the three years before.",
+                    "分段點個數以 1,000 次交叉驗證及 AIC 選定；誤差為固定表 5 的分段點、以前三年資料配適的結果。",
                 ),
                 self._across,
                 _ACROSS,
@@ -237,6 +246,8 @@ class Sdr(Paper):
     ) -> Ours:
         method, age = f"{index}_regression{'_covariates' * with_covariates}", int(measure[1:])
         rows, notes = self._fit(method, sex, age)
+        if name == "normality" or (name, index, age) == ("slope", "smr", 65):
+            notes = [_UNEXPLAINED if note == _OWN_EXPECTANCY else note for note in notes]
         estimates = dict(rows["term", "estimate"].rows())
         tests = self.fits["mart.regression_diagnostic_study"].filter(
             method=method, sex=sex, age=age
@@ -311,7 +322,8 @@ class Sdr(Paper):
             )
         points, notes = self.countries(sex)
         if name == "knots":
-            return Ours(self._country_study[1].filter("is_chosen", sex=sex)["knots"].item(), notes)
+            chosen = self._country_study[1].filter("is_chosen", sex=sex)
+            return Ours(chosen["knots"].item(), [_OUR_RULE, *notes])
         yearly = name == "next_year"
         first_years, span = (sdr_countries.YEARS, 1) if yearly else (range(1996, 2021, 5), 5)
         errors = sdr_countries.backcasts(points, first_years, span)["piecewise"].to_numpy()

@@ -33,11 +33,11 @@ def drawings(paper: Indigenous) -> list[Drawing]:
     tipd = DEATH_SOURCES["tipd"]
     return [
         Drawing(
-            Text("Figure 5: Death rates by age, 2013–2015", "圖 5：2013–2015 年的年齡別死亡率"),
+            Text("Figure 5: Death rates by age, 2015", "圖 5：2015 年的年齡別死亡率"),
             RATE,
             Text(
-                "Three years pooled, not graduated. Indigenous people are drawn only if the release has TIPD.",
-                "合併三年資料，未經修勻。本版有 TIPD 資料時才繪出原住民。",
+                "Not graduated. Indigenous people are drawn only if the release has TIPD.",
+                "未經修勻。本版有 TIPD 資料時才繪出原住民。",
             ),
             "core.deaths",
             [MOI, *tipd[: paper.evidence.release.has("core.group_counts")]],
@@ -67,10 +67,11 @@ def drawings(paper: Indigenous) -> list[Drawing]:
 
 
 def _rates(paper: Indigenous) -> list[View]:
-    pools = {"nation": paper.populations.pool("nation", YEARS)}
+    year = YEARS[-1:]
+    pools = {"nation": paper.populations.pool("nation", year)}
     for name in (EAST, INDIGENOUS):
         with suppress(Missing):
-            pools[name] = paper.populations.pool(name, YEARS)
+            pools[name] = paper.populations.pool(name, year)
     views = []
     for at, sex in enumerate(TWO_SEXES):
         series = [

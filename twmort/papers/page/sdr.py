@@ -85,8 +85,8 @@ def drawings(paper: Sdr) -> list[Drawing]:
             Text("Figures 10 and 11: Error across countries", "圖 10、11：各國資料的估計誤差"),
             ERROR,
             Text(
-                "Each year's lines are fitted on the three years before.",
-                "各年皆以前三年的資料配適。",
+                "Each year's lines are fitted on the three years before. The knots are table 5's.",
+                "各年皆以前三年的資料配適，分段點固定為表 5 的位置。",
             ),
             "core.hmd",
             [_HMD],
