@@ -69,7 +69,8 @@ _STUDY_NOTES = {
         Text(
             "The paper does not say how it scores an age group without deaths. We count an error "
             "of 100%, which is the likely cause of the gap: counting half a death nearly closes it.",
-            "原文未說明無人死亡的年齡組如何計算，本程式計為 100% 誤差。差距可能由此而來：改以 0.5 人計，結果即與原文相近。",
+            "原文未說明無人死亡的年齡組如何計算，本程式計為 100% 誤差。"
+            "差距可能由此而來：改以 0.5 人計，結果即與原文相近。",
         )
     ],
     "lee_carter": [
