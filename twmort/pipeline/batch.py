@@ -52,7 +52,9 @@ def inputs(product: Product, batch: Batch) -> Iterator[Inputs]:
     @cache
     def rows(need: int, sha256: str, by_year: bool) -> dict[int | None, pl.DataFrame]:
         wanted = product.needs[need]
-        return selected(batch.parquet[sha256], wanted.areas, wanted.columns, by_year)
+        return selected(
+            batch.parquet[sha256], wanted.areas, wanted.columns, by_year, wanted.register_first
+        )
 
     stages: dict[Any, Any] = {}
     for year, sources in batch.sources.items():

@@ -263,5 +263,8 @@ class Plan:
 
     def _all_years(self, need: Need) -> pl.DataFrame:
         files = [self.store.parquet(f, need.table) for f in self.core.folders(need.table).values()]
-        parts = [selected(file, need.areas, need.columns, by_year=False)[None] for file in files]
+        parts = [
+            selected(file, need.areas, need.columns, False, need.register_first)[None]
+            for file in files
+        ]
         return pl.concat([no_rows(need), *parts])

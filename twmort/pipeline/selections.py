@@ -44,10 +44,12 @@ class Selections:
         if not (by_year or need.areas or need.columns):
             return {_ALL: file.digest}
 
+        how = need.areas, need.columns, by_year, need.register_first
+
         def read() -> dict[str, str]:
             parquet = self._store.parquet(folder, need.table)
-            found = selected(parquet, need.areas, need.columns, by_year)
+            found = selected(parquet, *how)
             return {str(year or _ALL): digest(rows) for year, rows in found.items() if rows.height}
 
-        key = fingerprint(file.sha256, need.areas, need.columns, by_year, pl.__version__)
+        key = fingerprint(file.sha256, *how, pl.__version__)
         return self._notes.get(key, read)

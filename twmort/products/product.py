@@ -49,6 +49,8 @@ class Need:
     # The only areas and columns that are read, if not all. A change in the others recomputes nothing.
     areas: tuple[str, ...] | None = None
     columns: tuple[str, ...] | None = None
+    # Of core.deaths: the health ministry's are not read in a year when the register counts each of their areas.
+    register_first: bool = False
 
     def years(self, year: int) -> range:
         """Never a later year than the partition's."""

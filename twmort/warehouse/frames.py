@@ -39,10 +39,25 @@ def narrowed(
 
 
 def selected(
-    parquet: bytes, areas: Sequence[str] | None, columns: Sequence[str] | None, by_year: bool
+    parquet: bytes,
+    areas: Sequence[str] | None,
+    columns: Sequence[str] | None,
+    by_year: bool,
+    register_first: bool,
 ) -> dict[int | None, pl.DataFrame]:
     """A stored table's rows in these areas and columns: for each of its years, or all under None."""
+    scan = pl.scan_parquet(parquet)
+    if register_first:
+        registered = pl.col("source") == "moi"
+        counted = narrowed(scan, areas, None).with_columns(
+            is_counted=registered.any().over("year", "area_code")
+        )
+        scan = (
+            counted.filter(registered | ~pl.col("is_counted").all().over("year"))
+            .drop("is_counted")
+            .lazy()
+        )
     if not by_year:
-        return {None: narrowed(pl.scan_parquet(parquet), areas, columns)}
-    years = narrowed(pl.scan_parquet(parquet), areas, None).partition_by("year", as_dict=True)
+        return {None: narrowed(scan, areas, columns)}
+    years = narrowed(scan, areas, None).partition_by("year", as_dict=True)
     return {year: rows.select(columns or pl.all()) for (year,), rows in years.items()}

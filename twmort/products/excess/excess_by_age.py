@@ -141,7 +141,13 @@ PRODUCT = Product(
     name="excess_by_age",
     tables=("mart.excess_by_age",),
     needs=(
-        Need("core.deaths", also=_years_read, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need(
+            "core.deaths",
+            also=_years_read,
+            areas=MAIN_AREAS,
+            columns=DEATH_COLUMNS,
+            register_first=True,
+        ),
         Need("core.exposure", also=_baseline_years, areas=MAIN_AREAS),
     ),
     compute=compute,

@@ -38,7 +38,13 @@ PRODUCT = Product(
     name="forecast",
     tables=(*TABLES, EXPECTANCY, "mart.forecast_backtest", "mart.forecast_residual"),
     needs=(
-        Need("core.deaths", also=since_first_year, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need(
+            "core.deaths",
+            also=since_first_year,
+            areas=MAIN_AREAS,
+            columns=DEATH_COLUMNS,
+            register_first=True,
+        ),
         Need("core.exposure", also=since_first_year, areas=MAIN_AREAS),
         Need(
             "core.deaths_by_cause",

@@ -160,7 +160,13 @@ PRODUCT = Product(
     name="projected_life_table",
     tables=(TABLE, COHORTS),
     needs=(
-        Need("core.deaths", also=since_first_year, areas=(NATION,), columns=DEATH_COLUMNS),
+        Need(
+            "core.deaths",
+            also=since_first_year,
+            areas=(NATION,),
+            columns=DEATH_COLUMNS,
+            register_first=True,
+        ),
         Need("core.exposure", also=since_first_year, areas=(NATION,)),
     ),
     compute=compute,

@@ -90,6 +90,7 @@ PRODUCT = Product(
             also=since_first_year,
             areas=MAIN_AREAS,
             columns=DEATH_COLUMNS,
+            register_first=True,
         ),
         Need("core.exposure", required=False, also=since_first_year, areas=MAIN_AREAS),
         Need(

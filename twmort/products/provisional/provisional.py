@@ -55,7 +55,14 @@ PRODUCT = Product(
     tables=("mart.provisional", "mart.provisional_deaths"),
     needs=(
         Need(EVENTS, 1, areas=MAIN_AREAS, columns=EVENT_COLUMNS),
-        Need("core.deaths", YEARS_BEFORE, False, areas=MAIN_AREAS, columns=DEATH_COLUMNS),
+        Need(
+            "core.deaths",
+            YEARS_BEFORE,
+            False,
+            areas=MAIN_AREAS,
+            columns=DEATH_COLUMNS,
+            register_first=True,
+        ),
         Need("core.exposure", YEARS_BEFORE, False, areas=MAIN_AREAS),
         Need("core.population", 2, False, areas=MAIN_AREAS),
     ),
