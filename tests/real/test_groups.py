@@ -43,8 +43,8 @@ def test_graduations_closed_at_85_have_the_unsmoothed_figure_in_their_intervals(
             and age = 0 and year between 2005 and 2015
         """,
     )
-    # Four methods against three references, the kernel and the default, for three sexes in 11 years.
-    assert rows.height == (4 * 3 + 2) * 3 * 11
+    # Five methods against three references, the kernel and the default, for three sexes in 11 years.
+    assert rows.height == (5 * 3 + 2) * 3 * 11
     # The unsmoothed tables close at 85, as do all those that use the townships' populations.
     alike = rows.filter(reference="mountain_townships") if group == "east" else rows
     assert alike["inside"].all()

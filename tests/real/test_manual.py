@@ -52,7 +52,12 @@ def test_the_query_in_r(real):
 
 def test_the_results_are_up_to_date(studied, more):
     written = read("docs/results.md").partition(HEADING)[0]
-    assert written.splitlines() == accuracy(studied, more).splitlines(), "run make results"
+    figure = re.compile(r"(\d[\d,]*\.\d+)")
+    old, new = figure.split(written.strip()), figure.split(accuracy(studied, more).strip())
+    assert old[::2] == new[::2], "run make results"
+    # Another processor may round a last digit the other way.
+    digits = [[int(re.sub("[,.]", "", each)) for each in parts[1::2]] for parts in (old, new)]
+    assert digits[0] == pytest.approx(digits[1], abs=1), "run make results"
 
 
 def test_every_rule_that_was_met_is_listed(more):

@@ -47,6 +47,7 @@ def test_it_opens_with_the_ministries_own_figures(report):
     assert [what[:16] for what in absent] == [
         "the map of towns",
         "deaths by cancer",
+        "the comparison o",
         "life tables of i",
     ]
 

@@ -21,9 +21,9 @@ def test_one_changed_row(real_copy, tmp_path, cli):
         only="standardised_rate",
     )
 
-    # Townships draw on ten years and backcasts on more, but nothing looks ahead.
+    # Townships draw on ten years and backcasts on more, but only the smoothed series looks ahead.
     stale = select(home, "select product, year from ops.partitions where stale").rows()
-    assert min(year for _, year in stale) == 2009
+    assert {product for product, year in stale if year < 2009} == {"small_area_smoothed"}
     for name, years in (
         ("life_table", {2009, 2010, 2011}),
         ("decomposition", {2009, 2010, 2011, 2012, 2013}),

@@ -71,7 +71,7 @@ def test_help_has_whole_sentences_and_lists_the_choices(cli):
         ("export", "life_t", ["life_table"]),
         ("explain", "mart.life_t", ["mart.life_table"]),
         ("run --only", "life", ["life_table"]),
-        ("report --area", "台東", ["臺東縣"]),
+        ("report --area", "台東縣綠", ["臺東縣綠島鄉"]),
         ("export --area", "臺東縣蘭", ["臺東縣蘭嶼鄉"]),
         ("export --home . --area", "no", ["north"]),
         ("run --draft --set", "losses.di", ["losses.discount_rate="]),

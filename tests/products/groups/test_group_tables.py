@@ -164,8 +164,9 @@ def test_gompertz_takes_over_from_76():
     )
     plain, law = (found.filter(method=name) for name in ("whittaker_ratio", "whittaker_gompertz"))
     assert law["death_probability"][:76].equals(plain["death_probability"][:76])
-    hazard = -np.log1p(-law["death_probability"].to_numpy()[76:90])
-    assert np.diff(np.log(hazard), 2) == pytest.approx(0, abs=1e-4)
+    q = law["death_probability"].to_numpy()[76:90]
+    hazard = q / (1 - q / 2)
+    assert np.diff(np.log(hazard), 2) == pytest.approx(0, abs=1e-9)
     assert hazard == pytest.approx(1.5 * NATIONAL[76:90], rel=0.02)
     assert law["life_expectancy"][85] == pytest.approx(true_expectancy(1.5 * NATIONAL, 85), abs=0.1)
     assert not law["is_default"].any()
