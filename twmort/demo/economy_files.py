@@ -8,8 +8,8 @@ import polars as pl
 from twmort.demo.country import Country
 from twmort.demo.moi_files import Rows, save_workbook
 from twmort.products.frames import age_axis
+from twmort.reference.eras import ROC_OFFSET
 from twmort.settings.losses import Losses
-from twmort.sources.values import ROC_OFFSET
 
 _AGES = np.arange(15, 70, 5)
 _PARTICIPATION = np.array([0.1, 0.52, 0.86, 0.84, 0.82, 0.8, 0.75, 0.65, 0.5, 0.31, 0.08])

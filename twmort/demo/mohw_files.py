@@ -9,7 +9,7 @@ from twmort.demo.country import Country
 from twmort.reference.ages import MOHW_AGE_CODES
 from twmort.reference.areas import TOWNSHIPS, mohw_townships
 from twmort.reference.causes import cause_codes
-from twmort.sources.values import ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 
 _NEWBORN_SHARE = 0.6
 

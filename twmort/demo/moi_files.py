@@ -11,7 +11,7 @@ from twmort.demo.country import AGES, Country, by_county
 from twmort.demo.months import simulate_months
 from twmort.methods.arrays import Ints
 from twmort.reference.areas import AREAS, COUNTIES, TOWNSHIPS
-from twmort.sources.values import ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 
 Rows = list[list[object]]
 

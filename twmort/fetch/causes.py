@@ -11,12 +11,12 @@ from twmort.errors import ReadError
 from twmort.fetch.client import BlockedError, Client, FetchError
 from twmort.fetch.sources import CANCER, CAUSES
 from twmort.progress import log
+from twmort.reference.eras import ROC_OFFSET
 from twmort.settings.fetch import is_web_address
 from twmort.sources import Reading
 from twmort.sources.formats.archives import ZIP_MAGIC, unpack
 from twmort.sources.formats.workbooks import is_container
 from twmort.sources.reading import LeftOut, base_name, examine
-from twmort.sources.values import ROC_OFFSET
 
 _DOCUMENTS = {"pdf", "doc", "docx", "odt"}
 _CODE_BOOK = "mohw_code_book"

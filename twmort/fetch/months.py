@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 from twmort.errors import UsageError
+from twmort.reference.eras import ROC_OFFSET
 from twmort.sources import values
 
 _PERIOD = re.compile(r"([0-9]{2,4})(?:[-/]([0-9]{1,2}))?|([0-9]{3,4})([0-9]{2})")
@@ -29,7 +30,7 @@ class Month(NamedTuple):
 
     @property
     def roc(self) -> str:
-        return f"{self.year - values.ROC_OFFSET:03}{self.month:02}"
+        return f"{self.year - ROC_OFFSET:03}{self.month:02}"
 
     def plus(self, months: int) -> "Month":
         year, index = divmod(12 * self.year + self.month - 1 + months, 12)

@@ -265,13 +265,13 @@ class _Parts:
         died = deaths @ self.band.groups(self.asking.ages, grid)
         own, usual = (
             died[:2],
-            _shares(np.nan_to_num(died[2:]) + 1e-6 * died[:2].sum(axis=0) + 1e-12),
+            cause_shares(np.nan_to_num(died[2:]) + 1e-6 * died[:2].sum(axis=0) + 1e-12),
         )
         # A table that borrows its rates also leans on the nation's causes.
         lean = np.array([PRIOR_DEATHS if f.borrows else 1e-9 for f in self.figures])
-        shares = _shares(own + lean[:, None, None] * usual)
+        shares = cause_shares(own + lean[:, None, None] * usual)
         return arriaga_by_cause(b, a, shares[1], shares[0])
 
 
-def _shares(deaths: Floats) -> Floats:
+def cause_shares(deaths: Floats) -> Floats:
     return ratio(deaths, deaths.sum(axis=-2, keepdims=True))

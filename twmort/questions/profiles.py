@@ -18,6 +18,7 @@ from twmort.products.seeds import seeded
 from twmort.products.townships.history import AGES
 from twmort.questions.asking import Asking, Unanswerable
 from twmort.questions.causes import ALL_CAUSES
+from twmort.questions.comparisons import cause_shares
 from twmort.questions.places import Place, Places
 from twmort.questions.pools import LIFE_TABLES, Pool
 from twmort.questions.rates import NO_RATES, rates_from
@@ -133,10 +134,12 @@ def _gaps(asking: Asking) -> tuple[pl.DataFrame, pl.DataFrame]:
         died = np.stack([_by_group(pool, pool.of(cause)) for cause in causes], axis=-2)
         usable = usable & np.isfinite(died).any(axis=(-2, -1))
         died = np.nan_to_num(died)
-        usual = _shares(died[-1] + 1e-9)
+        usual = cause_shares(died[-1] + 1e-9)
         # A township's rates borrow, and so its causes lean on the nation's.
         lean = np.where(np.isin(names, TOWNSHIPS), PRIOR_DEATHS, 1e-9)[:, None, None, None]
-        parts = arriaga_by_cause(nation, tables, usual, _shares(died + lean * usual)).sum(axis=-1)
+        parts = arriaga_by_cause(nation, tables, usual, cause_shares(died + lean * usual)).sum(
+            axis=-1
+        )
     by_cause = long_frame(
         [*axes, pl.DataFrame({"cause": [cause.name for cause in causes]}, {"cause": pl.String})],
         contribution=parts,
@@ -168,10 +171,6 @@ def _rates(release: Release, pool: Pool, names: list[str], years: list[int]) -> 
     *cells, values = (column.to_numpy() for column in estimated)
     rates[tuple(cells)] = values
     return rates
-
-
-def _shares(deaths: Floats) -> Floats:
-    return deaths / deaths.sum(axis=-2, keepdims=True)
 
 
 def _largest(parts: pl.DataFrame, named: pl.DataFrame) -> pl.DataFrame:

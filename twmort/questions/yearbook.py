@@ -15,7 +15,7 @@ from twmort.questions.release import Release, Row
 from twmort.questions.selection import Flags, select
 from twmort.reference.cancer_sites import FIRST_SITE_YEAR
 from twmort.reference.causes import OTHER
-from twmort.sources.values import ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 from twmort.wording.text import Text
 
 BANDS = ("0", "1-14", "15-24", "25-44", "45-64", "65+")

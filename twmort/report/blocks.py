@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any
 
 from twmort.questions.release import Row
@@ -166,6 +167,15 @@ class Page:
 
 def only(rows: Sequence[Row], **equal: object) -> list[Row]:
     return [row for row in rows if all(row[key] == value for key, value in equal.items())]
+
+
+def grouped(rows: Sequence[Row], *keys: str) -> dict[Any, list[Row]]:
+    """By the value of one key, or by the tuple of several."""
+    found: dict[Any, list[Row]] = {}
+    key_of = itemgetter(*keys)
+    for row in rows:
+        found.setdefault(key_of(row), []).append(row)
+    return found
 
 
 def labelled(label: Text, view: View, rows: list[Row] | None = None) -> View:

@@ -20,7 +20,7 @@ from twmort.report.blocks import (
     only,
 )
 from twmort.report.chance import HIGHER, LOWER, NO_DIFFERENCE, Nation, ratio_sign, verdict
-from twmort.report.charts import GREY, RED, TEAL, Point, Series, points
+from twmort.report.charts import GREY, INTERVAL_95, RED, TEAL, Point, Series, points
 from twmort.report.maps import Atlas
 from twmort.report.places import place_views
 from twmort.report.sections import causes, excess, headline, longevity, losses, now, townships
@@ -251,7 +251,7 @@ def _listed(release: Release, rows: list[Row]) -> Figure:
         headline.SDR,
         area_name(NATION),
         "SMR",
-        Text("95% interval", "95% 區間"),
+        INTERVAL_95,
         "",
     ]
     return Figure(

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from twmort.questions.release import Row
+from twmort.reference.eras import ROC_OFFSET
 from twmort.report.blocks import MARK, Cell, Table, View
 from twmort.report.provenance import caution
-from twmort.sources.values import ROC_OFFSET
 from twmort.wording.text import SPACE, Text, interval, join, number, text
 
 INK, GREY, BLUE, RED, TEAL, AMBER, PURPLE = (
@@ -29,7 +29,7 @@ PALETTE = (BLUE, RED, TEAL, AMBER, PURPLE, "#6fb1dd", "#8c6d3f")
 _HEIGHT, _ROW_HEIGHT, _MARGINS = 360, 27, 90
 # More names than this do not fit down an axis.
 _MOST_NAMED = 45
-_INTERVAL = Text("95% interval", "95% 區間")
+INTERVAL_95 = Text("95% interval", "95% 區間")
 
 Trace = dict[str, Any]
 
@@ -55,7 +55,7 @@ class Point:
             y=self.shown(digits), limits=interval(self.lower, self.upper, digits)
         )
 
-    def tooltip(self, name: Text, unit: Text, digits: int, band: Text = _INTERVAL) -> Text:
+    def tooltip(self, name: Text, unit: Text, digits: int, band: Text = INTERVAL_95) -> Text:
         value = number(self.y, digits)
         en = f"{self.label.en} · {name.en}\n{unit.en}: {value}"
         zh = f"{self.label.zh} · {name.zh}\n{unit.zh}：{value}"
@@ -76,7 +76,7 @@ class Series:
     colour: str = TEAL
     style: str = "line"
     keyed: bool = True
-    band: Text = _INTERVAL
+    band: Text = INTERVAL_95
 
 
 def points(

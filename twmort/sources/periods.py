@@ -7,8 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from twmort.errors import ReadError
+from twmort.reference.eras import ROC_OFFSET
 from twmort.sources.formats.sheets import Sheet
-from twmort.sources.values import ROC_OFFSET
 
 _CE = "(?:19|20)[0-9]{2}"
 # In a name, a smaller bare number is more often an age or a serial number than a year.

@@ -11,6 +11,7 @@ from twmort.datasets import DATASETS
 from twmort.errors import ReadError
 from twmort.reference.ages import find_age_group
 from twmort.reference.areas import find_area
+from twmort.reference.eras import ROC_OFFSET
 from twmort.sources import values
 from twmort.sources.formats.locales import undo_locale
 from twmort.sources.formats.sheets import Sheet, fold
@@ -132,7 +133,7 @@ def named_period(sheet: Sheet, header: Header, column: str) -> Period:
     period = period_from_name(sheet, f"the header has no column {column}", header[0] + 1)
     for line, row in enumerate(sheet.head[: header[0]], 1):
         years = {int(digits) for digits in _TITLE_YEAR.findall(" ".join(row))}
-        if years and years.isdisjoint({period.year, period.year - values.ROC_OFFSET}):
+        if years and years.isdisjoint({period.year, period.year - ROC_OFFSET}):
             raise ReadError(
                 f"the title says {min(years)} and the name says {period}; add a column {column}",
                 line,

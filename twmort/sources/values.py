@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 from twmort.reference.ages import find_age_group, is_unknown_age
 from twmort.reference.areas import AREAS, find_area, townships_named
-from twmort.reference.eras import ROC_OFFSET as ROC_OFFSET
+from twmort.reference.eras import ROC_OFFSET
 from twmort.reference.text import normalise
 from twmort.sources.formats.sheets import Cell, cell_text
 

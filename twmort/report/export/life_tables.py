@@ -12,10 +12,10 @@ from twmort.errors import UsageError
 from twmort.questions.release import Row
 from twmort.questions.tables import Selection
 from twmort.reference.areas import NATION
+from twmort.reference.eras import ROC_OFFSET
 from twmort.report.export.about import Part
 from twmort.report.export.workbooks import put, workbook
 from twmort.report.provenance import cautions, stand_ins
-from twmort.sources.values import ROC_OFFSET
 from twmort.wording.text import SEMICOLON, join
 from twmort.wording.words import SEXES, SYNTHETIC, area_name, cause_name
 

@@ -1,14 +1,12 @@
 """A place's leading causes against the nation's, and the ages and causes behind its gap."""
 
-import polars as pl
-
 from twmort.products.resting import DOUBTFUL
 from twmort.progress import spans
 from twmort.questions.profiles import BANDS, FEWEST_NAMED, Profiles, profiles
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import AREAS, NATION, TOWNSHIPS
 from twmort.reference.causes import OTHER
-from twmort.report.blocks import Cell
+from twmort.report.blocks import Cell, grouped
 from twmort.report.chance import ratio_sign, verdict
 from twmort.report.charts import INK
 from twmort.report.places.sheets import Book, Line, Sheet
@@ -55,7 +53,7 @@ def add(book: Book, release: Release) -> None:
             ("gap-by-cause", found.by_cause, Text("by cause", "死因別"), CAUSE),
         ):
             whole = Text("The gap to Taiwan {by}, {years}", "與全國平均壽命差距的{by}分解，{years}")
-            for (code, sex), own in _by_place(rows).items():
+            for (code, sex), own in grouped(rows.to_dicts(), "area_code", "sex").items():
                 # Such a place's parts by cause would be other places'.
                 if first == CAUSE and trust.get((code, sex)) == "mostly_borrowed":
                     continue
@@ -82,13 +80,6 @@ def add(book: Book, release: Release) -> None:
 def _of_a_group(release: Release, code: str) -> tuple[Text, ...]:
     is_people = release.rows("core.group_counts", "age = 0", population_group=code)
     return (*DEATH_SOURCES["tipd"], MOI) if is_people else (MOI,)
-
-
-def _by_place(rows: pl.DataFrame) -> dict[tuple[str, str], list[Row]]:
-    found: dict[tuple[str, str], list[Row]] = {}
-    for row in rows.to_dicts():
-        found.setdefault((row["area_code"], row["sex"]), []).append(row)
-    return found
 
 
 def _parts(rows: list[Row]) -> list[list[Cell]]:
@@ -131,7 +122,7 @@ def _leading(book: Book, found: Profiles, period: Text) -> set[tuple[str, str]]:
         (Line(4, INK, limits=(5, 6)),),
     )
     doubted = set()
-    for (code, sex), rows in _by_place(found.causes).items():
+    for (code, sex), rows in grouped(found.causes.to_dicts(), "area_code", "sex").items():
         cells: list[list[Cell]] = [
             [
                 cause_name(row["cause"]),

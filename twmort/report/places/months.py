@@ -5,7 +5,7 @@ from math import ceil, floor
 
 from twmort.questions.release import Release, Row
 from twmort.reference.areas import TOWNSHIPS
-from twmort.report.blocks import Badge, Cell, Figure
+from twmort.report.blocks import Badge, Cell, Figure, grouped
 from twmort.report.charts import INK, RED, TEAL
 from twmort.report.places.sheets import ANY_SEX, Book, Line, Sheet
 from twmort.report.sections import excess, now
@@ -20,7 +20,7 @@ _SIGNAL = Badge(now.SIGNAL, "bad")
 def add(book: Book, release: Release) -> None:
     codes = [code for code in book.codes if code not in TOWNSHIPS]
     provisional, watched, totals = (
-        _by_area(release.rows(table, where, area_code=codes))
+        grouped(release.rows(table, where, area_code=codes), "area_code")
         for table, where in (
             ("mart.provisional", "true"),
             ("mart.mortality_watch", "true"),
@@ -38,13 +38,6 @@ def add(book: Book, release: Release) -> None:
     for code, rows in totals.items():
         for figure in excess.of_years(rows):
             _table(book, code, "excess", figure)
-
-
-def _by_area(rows: list[Row]) -> dict[str, list[Row]]:
-    found: dict[str, list[Row]] = {}
-    for row in rows:
-        found.setdefault(row["area_code"], []).append(row)
-    return found
 
 
 def _both_sexes(unit: Text) -> Text:

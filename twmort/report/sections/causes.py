@@ -9,7 +9,7 @@ from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.reference.causes import ALL, OTHER
 from twmort.report import absence, charts
-from twmort.report.blocks import Block, Figure, Section, View, by_sex, only
+from twmort.report.blocks import Block, Figure, Section, View, by_sex, grouped, only
 from twmort.report.charts import GREY, INK, PALETTE, RED, TEAL, Point, Series, points
 from twmort.report.provenance import caution
 from twmort.report.sections import trends
@@ -84,9 +84,6 @@ def _gains(rows: list[Row], half: bool) -> Figure:
 
 
 def _sums(rows: list[Row], key: str, label: Callable[[Row], Text]) -> list[Point]:
-    groups: dict[Any, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(row[key], []).append(row)
     return [
         Point(
             value,
@@ -94,7 +91,7 @@ def _sums(rows: list[Row], key: str, label: Callable[[Row], Text]) -> list[Point
             sum(row["contribution_years"] for row in own),
             caution=next(filter(None, map(caution, own)), None),
         )
-        for value, own in groups.items()
+        for value, own in grouped(rows, key).items()
     ]
 
 

@@ -6,7 +6,7 @@ from twmort.questions.release import Release, Row
 from twmort.reference.areas import NATION
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, labelled, only
-from twmort.report.charts import AMBER, GREY, INK, RED, TEAL, Point, Series, points
+from twmort.report.charts import AMBER, GREY, INK, INTERVAL_95, RED, TEAL, Point, Series, points
 from twmort.report.sections.common import DEATHS, LIMITS, YEAR, marked, month_label
 from twmort.report.sections.excess_ages import by_age
 from twmort.wording.text import SENTENCES, Text, interval, join, number, text
@@ -249,7 +249,7 @@ def of_years(totals: list[Row]) -> list[Figure]:
         Text("Deaths registered", "死亡登記數") if rows[-1]["basis"] == "registration" else DEATHS,
         _EXPECTED,
         _TITLE,
-        Text("95% interval", "95% 區間"),
+        INTERVAL_95,
         Text("% of expected", "占預期（%）"),
         Text("Per 100,000", "每十萬人"),
         *[_DIRECT, _INDIRECT] * split,

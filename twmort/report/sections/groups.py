@@ -7,7 +7,7 @@ from twmort.reference.areas import NATION
 from twmort.reference.groups import INDIGENOUS
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, only
-from twmort.report.charts import INK, PALETTE, Series, points
+from twmort.report.charts import INK, INTERVAL_95, PALETTE, Series, points
 from twmort.report.sections.common import AGE, DEATHS, marked
 from twmort.wording.text import Text, interval, number, years
 from twmort.wording.words import METHODS, area_name, word
@@ -82,7 +82,7 @@ def _figures(table: dict[int, Row], ratios: list[Row]) -> list[Cell]:
 
 _COLUMNS: list[Text | str] = [
     Text("At birth", "平均壽命"),
-    Text("95% interval", "95% 區間"),
+    INTERVAL_95,
     *(Text(f"At {age}", f"{age} 歲餘命") for age in _AGES[1:]),
     DEATHS,
     "SMR",

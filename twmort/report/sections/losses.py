@@ -44,18 +44,17 @@ def section(release: Release) -> Section:
     )
 
 
+def _largest(rows: list[Row], column: str) -> list[Row]:
+    """Those that a view draws. A figure's notes speak of no others."""
+    return sorted(rows, key=lambda row: -row[column])[:_SHOWN]
+
+
 def _top(
     rows: list[Row], column: str, unit: Text, digits: int, colour: str, scale: float = 1
 ) -> View:
-    top = sorted(rows, key=lambda row: -row[column])[:_SHOWN]
+    top = _largest(rows, column)
     drawn = points(top, "cause", column, (f"{column}_lower", f"{column}_upper"), cause_name, scale)
     return charts.bars([Series(unit, drawn, colour)], CAUSE, unit, digits)
-
-
-def _shown(rows: list[Row], columns: list[str]) -> list[Row]:
-    """Those that some view draws, so that the notes speak of no others."""
-    tops = [sorted(rows, key=lambda row: -row[column])[:_SHOWN] for column in columns]
-    return [row for row in rows if any(row in top for top in tops)]
 
 
 def years_lost(release: Release, area: str, half: bool = True) -> Block:
@@ -80,7 +79,7 @@ def years_lost(release: Release, area: str, half: bool = True) -> Block:
             "每位死亡者分別計入：死亡年齡的平均餘命（PEYLL）、未及度過的工作年數（WYPLL），或距 70 歲的年數（YPLL）。",
         ),
         _YEARS_LOST,
-        [row for column, own in named.items() for row in _shown(own, [column])],
+        [row for column, own in named.items() for row in _largest(own, column)],
         [
             labelled(_MEASURES[column], _top(own, column, _PERSON_YEARS, 0, TEAL))
             for column, own in named.items()
@@ -123,7 +122,7 @@ def _earnings(release: Release) -> Block:
             growth=100 * first["wage_growth"],
         ),
         _EARNINGS,
-        [row for own in by_method.values() for row in _shown(own, ["loss_ntd"])],
+        [row for own in by_method.values() for row in _largest(own, "loss_ntd")],
         [
             labelled(_METHODS[method], _top(own, "loss_ntd", _MONEY, 1, AMBER, _PER_DOLLAR))
             for method, own in by_method.items()

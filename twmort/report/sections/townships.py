@@ -7,7 +7,7 @@ from twmort.reference.areas import AREAS, NATION, TOWNSHIPS
 from twmort.report import absence, charts
 from twmort.report.blocks import Block, Cell, Figure, Section, Table, View, by_sex, only
 from twmort.report.chance import Nation, verdict
-from twmort.report.charts import AMBER, BLUE, RED, Point, Series, points
+from twmort.report.charts import AMBER, BLUE, INTERVAL_95, RED, Point, Series, points
 from twmort.report.maps import Atlas
 from twmort.report.sections import longevity
 from twmort.report.sections.common import (
@@ -192,16 +192,15 @@ def _listed(release: Release, rows: list[Row], nation: Nation) -> Figure:
         ]
 
     def view(own: list[Row]) -> View:
-        limits = Text("95% interval", "95% 區間")
         header = [
             _TOWNSHIP,
             AT_BIRTH,
-            limits,
+            INTERVAL_95,
             Text("Gap to Taiwan", "與全國差距"),
             "",
             DEATHS,
             "SMR",
-            limits,
+            INTERVAL_95,
         ]
         ordered = sorted(own, key=lambda row: -row["life_expectancy"])
         shown = [*own, *only(rates, sex=own[0]["sex"])]

@@ -20,7 +20,7 @@ from twmort.report.blocks import (
     labelled,
     only,
 )
-from twmort.report.charts import INK, TEAL, Series, points
+from twmort.report.charts import INK, INTERVAL_95, TEAL, Series, points
 from twmort.report.sections import headline
 from twmort.report.sections.common import CAUSE, DEATHS, LIMITS, YEAR, dated, marked
 from twmort.wording.text import Text, interval, number, years
@@ -108,7 +108,7 @@ def _trends(release: Release, leading: list[Row]) -> list[Block]:
         CAUSE,
         Text("Period", "期間"),
         Text("Change a year (%)", "年變化率（%）"),
-        Text("95% interval", "95% 區間"),
+        INTERVAL_95,
     ]
     both = Text("Both sexes, with 95% intervals", "男女合計；附 95% 區間")
     # One segment is its own average.
@@ -134,7 +134,7 @@ def cancer_sites(release: Release, area: str = NATION) -> list[Block]:
         DEATHS,
         Text("Crude rate", "粗死亡率"),
         headline.SDR,
-        Text("95% interval", "95% 區間"),
+        INTERVAL_95,
     ]
 
     def cells(row: Row) -> list[Cell]:
